@@ -105,8 +105,8 @@ package gfdm_vectors_pkg;
   localparam int METRIC_PARTS = 1;
 
   localparam int NODES_WORDS = 192;
-  localparam int NODES_WORD_BITS = 9;
-  localparam int NODES_WIDTH = 9;
+  localparam int NODES_WORD_BITS = 10;
+  localparam int NODES_WIDTH = 10;
   localparam int NODES_FRACTION = 0;
   localparam int NODES_SIGNED = 0;
   localparam int NODES_PARTS = 1;

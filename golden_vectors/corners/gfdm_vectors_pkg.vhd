@@ -104,8 +104,8 @@ package gfdm_vectors_pkg is
   constant METRIC_PARTS : integer := 1;
 
   constant NODES_WORDS : integer := 192;
-  constant NODES_WORD_BITS : integer := 9;
-  constant NODES_WIDTH : integer := 9;
+  constant NODES_WORD_BITS : integer := 10;
+  constant NODES_WIDTH : integer := 10;
   constant NODES_FRACTION : integer := 0;
   constant NODES_SIGNED : integer := 0;
   constant NODES_PARTS : integer := 1;

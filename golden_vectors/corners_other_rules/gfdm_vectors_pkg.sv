@@ -29,9 +29,9 @@ package gfdm_vectors_pkg;
   localparam int RESPONSE_IMAGINARY_LSB = 16;
 
   localparam int NOISE_WORDS = 12;
-  localparam int NOISE_WORD_BITS = 18;
-  localparam int NOISE_WIDTH = 18;
-  localparam int NOISE_FRACTION = 14;
+  localparam int NOISE_WORD_BITS = 13;
+  localparam int NOISE_WIDTH = 13;
+  localparam int NOISE_FRACTION = 9;
   localparam int NOISE_SIGNED = 0;
   localparam int NOISE_PARTS = 1;
 
@@ -98,15 +98,15 @@ package gfdm_vectors_pkg;
   localparam int DECISIONS_PARTS = 1;
 
   localparam int METRIC_WORDS = 192;
-  localparam int METRIC_WORD_BITS = 15;
-  localparam int METRIC_WIDTH = 15;
-  localparam int METRIC_FRACTION = 11;
+  localparam int METRIC_WORD_BITS = 16;
+  localparam int METRIC_WIDTH = 16;
+  localparam int METRIC_FRACTION = 12;
   localparam int METRIC_SIGNED = 0;
   localparam int METRIC_PARTS = 1;
 
   localparam int NODES_WORDS = 192;
-  localparam int NODES_WORD_BITS = 9;
-  localparam int NODES_WIDTH = 9;
+  localparam int NODES_WORD_BITS = 10;
+  localparam int NODES_WIDTH = 10;
   localparam int NODES_FRACTION = 0;
   localparam int NODES_SIGNED = 0;
   localparam int NODES_PARTS = 1;

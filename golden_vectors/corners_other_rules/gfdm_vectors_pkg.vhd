@@ -28,9 +28,9 @@ package gfdm_vectors_pkg is
   constant RESPONSE_IMAGINARY_LSB : integer := 16;
 
   constant NOISE_WORDS : integer := 12;
-  constant NOISE_WORD_BITS : integer := 18;
-  constant NOISE_WIDTH : integer := 18;
-  constant NOISE_FRACTION : integer := 14;
+  constant NOISE_WORD_BITS : integer := 13;
+  constant NOISE_WIDTH : integer := 13;
+  constant NOISE_FRACTION : integer := 9;
   constant NOISE_SIGNED : integer := 0;
   constant NOISE_PARTS : integer := 1;
 
@@ -97,15 +97,15 @@ package gfdm_vectors_pkg is
   constant DECISIONS_PARTS : integer := 1;
 
   constant METRIC_WORDS : integer := 192;
-  constant METRIC_WORD_BITS : integer := 15;
-  constant METRIC_WIDTH : integer := 15;
-  constant METRIC_FRACTION : integer := 11;
+  constant METRIC_WORD_BITS : integer := 16;
+  constant METRIC_WIDTH : integer := 16;
+  constant METRIC_FRACTION : integer := 12;
   constant METRIC_SIGNED : integer := 0;
   constant METRIC_PARTS : integer := 1;
 
   constant NODES_WORDS : integer := 192;
-  constant NODES_WORD_BITS : integer := 9;
-  constant NODES_WIDTH : integer := 9;
+  constant NODES_WORD_BITS : integer := 10;
+  constant NODES_WIDTH : integer := 10;
   constant NODES_FRACTION : integer := 0;
   constant NODES_SIGNED : integer := 0;
   constant NODES_PARTS : integer := 1;

@@ -29,32 +29,32 @@ package gfdm_vectors_pkg;
   localparam int RESPONSE_IMAGINARY_LSB = 16;
 
   localparam int NOISE_WORDS = 2;
-  localparam int NOISE_WORD_BITS = 20;
-  localparam int NOISE_WIDTH = 20;
-  localparam int NOISE_FRACTION = 16;
+  localparam int NOISE_WORD_BITS = 15;
+  localparam int NOISE_WIDTH = 15;
+  localparam int NOISE_FRACTION = 11;
   localparam int NOISE_SIGNED = 0;
   localparam int NOISE_PARTS = 1;
 
   localparam int SPECTRUM_WORDS = 320;
   localparam int SPECTRUM_WORD_BITS = 32;
-  localparam int SPECTRUM_WIDTH = 13;
-  localparam int SPECTRUM_FRACTION = 9;
+  localparam int SPECTRUM_WIDTH = 14;
+  localparam int SPECTRUM_FRACTION = 10;
   localparam int SPECTRUM_SIGNED = 1;
   localparam int SPECTRUM_PARTS = 2;
   localparam int SPECTRUM_IMAGINARY_LSB = 16;
 
   localparam int GROUPED_WORDS = 320;
   localparam int GROUPED_WORD_BITS = 32;
-  localparam int GROUPED_WIDTH = 13;
-  localparam int GROUPED_FRACTION = 9;
+  localparam int GROUPED_WIDTH = 14;
+  localparam int GROUPED_FRACTION = 10;
   localparam int GROUPED_SIGNED = 1;
   localparam int GROUPED_PARTS = 2;
   localparam int GROUPED_IMAGINARY_LSB = 16;
 
   localparam int MATRIX_WORDS = 800;
   localparam int MATRIX_WORD_BITS = 32;
-  localparam int MATRIX_WIDTH = 14;
-  localparam int MATRIX_FRACTION = 14;
+  localparam int MATRIX_WIDTH = 15;
+  localparam int MATRIX_FRACTION = 15;
   localparam int MATRIX_SIGNED = 1;
   localparam int MATRIX_PARTS = 2;
   localparam int MATRIX_IMAGINARY_LSB = 16;
@@ -68,12 +68,12 @@ package gfdm_vectors_pkg;
   localparam int Q_IMAGINARY_LSB = 16;
 
   localparam int R_WORDS = 400;
-  localparam int R_WORD_BITS = 32;
-  localparam int R_WIDTH = 16;
-  localparam int R_FRACTION = 15;
+  localparam int R_WORD_BITS = 48;
+  localparam int R_WIDTH = 17;
+  localparam int R_FRACTION = 16;
   localparam int R_SIGNED = 1;
   localparam int R_PARTS = 2;
-  localparam int R_IMAGINARY_LSB = 16;
+  localparam int R_IMAGINARY_LSB = 24;
 
   localparam int ORDER_WORDS = 80;
   localparam int ORDER_WORD_BITS = 3;
@@ -84,8 +84,8 @@ package gfdm_vectors_pkg;
 
   localparam int ROTATED_WORDS = 160;
   localparam int ROTATED_WORD_BITS = 32;
-  localparam int ROTATED_WIDTH = 13;
-  localparam int ROTATED_FRACTION = 9;
+  localparam int ROTATED_WIDTH = 14;
+  localparam int ROTATED_FRACTION = 10;
   localparam int ROTATED_SIGNED = 1;
   localparam int ROTATED_PARTS = 2;
   localparam int ROTATED_IMAGINARY_LSB = 16;
@@ -98,15 +98,15 @@ package gfdm_vectors_pkg;
   localparam int DECISIONS_PARTS = 1;
 
   localparam int METRIC_WORDS = 32;
-  localparam int METRIC_WORD_BITS = 16;
-  localparam int METRIC_WIDTH = 16;
-  localparam int METRIC_FRACTION = 13;
+  localparam int METRIC_WORD_BITS = 19;
+  localparam int METRIC_WIDTH = 19;
+  localparam int METRIC_FRACTION = 16;
   localparam int METRIC_SIGNED = 0;
   localparam int METRIC_PARTS = 1;
 
   localparam int NODES_WORDS = 32;
-  localparam int NODES_WORD_BITS = 10;
-  localparam int NODES_WIDTH = 10;
+  localparam int NODES_WORD_BITS = 11;
+  localparam int NODES_WIDTH = 11;
   localparam int NODES_FRACTION = 0;
   localparam int NODES_SIGNED = 0;
   localparam int NODES_PARTS = 1;

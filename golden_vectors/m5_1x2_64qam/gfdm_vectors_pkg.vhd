@@ -28,32 +28,32 @@ package gfdm_vectors_pkg is
   constant RESPONSE_IMAGINARY_LSB : integer := 16;
 
   constant NOISE_WORDS : integer := 2;
-  constant NOISE_WORD_BITS : integer := 20;
-  constant NOISE_WIDTH : integer := 20;
-  constant NOISE_FRACTION : integer := 16;
+  constant NOISE_WORD_BITS : integer := 15;
+  constant NOISE_WIDTH : integer := 15;
+  constant NOISE_FRACTION : integer := 11;
   constant NOISE_SIGNED : integer := 0;
   constant NOISE_PARTS : integer := 1;
 
   constant SPECTRUM_WORDS : integer := 320;
   constant SPECTRUM_WORD_BITS : integer := 32;
-  constant SPECTRUM_WIDTH : integer := 13;
-  constant SPECTRUM_FRACTION : integer := 9;
+  constant SPECTRUM_WIDTH : integer := 14;
+  constant SPECTRUM_FRACTION : integer := 10;
   constant SPECTRUM_SIGNED : integer := 1;
   constant SPECTRUM_PARTS : integer := 2;
   constant SPECTRUM_IMAGINARY_LSB : integer := 16;
 
   constant GROUPED_WORDS : integer := 320;
   constant GROUPED_WORD_BITS : integer := 32;
-  constant GROUPED_WIDTH : integer := 13;
-  constant GROUPED_FRACTION : integer := 9;
+  constant GROUPED_WIDTH : integer := 14;
+  constant GROUPED_FRACTION : integer := 10;
   constant GROUPED_SIGNED : integer := 1;
   constant GROUPED_PARTS : integer := 2;
   constant GROUPED_IMAGINARY_LSB : integer := 16;
 
   constant MATRIX_WORDS : integer := 800;
   constant MATRIX_WORD_BITS : integer := 32;
-  constant MATRIX_WIDTH : integer := 14;
-  constant MATRIX_FRACTION : integer := 14;
+  constant MATRIX_WIDTH : integer := 15;
+  constant MATRIX_FRACTION : integer := 15;
   constant MATRIX_SIGNED : integer := 1;
   constant MATRIX_PARTS : integer := 2;
   constant MATRIX_IMAGINARY_LSB : integer := 16;
@@ -67,12 +67,12 @@ package gfdm_vectors_pkg is
   constant Q_IMAGINARY_LSB : integer := 16;
 
   constant R_WORDS : integer := 400;
-  constant R_WORD_BITS : integer := 32;
-  constant R_WIDTH : integer := 16;
-  constant R_FRACTION : integer := 15;
+  constant R_WORD_BITS : integer := 48;
+  constant R_WIDTH : integer := 17;
+  constant R_FRACTION : integer := 16;
   constant R_SIGNED : integer := 1;
   constant R_PARTS : integer := 2;
-  constant R_IMAGINARY_LSB : integer := 16;
+  constant R_IMAGINARY_LSB : integer := 24;
 
   constant ORDER_WORDS : integer := 80;
   constant ORDER_WORD_BITS : integer := 3;
@@ -83,8 +83,8 @@ package gfdm_vectors_pkg is
 
   constant ROTATED_WORDS : integer := 160;
   constant ROTATED_WORD_BITS : integer := 32;
-  constant ROTATED_WIDTH : integer := 13;
-  constant ROTATED_FRACTION : integer := 9;
+  constant ROTATED_WIDTH : integer := 14;
+  constant ROTATED_FRACTION : integer := 10;
   constant ROTATED_SIGNED : integer := 1;
   constant ROTATED_PARTS : integer := 2;
   constant ROTATED_IMAGINARY_LSB : integer := 16;
@@ -97,15 +97,15 @@ package gfdm_vectors_pkg is
   constant DECISIONS_PARTS : integer := 1;
 
   constant METRIC_WORDS : integer := 32;
-  constant METRIC_WORD_BITS : integer := 16;
-  constant METRIC_WIDTH : integer := 16;
-  constant METRIC_FRACTION : integer := 13;
+  constant METRIC_WORD_BITS : integer := 19;
+  constant METRIC_WIDTH : integer := 19;
+  constant METRIC_FRACTION : integer := 16;
   constant METRIC_SIGNED : integer := 0;
   constant METRIC_PARTS : integer := 1;
 
   constant NODES_WORDS : integer := 32;
-  constant NODES_WORD_BITS : integer := 10;
-  constant NODES_WIDTH : integer := 10;
+  constant NODES_WORD_BITS : integer := 11;
+  constant NODES_WIDTH : integer := 11;
   constant NODES_FRACTION : integer := 0;
   constant NODES_SIGNED : integer := 0;
   constant NODES_PARTS : integer := 1;

@@ -1,7 +1,5 @@
 """The bit-true and floating-point receivers on the same signals."""
 
-import dataclasses
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +8,6 @@ from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import encode, encode_noise
 from gfdm_model.fixed.receiver import FixedReceiver
 from gfdm_model.floating.receiver import FloatingReceiver
-
-SLOPE_STEP_DB = 0.5
 
 
 def run_fixed(design, chunk):
@@ -43,13 +39,3 @@ def count(design, simulation, *, fixed):
             nodes += stages["nodes"].sum()
     vectors = simulation.blocks * design.subcarriers
     return Counts(errors / (vectors * design.levels), nodes / (vectors * simulation.channels))
-
-
-def loss_db(design, simulation):
-    """The loss and its standard error across channels: the excess of errors over floating point's slope."""
-    fixed = count(design, simulation, fixed=True).ser
-    floating = count(design, simulation, fixed=False).ser
-    noisier = dataclasses.replace(simulation, snr_db=simulation.snr_db - SLOPE_STEP_DB)
-    slope = math.log(count(design, noisier, fixed=False).ser.mean() / floating.mean()) / SLOPE_STEP_DB
-    spread = (fixed - floating).std(ddof=1) / math.sqrt(len(fixed)) / floating.mean()
-    return math.log(fixed.mean() / floating.mean()) / slope, spread / slope

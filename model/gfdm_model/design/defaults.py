@@ -30,6 +30,11 @@ def default_node_budget(design: "Design") -> int:
     # A lone antenna's deep fades leave many levels weak at once.
     if design.receive == 1 and design.levels > 4:
         budget *= 4
+    # A hard vector borrows from its pool. A small one has less to lend, and so has one that fades as a whole,
+    # as it must behind a short prefix.
+    members = design.subcarriers // math.ceil(design.subcarriers / design.pool)
+    lenders = min(members, design.cyclic_prefix)
+    budget *= 4 if lenders < 4 else 2 if lenders < 8 else 1
     return min(budget, 8192)
 
 
@@ -49,8 +54,12 @@ def default_formats(design: "Design") -> dict[str, Format]:
     transmit, receive = design.transmit, design.receive
     # Denser constellations and a lone antenna reach that error rate at a higher SNR.
     base = 6 + constellation.axis_bits + (2 if receive == 1 else 0)
+    # A gain below 1 shrinks all that follows the FFT, and the noise with it.
+    inner = base + (gain < 1)
     # An error in F or R is multiplied by every symbol of the vector.
-    fine = base + _bits_to_hold(math.sqrt(design.levels * constellation.energy))
+    fine = inner + _bits_to_hold(math.sqrt(design.levels * constellation.energy))
+    # With 64-QAM, a lone antenna's one faded bin leaves many vectors all but tied.
+    fine += receive == 1 and design.levels > 2 and constellation.axis_bits == 3
     unit = gain / math.sqrt(constellation.energy)
     weight = unit * design.filter_peak
     signal_range = _bits_to_hold(8 * gain * math.sqrt(transmit))
@@ -58,15 +67,15 @@ def default_formats(design: "Design") -> dict[str, Format]:
     metric_range = _bits_to_hold(gain**2 * (design.levels + 4)) + 3 - constellation.axis_bits
     llr_range = 12 if isinstance(design.llr_clip, str) else _bits_to_hold(1.1 * design.llr_clip)
     # N0's floor of one code keeps a weak level's costs above the metric's last bit. Below that they tie, and
-    # use up QPSK's small budgets, so that errors rise with the SNR. LLRs need the true N0.
-    coarse_noise = constellation.axis_bits == 1 and not design.soft_output
+    # use up the budget, so that errors rise with the SNR. LLRs need the true N0.
+    noise_fraction = 2 * base - (2 if design.soft_output else 7)
     ranges_and_fractions = {
         "samples": (_bits_to_hold(5.5 * math.sqrt(transmit)), base + 1),
         "response": (3, base + 1),
-        "noise": (4, 2 * base - (7 if coarse_noise else 2)),
+        "noise": (4, noise_fraction),
         "twiddle": (1, min(base + 5, 15)),
-        "fft": (signal_range, base + 2),
-        "spectrum": (signal_range, base),
+        "fft": (signal_range, inner + 2),
+        "spectrum": (signal_range, inner),
         "weight": (_bits_to_hold(1.01 * weight), min(base + 6, 16) - _bits_to_hold(1.01 * weight)),
         "matrix": (_bits_to_hold(5 * weight), fine + 1),
         "column": (column_range, fine + 2),
@@ -75,9 +84,9 @@ def default_formats(design: "Design") -> dict[str, Format]:
         "q": (1, base + 3 + (constellation.axis_bits > 1)),
         # In a deep fade R's diagonal is little more than σ, and the penalty must cancel it for every point.
         "r": (column_range, fine + constellation.axis_bits - 1),
-        "rotated": (_bits_to_hold(gain * (5 + 2 * math.sqrt(receive)) * math.sqrt(transmit)), base),
-        "residual": ((metric_range + 1) // 2, base),
-        "metric": (metric_range, 2 * base - 5),
+        "rotated": (_bits_to_hold(gain * (5 + 2 * math.sqrt(receive)) * math.sqrt(transmit)), inner),
+        "residual": ((metric_range + 1) // 2, inner),
+        "metric": (metric_range, base + inner + constellation.axis_bits - 6),
         "llr": (llr_range, 7 - llr_range if llr_range <= 4 else 3),
     }
     return {

@@ -218,6 +218,7 @@ class Design:
             if not isinstance(given.get(name, default), bool):
                 raise InputError(f"{name} must be true or false, not {given[name]!r}")
             self._set(**{name: given.get(name, default)})
+        self._set(pool=whole_number("pool", given.get("pool", defaults.POOL), 1, MAX_BLOCK))
         budget = _folded(given.get("node_budget", defaults.default_node_budget(self)))
         if budget != "none":
             what = 'node_budget (at least subsymbols × transmit, or "none")'
@@ -225,7 +226,6 @@ class Design:
         clip = _folded(given.get("llr_clip", defaults.LLR_CLIP))
         self._set(
             node_budget=budget,
-            pool=whole_number("pool", given.get("pool", defaults.POOL), 1, MAX_BLOCK),
             llr_clip=clip if clip == "none" else real_number('llr_clip (or "none")', clip, 1e-3, 1e6),
         )
         fifo = given.get("input_fifo", defaults.default_input_fifo(self))
