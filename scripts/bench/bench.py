@@ -22,7 +22,6 @@ from gfdm_model.fixed.fast.inputs import encode
 from gfdm_model.fixed.fast.lanes import LANES
 from gfdm_model.fixed.fast.plan import plan
 from gfdm_model.fixed.fast.receiver import FastReceiver
-from gfdm_model.fixed.inputs import encode_noise
 from gfdm_model.floating.receiver import FloatingReceiver
 from gfdm_model.link.stimulus import Chunk
 
@@ -40,9 +39,7 @@ def best(work: Callable[[], object], clock: Callable[[], float] = time.process_t
 
 
 def prepare(chunk: Chunk) -> FastReceiver:
-    tally = new_tally()
-    response = encode(DESIGN, "response", chunk.response, tally)
-    return FastReceiver(DESIGN, response, encode_noise(DESIGN, chunk.noise_variance, tally))
+    return FastReceiver.for_channel(DESIGN, chunk.response, chunk.noise_variance)
 
 
 def chain(chunk: Chunk) -> np.ndarray:

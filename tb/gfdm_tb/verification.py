@@ -20,7 +20,7 @@ from gfdm_model import (
 )
 from gfdm_model.design.packing import packing
 from gfdm_model.errors import one_of, whole_number
-from gfdm_model.files.atomic import staged_folder, write_atomic
+from gfdm_model.files.atomic import check_folder_writable, write_atomic
 from gfdm_model.files.design_file import DesignSource
 from gfdm_model.files.reading import PathLike
 from gfdm_rtl import timing
@@ -160,8 +160,7 @@ def _simulator_for(sources: list[Path], name: str | None) -> str | None:
 def _check_output(output: PathLike) -> None:
     """Refuses a folder that cannot be written, before any work."""
     for folder in (output, Path(output) / "simulation"):
-        with staged_folder(folder):
-            pass
+        check_folder_writable(folder)
 
 
 def _check_live(vectors: VectorSet, top: str, by: str) -> None:

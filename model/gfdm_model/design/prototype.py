@@ -6,6 +6,8 @@ from gfdm_model.arithmetic.arrays import Codes, Complexes
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 
+_ROUNDING_ERROR = 1e-12
+
 
 def pulse(design: Design) -> Complexes:
     """[D]: g, with unit energy."""
@@ -21,13 +23,18 @@ def pulse(design: Design) -> Complexes:
     return (shape / np.linalg.norm(shape)).astype(np.complex128)
 
 
+def leak(design: Design) -> float:
+    """The share of the pulse's energy outside its best M consecutive bins."""
+    power = np.abs(np.fft.fft(pulse(design), norm="ortho")) ** 2
+    outside = 1 - float(np.max(sum(np.roll(power, shift) for shift in range(design.subsymbols))))
+    return outside if outside > _ROUNDING_ERROR else 0.0
+
+
 def band(design: Design) -> Complexes:
     """[M]: w, the only non-zero bins of fft(g). Refuses a filter that does not decouple."""
     if design.filter == "rc":
-        power = np.abs(np.fft.fft(pulse(design))) ** 2
-        inside = sum(np.roll(power, shift) for shift in range(design.subsymbols))
         raise InputError(
-            f"the rc filter does not decouple: it leaks {1 - np.max(inside) / power.sum():.2%} of its energy "
+            f"the rc filter does not decouple: it leaks {leak(design):.2%} of its energy "
             f"outside any {design.subsymbols} consecutive bins. This receiver needs "
             f'filter = "dirichlet" or {design.subsymbols} [re, im] pairs'
         )

@@ -27,6 +27,11 @@ def check_writable(path: PathLike) -> None:
         _check_destination(target)
 
 
+def check_folder_writable(path: PathLike) -> None:
+    with staged_folder(path):
+        pass
+
+
 @contextmanager
 def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` only if the block ends without an error."""

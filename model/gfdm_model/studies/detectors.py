@@ -14,7 +14,6 @@ from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError, one_of, real_number
 from gfdm_model.fixed.fast.inputs import encode
 from gfdm_model.fixed.fast.receiver import FastReceiver
-from gfdm_model.fixed.inputs import encode_noise
 from gfdm_model.floating import complexity
 from gfdm_model.floating.baselines.ep import ExpectationPropagation
 from gfdm_model.floating.baselines.iterative import check_iterative
@@ -48,9 +47,7 @@ class _Ml:
 
 class _Fixed:
     def __init__(self, design: Design, response: Complexes, noise_variance: float, _seed: object) -> None:
-        self._design, tally = design, new_tally()
-        codes = encode(design, "response", response, tally)
-        self._receiver = FastReceiver(design, codes, encode_noise(design, noise_variance, tally))
+        self._design, self._receiver = design, FastReceiver.for_channel(design, response, noise_variance)
         self.setup_multiplications = float(complexity.proposed_sqrd(design))
 
     def detect(self, samples: Complexes) -> Detected:

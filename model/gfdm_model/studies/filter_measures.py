@@ -23,13 +23,6 @@ class Allocation:
     guard: float
 
 
-def leak(design: Design) -> float:
-    """The share of the pulse's energy outside its best M consecutive bins."""
-    power = np.abs(np.fft.fft(pulse(design), norm="ortho")) ** 2
-    outside = 1 - float(np.max(sum(np.roll(power, shift) for shift in range(design.subsymbols))))
-    return outside if outside > _ROUNDING_ERROR else 0.0
-
-
 def noise_enhancement_db(design: Design) -> float:
     """‖A⁻¹‖²/D: what zero forcing does to white noise. Infinite where the transmit matrix A is singular."""
     # A's singular values are the magnitudes of the Zak transform of the pulse.

@@ -7,9 +7,10 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
 from gfdm_model.design.design import Design
+from gfdm_model.design.prototype import leak
 from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.files.design_file import DesignSource, load_design
-from gfdm_model.studies.filter_measures import Allocation, emission, leak, noise_enhancement_db, peak_powers
+from gfdm_model.studies.filter_measures import Allocation, emission, noise_enhancement_db, peak_powers
 
 BLOCKS = 10_000
 MIN_BLOCKS, MAX_BLOCKS = 1000, 10**6
@@ -56,11 +57,11 @@ def judge_filter(
         np.sort(peak_powers(design, allocation.active, blocks, np.random.default_rng(seed)))
     )
     low, papr, high = _quantile(peaks, 1 - PAPR_PROBABILITY)
-    full = allocation.active == design.subcarriers
+    full, leaked = allocation.active == design.subcarriers, leak(design)
     return FilterQuality(
         design=design,
-        decouples=not leak(design),
-        leak=leak(design),
+        decouples=not leaked,
+        leak=leaked,
         noise_enhancement_db=noise_enhancement_db(design),
         emission_db=None if full else 10 * math.log10(emission(design, allocation)),
         papr_db=papr,

@@ -21,7 +21,6 @@ from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.fixed.fast.inputs import encode
 from gfdm_model.fixed.fast.receiver import FastReceiver
-from gfdm_model.fixed.inputs import encode_noise
 from gfdm_model.floating.receiver import FloatingReceiver
 from gfdm_model.link.stimulus import Chunk, Stimulus
 from gfdm_model.vectors.make import Progress
@@ -124,7 +123,7 @@ def detect(
 
 def _pieces(design: Design, stimulus: Stimulus, floating: bool, jobs: int) -> Generator[_Piece, None, None]:
     """Each chunk's result, in order. Only `jobs` chunks are ever ahead of the one that is awaited."""
-    prepare: Callable[[Design, Chunk], Any] = _floating_receiver if floating else _fixed_receiver
+    prepare: Callable[..., Any] = FloatingReceiver if floating else FastReceiver.for_channel
     run: Callable[..., _Piece] = _floating_piece if floating else _fixed_piece
     pending: deque[Future[_Piece]] = deque()
     executor = ThreadPoolExecutor(jobs)  # the kernels release the GIL
@@ -133,7 +132,7 @@ def _pieces(design: Design, stimulus: Stimulus, floating: bool, jobs: int) -> Ge
             for chunk in stimulus.chunks(design, channel):
                 # Tasks start in order, so a chunk never waits for a receiver that no thread has taken.
                 if chunk.first_block == 0:
-                    receiver = executor.submit(prepare, design, chunk)
+                    receiver = executor.submit(prepare, design, chunk.response, chunk.noise_variance)
                 pending.append(executor.submit(run, design, receiver, chunk))
                 if len(pending) > jobs:
                     yield pending.popleft().result()
@@ -143,21 +142,9 @@ def _pieces(design: Design, stimulus: Stimulus, floating: bool, jobs: int) -> Ge
         executor.shutdown(wait=False, cancel_futures=True)
 
 
-def _floating_receiver(design: Design, chunk: Chunk) -> FloatingReceiver:
-    return FloatingReceiver(design, chunk.response, chunk.noise_variance)
-
-
 def _floating_piece(design: Design, receiver: Future[FloatingReceiver], chunk: Chunk) -> _Piece:
     stages = receiver.result().detect(chunk.samples)
     return _Piece(stages, int(stages["cut_short"].sum()), new_tally(), 0)
-
-
-def _fixed_receiver(design: Design, chunk: Chunk) -> FastReceiver:
-    tally = new_tally()
-    response = encode(design, "response", chunk.response, tally)
-    receiver = FastReceiver(design, response, encode_noise(design, chunk.noise_variance, tally))
-    receiver.tally += tally
-    return receiver
 
 
 def _fixed_piece(design: Design, receiver: Future[FastReceiver], chunk: Chunk) -> _Piece:

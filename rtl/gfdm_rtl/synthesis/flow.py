@@ -11,7 +11,7 @@ from pathlib import Path
 
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, one_of, real_number, whole_number
-from gfdm_model.files.atomic import staged_folder
+from gfdm_model.files.atomic import check_folder_writable, staged_folder
 from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_rtl.bounds import timing
@@ -61,8 +61,7 @@ def synthesise(
     for tool in (YOSYS, NEXTPNR) if place else (YOSYS,):
         tool.require()
     if output is not None:
-        with staged_folder(output):
-            pass  # a folder that cannot be written is refused now, not after an hour
+        check_folder_writable(output)
     verilog, tell = generate_verilog(design, top=top), announce or (lambda text: None)
 
     work = Path(tempfile.mkdtemp(prefix="gfdm-synth-"))

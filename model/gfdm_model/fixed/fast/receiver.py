@@ -4,15 +4,17 @@ import functools
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.arithmetic.arrays import Array, Codes, Complexes
 from gfdm_model.design.datapath import datapath
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.fast import search
 from gfdm_model.fixed.fast.fft import fft
+from gfdm_model.fixed.fast.inputs import encode
 from gfdm_model.fixed.fast.lanes import LANES
 from gfdm_model.fixed.fast.plan import plan, rounder
 from gfdm_model.fixed.fast.sorted_qr import factorise
+from gfdm_model.fixed.inputs import encode_noise
 from gfdm_model.fixed.receiver import FixedReceiver
 from gfdm_model.fixed.regulariser import regulariser
 
@@ -45,6 +47,16 @@ class FastReceiver:
             budget=design.vector_budget,
             clean_below=fast.clean_below,
         )
+
+    @classmethod
+    def for_channel(cls, design: Design, response: Complexes, noise_variance: float) -> "FastReceiver":
+        """From values that are not yet codes. Their overflows join `tally`."""
+        tally = new_tally()
+        receiver = cls(
+            design, encode(design, "response", response, tally), encode_noise(design, noise_variance, tally)
+        )
+        receiver.tally += tally
+        return receiver
 
     @functools.cached_property
     def _specification(self) -> FixedReceiver:
