@@ -1,4 +1,4 @@
-"""From a question to verified RTL: how few bits keep the loss within a limit, behind a 12-bit ADC?
+"""From a question to verified RTL: how few bits can `paper` use, and lose under 0.1 dB at an SER of 1e-3?
 
 python examples/word_lengths.py FOLDER [DESIGN MAX_LOSS_DB SER]
 """
@@ -10,14 +10,12 @@ import gfdm_model as gfdm
 from gfdm_tb import verify
 
 
-def study(folder: Path, design: str = "small", max_loss_db: float = 0.5, at_ser: float = 3e-2) -> bool:
+def study(folder: Path, design: str = "paper", max_loss_db: float = 0.1, at_ser: float = 1e-3) -> bool:
     loud = gfdm.Simulation(snr_db=5, level_db=3, channels=20)
     for name, signal in gfdm.signal_ranges(design, loud).signals.items():
         print(f"{name:>12} {signal.format}: {signal.unused_bits} top bits unused")
 
-    found = gfdm.find_word_lengths(
-        design, max_loss_db=max_loss_db, at_ser=at_ser, pins={"samples": 12}, study=folder
-    )
+    found = gfdm.find_word_lengths(design, max_loss_db=max_loss_db, at_ser=at_ser, study=folder, jobs=2)
     gfdm.write_word_length_report(found, folder)
     if found.best is None:
         print(f"No design meets the limit. Limited by {found.limited_by}.")

@@ -4,17 +4,7 @@ import numpy as np
 import pytest
 
 from gfdm_model.studies.gap import gap
-
-SNRS, SLOPE = [9.5, 10.5], 0.6
-
-
-def paired_counts(generator, channels, mean, spread, true_db, changed=0.3):
-    """Errors cluster by channel and come in pairs; a share of them differs between the two receivers."""
-    fades = generator.lognormal(-(spread**2) / 2, spread, (channels, 1))
-    rate = mean / 2 * fades * np.exp(-SLOPE * (np.array(SNRS) - 10))
-    both, lucky = generator.poisson(rate * (1 - changed / 2)), generator.poisson(rate * changed / 2)
-    unlucky = generator.poisson(rate * (changed / 2 + np.expm1(SLOPE * true_db)))
-    return 2.0 * (both + lucky), 2.0 * (both + unlucky)
+from studies.known_gap import SLOPE, SNRS, paired_counts
 
 
 @pytest.mark.parametrize(("channels", "mean", "spread"), [(50, 40, 0.3), (300, 5, 1.0), (1000, 2, 1.5)])

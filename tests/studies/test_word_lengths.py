@@ -24,10 +24,13 @@ from gfdm_model import (
 )
 from gfdm_model.studies import confirmation, word_lengths
 from gfdm_model.studies.confirmation import confirm
+from gfdm_model.studies.headroom import headroom, seen_in
 from gfdm_model.studies.loss import LossMeter
+from gfdm_model.studies.narrowing import Family
 from gfdm_model.studies.operating_point import operating_point
 from gfdm_model.studies.runner import Runner
 from gfdm_model.studies.screen import HardVectors, Score, draw_screen
+from gfdm_model.studies.stopping import StopRule
 from model.examples import small
 
 LINK = small(subcarriers=256, subsymbols=1, cyclic_prefix=32)
@@ -64,14 +67,40 @@ def test_the_winner_is_cheaper_and_keeps_its_limit_on_other_draws(searched):
     assert 0.1 < loss.loss_db <= 0.5
 
 
-@pytest.mark.parametrize("snr_db", [5, 40])
-def test_the_winner_keeps_its_headroom(searched, snr_db):
-    loud = Simulation(channels=50, snr_db=snr_db, level_db=3, seed=99)
-    found = detect(searched[0].best.design, loud)
-    # Coarse formats now and then throw a leaf far off, whatever the level.
-    far_leaves = sum(found.overflows.get(name, 0) for name in ("residual", "metric"))
-    assert found.saturated - far_leaves <= 5 and far_leaves < found.vectors / 200
-    assert detect(searched[0].best.design, replace(loud, level_db=12)).saturated > 100
+def test_the_winner_keeps_its_headroom(searched):
+    best, loud = searched[0].best.design, Simulation(channels=50, level_db=3, seed=99)
+    assert detect(best, replace(loud, snr_db=5)).saturated <= 5
+    # Coarse Q and R can throw a leaf far off. Confirmation bounds the errors that this brings.
+    assert set(detect(best, replace(loud, snr_db=40)).overflows) <= {"residual", "metric"}
+    assert detect(best, replace(loud, level_db=12)).saturated > 100
+
+
+def test_an_overflow_rate_gives_up_top_bits_but_not_a_captures():
+    loud = Simulation(channels=100, blocks=1, snr_db=5, level_db=3)
+    seen = seen_in(LINK, 1e-3, loud)
+
+    def spec(name, stimuli, may_overflow=True, design=LINK):
+        return Family(design, headroom(design, stimuli, may_overflow=may_overflow), {}).format(name, 12)
+
+    whole, trimmed = spec("response", [seen], False), spec("response", [seen])
+    assert trimmed.fraction == whole.fraction + 1
+
+    def share(response):
+        overflows = detect(LINK.replace(formats={"response": response}), replace(loud, seed=1)).overflows
+        return overflows.get("response", 0) / (100 * 2 * 2 * 256 * 2)
+
+    assert share(whole) == 0 < share(trimmed) <= 1e-3 < share(replace(trimmed, fraction=trimmed.fraction + 1))
+    assert spec("response", [seen, seen_in(LINK, 0, loud)]) == whole
+    wrapping = LINK.replace(formats={"response": {"overflow": "wrap"}})
+    assert spec("response", [seen], design=wrapping).fraction == whole.fraction
+
+
+def test_an_overflow_rate_that_costs_too_much_is_named(gfdm):
+    write_design(LINK.replace(modulation="64qam"), "link.toml")
+    status, output, _ = gfdm(
+        "--overflow-rate 0.01 --max-loss-db 0.1 --at-ser 3e-3 --levels 3.5 --channels 200"
+    )
+    assert status == 1 and "Limited by the overflow rate of 0.01" in output
 
 
 class Pickling(ThreadPoolExecutor):
@@ -131,7 +160,7 @@ def test_errors_at_a_high_snr_are_enough_to_fail_a_design(monkeypatch):
     monkeypatch.setattr(confirmation, "loss_failure", lambda *_: None)
     # Clipping is a noise that does not fall with N0.
     clipped = LINK.replace(formats={"spectrum": "fxp-s10/9"})
-    meter = LossMeter.centred(LINK, Simulation(channels=60, blocks=1), 0.1, 0.1, Runner(), None)
+    meter = LossMeter.centred(LINK, Simulation(channels=60, blocks=1), 0.1, StopRule(0.1), Runner(), None)
     good, bad = confirm([LINK, clipped], [meter], 0.3)
     assert good.passed and good.checks[0].overflows == {} and abs(good.checks[0].high_snr_excess) < 1e-3
     assert not bad.passed and bad.checks[0].overflows["spectrum"] and bad.checks[0].high_snr_excess > 0.01
@@ -143,7 +172,7 @@ def test_the_screen_agrees_with_the_measurement(soft, formats):
     design, draws = LINK.replace(soft_output=soft, formats=formats), Simulation(channels=500, blocks=2)
     point = operating_point(design, draws, 0.01, Runner())
     screen = draw_screen(design, replace(draws, snr_db=point.snr_db, seed=1), 0.01, point.slope, 4096)
-    (loss,) = LossMeter(draws, 0.01, point.snr_db, 0, Runner()).losses([design])
+    (loss,) = LossMeter(draws, 0.01, point.snr_db, StopRule(0), Runner()).losses([design])
     assert screen.score(design).loss_db == pytest.approx(loss.loss_db, rel=0.5)
 
 
@@ -175,11 +204,15 @@ def test_a_soft_design_is_narrowed_by_its_information():
     assert best.design.formats["llr"].width < soft.formats["llr"].width
 
 
-@pytest.mark.full
-def test_the_example_ends_in_verified_rtl(tmp_path, capsys):
-    assert runpy.run_path(Path(__file__).parents[2] / "examples" / "word_lengths.py")["study"](tmp_path)
-    assert "The RTL equals the model" in capsys.readouterr().out
-    assert load_design(tmp_path / "design.toml").formats["samples"].width == 12
+@pytest.mark.parametrize("whole", [False, pytest.param(True, marks=pytest.mark.full)])
+def test_the_example_ends_in_verified_rtl(tmp_path, capsys, whole):
+    write_design(LINK.replace(subcarriers=32, cyclic_prefix=8), tmp_path / "link.toml")
+    question = () if whole else (tmp_path / "link.toml", 1, 0.05)
+    study = runpy.run_path(Path(__file__).parents[2] / "examples" / "word_lengths.py")["study"]
+    assert study(tmp_path, *question) and "The RTL equals the model" in capsys.readouterr().out
+    report = json.loads((tmp_path / "report.json").read_text())
+    assert report["loss_db_high"] <= (0.1 if whole else 1)
+    assert sum(hardware_cost(tmp_path / "design.toml").values()) == report["cost"] < report["uniform"]["cost"]
 
 
 @pytest.mark.parametrize(
@@ -194,6 +227,8 @@ def test_the_example_ends_in_verified_rtl(tmp_path, capsys):
         (" ".join(f"--pin {name}" for name in LINK.formats), "nothing to choose"),
         ("--max-loss-db 0", "loss limit"),
         ("--at-ser 1e-9", "cannot show any loss"),
+        ("--overflow-rate 0.5", "overflow rate"),
+        ("--precision-db -1", "precision"),
         ("--levels 50", "level in dB"),
         ("--profile exponential,eva", "needs a sample rate"),
         ("--profile exponential,flat --sample-rate 1e6", "takes no sample rate"),

@@ -19,7 +19,12 @@ from gfdm_cli.workers import worker_options
     "--roundings", "rounding", metavar="A,B", help="Sweep their rounding: floor, half-up, half-even."
 )
 @click.option("--budgets", "node_budget", type=Sweep(), help="Sweep the node budget, as in 8,12,16,32.")
-@click.option("--precision-db", default=0.02, show_default=True, metavar="X", help="Stop at this half-width.")
+@click.option(
+    "--precision-db",
+    type=float,
+    metavar="X",
+    help="Stop at this half-width.  [default: a sixteenth of the limit; or 0.02, or a fifth of the loss]",
+)
 @click.option("--channels", default=20_000, show_default=True, metavar="N", help="The most channel draws.")
 @click.option("--blocks", default=10, show_default=True, metavar="N", help="Blocks for each channel.")
 @click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
@@ -42,7 +47,6 @@ def loss(
     **options: Any,
 ) -> bool:
     """Measure the loss in dB against floating-point ML, or sweep it."""
-    from gfdm_model.errors import real_number
     from gfdm_model.reports.loss import loss_as_json, loss_as_text, sweep_as_json, sweep_as_text
     from gfdm_model.studies.sweep import loss_settings
 
@@ -51,8 +55,6 @@ def loss(
         raise click.UsageError("give only one of --max-loss-db, --widths, --roundings and --budgets")
     if signals and not sweeps:
         raise click.UsageError("--signals needs --widths or --roundings")
-    if max_loss_db is not None:
-        real_number("the loss limit in dB", max_loss_db, 0, 100)
     draws = {name: options.pop(name) for name in ("channels", "blocks", "seed", "level_db")}
     loaded, simulation = gfdm_model.load_design(design), gfdm_model.Simulation(**draws, **channel)
     with progress_bar("Simulating") as progress:
@@ -64,7 +66,10 @@ def loss(
                 loaded, simulation, over=over, values=values, signals=_names(signals), **options
             )
         else:
-            sweep, found = None, gfdm_model.measure_loss(loaded, simulation, **options)
+            sweep, found = (
+                None,
+                gfdm_model.measure_loss(loaded, simulation, max_loss_db=max_loss_db, **options),
+            )
     if sweep:
         text = sweep_as_text(sweep)
         if output is not None:

@@ -38,8 +38,20 @@ from gfdm_cli.workers import worker_options
 @click.option(
     "--levels", type=Sweep(), default="-3,3", show_default=True, help="Input levels, in dB from nominal."
 )
+@click.option(
+    "--overflow-rate",
+    default=0.0,
+    metavar="P",
+    help="Let this share of a signal's values saturate at the loudest level, if that saves a top bit.",
+)
 @channel_options
 @capture_options
+@click.option(
+    "--precision-db",
+    type=float,
+    metavar="X",
+    help="The half-width for a close verdict; a larger one is quicker.  [default: a sixteenth of the limit]",
+)
 @click.option(
     "--channels",
     "max_channels",
@@ -57,6 +69,7 @@ def wordlength(
     study: str | None,
     pins: tuple[str, ...],
     levels: list[float],
+    overflow_rate: float,
     channel: dict[str, Any],
     capture: StimulusOptions,
     as_json: bool,
@@ -74,7 +87,12 @@ def wordlength(
         check_writable(output)
         study = f"{Path(output).with_suffix('')}-study" if study is None else study
     loaded, captures = gfdm_model.load_design(design), [capture.build()] if capture.given else []
-    envelope = gfdm_model.Envelope(levels_db=levels, channels=_kinds(channel), captures=captures)  # type: ignore[arg-type]
+    envelope = gfdm_model.Envelope(
+        levels_db=levels,
+        channels=_kinds(channel),
+        captures=captures,  # type: ignore[arg-type]
+        overflow_rate=overflow_rate,
+    )
     with progress_bar("Searching") as progress:
         found = gfdm_model.find_word_lengths(
             loaded, envelope=envelope, pins=_pins(pins), study=study, progress=progress, **options

@@ -128,12 +128,13 @@ def _channels(condition: Mapping[str, Any]) -> str:
 
 
 def _warnings(found: WordLengths, best: Confirmed) -> list[str]:
-    formats = {name: best.design.formats[name] for name in found.settings["pins"] if name in found.peaks}
-    return [
-        f"The pinned {name} = {spec} clips: the envelope reaches {found.peaks[name]:.3g}."
+    pins, formats = found.settings["pins"], best.design.formats
+    lines = [
+        f"{'The pinned ' * (name in pins)}{name} = {spec} clips: the envelope reaches {peak:.3g}."
         for name, spec in formats.items()
-        if found.peaks[name] > (spec.high + 1) * spec.lsb
+        if (peak := found.peaks.get(name, 0)) > (spec.high + 1) * spec.lsb
     ]
+    return ["\n".join(lines)] if lines else []
 
 
 def _front(found: WordLengths) -> "Figure":
@@ -141,7 +142,7 @@ def _front(found: WordLengths) -> "Figure":
 
     sheet = Figure(figsize=(6.7, 4.2), layout="constrained")
     axes, limit = sheet.subplots(), found.settings["max_loss_db"]
-    curves = {"a width for each signal": found.front[1:], "one word length": found.uniform_front}
+    curves = {"a width for each signal": found.front, "one word length": found.uniform_front}
     for index, (label, curve) in enumerate(curves.items()):
         axes.plot(
             [each.loss_db for each in curve], [each.cost for each in curve], label=label, **style(index)

@@ -23,13 +23,15 @@ _LEAST_EXCESS = 0.1
 class Check:
     """One design in one `condition`: a kind of channel at one level.
 
-    At `high_snr_db` its SER exceeded ML's by `high_snr_excess`, and it had these `overflows`.
+    At `high_snr_db` its SER exceeded ML's by `high_snr_excess`, which `high_snr_limit` bounds, and it had
+    these `overflows`.
     """
 
     condition: Mapping[str, Any]
     loss: Loss
     high_snr_db: float
     high_snr_excess: float
+    high_snr_limit: float
     overflows: Mapping[str, int]
     failure: str | None
 
@@ -50,17 +52,25 @@ class Confirmed:
         return sum(hardware_cost(self.design).values())
 
     @property
+    def failed_at_high_snr(self) -> bool:
+        return any(check.high_snr_excess > check.high_snr_limit for check in self.checks)
+
+    @property
+    def worst(self) -> Loss | None:
+        """The largest loss in any condition, or `None` if one has no figure."""
+        losses = [check.loss for check in self.checks]
+        if any(loss.loss_db is None for loss in losses):
+            return None
+        return max(losses, key=lambda loss: loss.loss_db or 0.0)
+
+    @property
     def loss_db(self) -> float | None:
-        """The largest in any condition, or `None` if one has no figure."""
-        return _largest([check.loss.loss_db for check in self.checks])
+        return self.worst.loss_db if self.worst else None
 
     @property
     def loss_db_high(self) -> float | None:
-        return _largest([check.loss.loss_db_high for check in self.checks])
-
-
-def _largest(values: list[Any]) -> float | None:
-    return None if None in values else max(values)
+        """The largest upper limit in any condition."""
+        return max(check.loss.loss_db_high or 0.0 for check in self.checks) if self.worst else None
 
 
 def confirm(designs: Sequence[Design], meters: Sequence[LossMeter], max_loss_db: float) -> list[Confirmed]:
@@ -108,6 +118,7 @@ def _checks(designs: Sequence[Design], meter: LossMeter, max_loss_db: float) -> 
                 loss=loss,
                 high_snr_db=snr_db,
                 high_snr_excess=excess,
+                high_snr_limit=most,
                 overflows=overflowed,
                 failure=loss_failure(loss, max_loss_db) or saturates,
             )

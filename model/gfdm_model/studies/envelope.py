@@ -15,6 +15,7 @@ from gfdm_model.link.stimulus import Simulation
 
 MAX_LEVEL_DB = 30
 MAX_CONDITIONS = 64
+MAX_OVERFLOW_RATE = 0.01
 _CHANNEL_KEYS = (
     "profile",
     "sample_rate",
@@ -32,11 +33,14 @@ class Envelope:
     `levels_db` are offsets from the nominal level. Each of `channels` holds `Simulation`'s channel settings:
     the profile, its rate and spread, the correlations and the estimate's error. A capture's samples must not
     overflow, and its channels are one more kind, with the levels counted from the capture's own.
+
+    Every signal holds its peak, unless `overflow_rate` lets that share of its simulated values saturate.
     """
 
     levels_db: Sequence[float] = (-3.0, 3.0)
     channels: Sequence[Mapping[str, Any]] = field(default_factory=lambda: ({},))
     captures: Sequence[Capture] = ()
+    overflow_rate: float = 0.0
 
     def __post_init__(self) -> None:
         for name, kind in (("levels_db", object), ("channels", Mapping), ("captures", Capture)):
@@ -50,6 +54,8 @@ class Envelope:
         whole_number("the number of levels × kinds of channel", conditions, 1, MAX_CONDITIONS)
         for settings in self.channels:
             Simulation(**{one_of("channel setting", key, _CHANNEL_KEYS): settings[key] for key in settings})
+        rate = real_number("the overflow rate", self.overflow_rate, 0, MAX_OVERFLOW_RATE)
+        object.__setattr__(self, "overflow_rate", rate)
         object.__setattr__(self, "levels_db", tuple(sorted(levels)))
         object.__setattr__(self, "channels", tuple(map(dict, self.channels)))
         object.__setattr__(self, "captures", tuple(self.captures))

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
-from gfdm_model.design.design import Design
-from gfdm_model.errors import real_number
+from gfdm_model.design.defaults import default_node_budget
+from gfdm_model.design.design import MAX_NODE_BUDGET, Design
 from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import Simulation
@@ -21,14 +21,14 @@ from gfdm_model.studies.gap import MIN_CHANNELS, MIN_ERRORS, REACH_DB, gap
 from gfdm_model.studies.intervals import TAIL
 from gfdm_model.studies.operating_point import operating_point
 from gfdm_model.studies.runner import Runner
+from gfdm_model.studies.stopping import StopRule
 from gfdm_model.studies.trial import Arm, Counts
 
-PRECISION_DB = 0.02
-RELATIVE_PRECISION = 0.2
 # Offsets from the operating point. The wide set is for a curve that crosses outside the near one.
 NEAR_DB = (-0.5, 0.5)
 WIDE_DB = (-3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 6.0, 12.0, 24.0)
 _FIRST_LOOK, _BETWEEN_LOOKS = 50, 1.15
+_AMPLE = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,8 +36,8 @@ class Loss:
     """The extra Es/N0 that a design needs to match floating-point ML at `snr_db`, where that has `at_ser`.
 
     `status` is "measured"; "inconclusive" after too few errors; or "floor" if the design still has the SER
-    `floor_ser` 24 dB higher. Only a measured loss has figures in dB. `formats_db` is the loss with no node
-    budget, and `budget_db` the rest. `criterion` is "ser", or "information" for soft output.
+    `floor_ser` 24 dB higher. Only a measured loss has figures in dB. `formats_db` is the loss with ample
+    nodes, and `budget_db` the rest. `criterion` is "ser", or "information" for soft output.
     """
 
     status: Literal["measured", "inconclusive", "floor"]
@@ -63,7 +63,8 @@ def measure_loss(
     simulation: Simulation,
     *,
     at_ser: float,
-    precision_db: float = PRECISION_DB,
+    precision_db: float | None = None,
+    max_loss_db: float | None = None,
     study: PathLike | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -72,11 +73,21 @@ def measure_loss(
     """The loss with its 95% interval, split into that of the formats and that of the node budget.
 
     The SNR is found, so the simulation's own is unused. The run stops before its last channel once the
-    interval lies within `precision_db`, or a fifth of the loss. The other options are those of `error_rates`.
+    interval lies within `precision_db`: by default 0.02, or a fifth of the loss if that is more. To prepare a
+    verdict by `within`, give `max_loss_db`. The default precision is then a sixteenth of it, and a clear case
+    stops sooner. The other options are those of `error_rates`.
     """
     runner = Runner(study=study, jobs=jobs, executor=executor)
-    meter = LossMeter.centred(load_design(design), simulation, at_ser, precision_db, runner, progress)
-    return meter.split(load_design(design))
+    design, stop = load_design(design), StopRule(precision_db, max_loss_db)
+    return LossMeter.centred(design, simulation, at_ser, stop, runner, progress).split(design)
+
+
+def with_ample_budget(design: Design) -> Design:
+    """As good as no budget. Without any, formats so coarse that all leaves tie would search for hours."""
+    if isinstance(design.node_budget, str):
+        return design
+    budget = _AMPLE * max(design.node_budget, default_node_budget(design))
+    return design.replace(node_budget=min(budget, MAX_NODE_BUDGET))
 
 
 def shortfall(design: Design, counts: Counts) -> float:
@@ -91,7 +102,7 @@ class LossMeter:
     simulation: Simulation
     at_ser: float
     snr_db: float
-    precision_db: float
+    stop: StopRule
     runner: Runner
     progress: Callable[[int, int], None] | None = None
     tail: float = TAIL
@@ -102,19 +113,18 @@ class LossMeter:
         design: Design,
         simulation: Simulation,
         at_ser: float,
-        precision_db: float,
+        stop: StopRule,
         runner: Runner,
         progress: Callable[[int, int], None] | None,
     ) -> "LossMeter":
-        at_ser, precision_db = check_target(at_ser), real_number("the precision in dB", precision_db, 0, 10)
-        Campaign(
-            arms=(Arm(design, "fixed"),), simulation=simulation, snr_db=(0.0,)
-        )  # refuses before any work
+        at_ser = check_target(at_ser)
+        # Making a campaign refuses what it could not run, before any work.
+        Campaign(arms=(Arm(design, "fixed"),), simulation=simulation, snr_db=(0.0,))
         snr_db = operating_point(design, simulation, at_ser, runner).snr_db
-        return cls(simulation, at_ser, snr_db, precision_db, runner, progress)
+        return cls(simulation, at_ser, snr_db, stop, runner, progress)
 
     def split(self, design: Design) -> Loss:
-        whole, formats = self.losses([design, design.replace(node_budget="none")])
+        whole, formats = self.losses([design, with_ample_budget(design)])
         if whole.loss_db is None or formats.loss_db is None:
             return replace(whole, formats_db=formats.loss_db)
         return replace(whole, formats_db=formats.loss_db, budget_db=whole.loss_db - formats.loss_db)
@@ -146,10 +156,7 @@ class LossMeter:
         return {design: loss for design, (loss, _) in zip(designs, judged, strict=True)}
 
     def _judge(self, design: Design, snrs: Sequence[float], counts: Reals, arm: int) -> tuple[Loss, bool]:
-        """The loss from counts [channel, snr, arm, (errors, shortfall)], and whether to stop at it.
-
-        Stopping looks at the interval's width and never at a limit, so a run cannot stop on a lucky pass.
-        """
+        """The loss from counts [channel, snr, arm, (errors, shortfall)], and whether to stop at it."""
         symbols = self.simulation.blocks * design.transmit * design.block_size
         errors, reference, measured = counts[:, :, 0, 0], counts[:, :, 0, 1], counts[:, :, arm, 1]
         near = [snrs.index(self.snr_db + offset) for offset in NEAR_DB]
@@ -164,8 +171,8 @@ class LossMeter:
         if found := gap(snrs, errors, reference, measured, self.at_ser * symbols, self.tail):
             db, low, high, snr_db = found
             loss = replace(loss, status="measured", snr_db=snr_db)
-            precise = high - db <= max(self.precision_db, RELATIVE_PRECISION * db) * bool(self.precision_db)
-            return replace(loss, loss_db=db, loss_db_low=low, loss_db_high=high), precise
+            loss = replace(loss, loss_db=db, loss_db_low=low, loss_db_high=high)
+            return loss, self.stop.is_met(found, len(counts))
         if len(counts) < MIN_CHANNELS or errors[:, near[0]].sum() < MIN_ERRORS:
             return loss, False
         if len(snrs) == len(NEAR_DB):

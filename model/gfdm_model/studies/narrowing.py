@@ -12,11 +12,12 @@ from gfdm_model.design.defaults import default_formats
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.studies.cost import block_costs
+from gfdm_model.studies.headroom import Headroom
 
 Widths = Mapping[str, int]
 Pin = int | str | Format | None
 
-HEADROOM = 1.1  # over the largest value seen
+_MARGIN = 1.1  # over the largest value seen
 _SPARE_BITS = 4  # the widest design has this many more fraction bits than the defaults
 _CONSTANTS = ("twiddle", "weight", "llr")  # their peaks are known, and may saturate by one code
 # These share the QR's multipliers, where only the widest counts, so they may have to move together.
@@ -43,10 +44,10 @@ def read_pins(design: Design, pins: Mapping[str, Pin]) -> dict[str, int | Format
 
 @dataclass(frozen=True)
 class Family:
-    """A width for each signal that is not pinned picks one design. Binary points follow from the `peaks`."""
+    """A width for each signal that is not pinned picks one design. Binary points follow from `headroom`."""
 
     base: Design
-    peaks: Mapping[str, float]
+    headroom: Headroom
     pins: Mapping[str, int | Format]
     noise_fraction: int = MAX_FRACTION  # the most that it may have
 
@@ -66,15 +67,17 @@ class Family:
         return {name: width + _SPARE_BITS for name, width in self.usual().items()}
 
     def format(self, name: str, width: int) -> Format:
-        """The finest of this width that holds the signal's peak."""
-        own, peak = self.base.formats[name], self.peaks.get(name)
+        """The finest of this width that has the signal's headroom."""
+        own, peak = self.base.formats[name], self.headroom.peaks.get(name)
         spec, limit = replace(own, width=width), own.fraction + width - own.width
         if peak:
-            needed = peak if name == "q" else peak * HEADROOM  # no level makes a unit vector longer
+            needed = peak if name == "q" else peak * _MARGIN  # no level makes a unit vector longer
             room = (spec.high + 1) / peak if name in _CONSTANTS else (spec.high + 0.5) / needed
             fraction = math.floor(math.log2(room) + 1e-9)
             # The peaks leave out a search's far children, which are harmless only if they saturate.
             limit = min(fraction, limit) if own.overflow == "wrap" else fraction
+        if name in self.headroom.whole_bits and own.overflow == "saturate":
+            limit = width - spec.signed - self.headroom.whole_bits[name]
         finest = self.noise_fraction if name == "noise" else MAX_FRACTION
         return replace(spec, fraction=min(max(limit, -MAX_FRACTION), finest))
 

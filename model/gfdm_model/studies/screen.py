@@ -13,19 +13,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes, Labels, Reals
-from gfdm_model.design.design import MAX_NODE_BUDGET, Design
+from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import mixing, subcarrier_bins
 from gfdm_model.errors import InputError
 from gfdm_model.floating.decouple import received_vectors
 from gfdm_model.link.stimulus import Chunk, Simulation
 from gfdm_model.studies.detectors import Detected, make_detector
 from gfdm_model.studies.information import doubt
+from gfdm_model.studies.loss import with_ample_budget
 
 _MORE_NOISE = math.sqrt(2)
 _CHANNELS, _SOFT_CHANNELS = 200, 32
 _SLOPE_DB = 1.0
-# A pool of nothing but hard vectors would run dry, where a real one does not.
-_MORE_BUDGET = 16
 _NO_SEED = np.random.SeedSequence(0)
 
 
@@ -84,7 +83,8 @@ class HardVectors:
         return cls(vectors, chunk.noise_variance, float(np.mean(variances)), slope)
 
     def score(self, design: Design) -> Score:
-        design, vectors, size = _with_more_budget(design), self.vectors, design.subcarriers
+        # A pool of nothing but hard vectors would run dry, where a real one does not.
+        design, vectors, size = with_ample_budget(design), self.vectors, design.subcarriers
         blocks = [self._detect(design, slice(at, at + size)) for at in range(0, len(vectors.ml), size)]
         labels = np.concatenate([_by_vector(design, block.symbols)[0] for block in blocks])
         changed = (labels != vectors.ml).any(axis=-1)
@@ -131,7 +131,7 @@ class SoftBits:
         return cls(chunks, exact, doubts[1] * math.log(doubts[0] / doubts[1]) / _SLOPE_DB)
 
     def score(self, design: Design) -> Score:
-        design, excess, nodes = _with_more_budget(design), 0.0, 0
+        design, excess, nodes = with_ample_budget(design), 0.0, 0
         for chunk, exact in zip(self.chunks, self.exact, strict=True):
             found = _detected("fixed", design, chunk)
             assert found.llr is not None
@@ -157,12 +157,6 @@ def _detected(detector: str, design: Design, chunk: Chunk) -> Detected:
     return make_detector(detector, design, chunk.response, chunk.noise_variance, _NO_SEED).detect(
         chunk.samples
     )
-
-
-def _with_more_budget(design: Design) -> Design:
-    if isinstance(design.node_budget, str):
-        return design
-    return design.replace(node_budget=min(_MORE_BUDGET * design.node_budget, MAX_NODE_BUDGET))
 
 
 def _differing(left: Labels, right: Labels) -> Array:

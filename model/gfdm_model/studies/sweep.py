@@ -14,8 +14,9 @@ from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import Simulation
-from gfdm_model.studies.loss import PRECISION_DB, Loss, LossMeter
+from gfdm_model.studies.loss import Loss, LossMeter
 from gfdm_model.studies.runner import Runner
+from gfdm_model.studies.stopping import StopRule
 
 MAX_VALUES = 32
 
@@ -38,7 +39,7 @@ def sweep_loss(
     over: str,
     values: Iterable[int | str],
     signals: str | Iterable[str] = (),
-    precision_db: float = PRECISION_DB,
+    precision_db: float | None = None,
     study: PathLike | None = None,
     jobs: int = 1,
     executor: Executor | None = None,
@@ -62,7 +63,8 @@ def sweep_loss(
     for variant in variants:
         datapath(variant)
     runner = Runner(study=study, jobs=jobs, executor=executor)
-    losses = LossMeter.centred(design, simulation, at_ser, precision_db, runner, progress).losses(variants)
+    meter = LossMeter.centred(design, simulation, at_ser, StopRule(precision_db), runner, progress)
+    losses = meter.losses(variants)
     keys = [value if isinstance(value, str) else int(value) for value in listed]
     settings = loss_settings(design, simulation)
     return LossSweep(over=over, signals=names, losses=dict(zip(keys, losses, strict=True)), settings=settings)

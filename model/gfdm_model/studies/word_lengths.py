@@ -18,27 +18,27 @@ from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
-from gfdm_model.link.stimulus import MAX_COUNT, Simulation, Stimulus
+from gfdm_model.link.stimulus import MAX_COUNT, Simulation
 from gfdm_model.studies.campaign import Campaign
-from gfdm_model.studies.chooser import Candidate, Chooser
+from gfdm_model.studies.chooser import Candidate, FrontChooser, LengthChooser, undominated
 from gfdm_model.studies.confirmation import HIGH_SNR_DB, Confirmed, confirm, loss_failure
 from gfdm_model.studies.crossing import check_target
 from gfdm_model.studies.envelope import Envelope, simulations
 from gfdm_model.studies.gap import MIN_CHANNELS, MIN_ERRORS
+from gfdm_model.studies.headroom import NOISIEST_SER, Headroom, headroom, holds_codes, seen_in
 from gfdm_model.studies.intervals import TAIL
-from gfdm_model.studies.loss import RELATIVE_PRECISION, Loss, LossMeter
+from gfdm_model.studies.loss import Loss, LossMeter, with_ample_budget
 from gfdm_model.studies.narrowing import Family, Pin, Widths, cheapest_designs, read_pins
 from gfdm_model.studies.operating_point import operating_point
-from gfdm_model.studies.ranges import signal_ranges
 from gfdm_model.studies.ranking import Ranking, uniform_widths
 from gfdm_model.studies.runner import Runner
 from gfdm_model.studies.screen import draw_screen
+from gfdm_model.studies.stopping import StopRule
 from gfdm_model.studies.trial import Arm
 
 ATTEMPTS = 3  # each has this share of the chance of a false pass
-AIM = 0.7  # of the room that the widest design leaves; the rest is for the interval
-NOISIEST_SER = 0.1  # headroom is kept down to the SNR that gives this
-_FRONT = [2 ** (step / 4) for step in range(-16, 5)]  # shares of that room
+# Shares of the room that the widest design leaves. They are closest where the winner will be.
+_FRONT = [*np.geomspace(1 / 16, 0.6, 10), *np.linspace(0.65, 1.2, 19), 1.4, 1.7, 2.0]
 _PILOT, _SCREEN, _HEADROOM, _CONFIRM = 0, 1, 2, 4  # each use has its own draws
 _STEPS = 4 + ATTEMPTS
 
@@ -50,7 +50,7 @@ class WordLengths:
     `uniform` is the shortest single word length that passes the same test. `tried` are all that were
     measured, and `widest` is the loss in each condition before any narrowing. `front` and `uniform_front` are
     candidates, and `sensitivity` is each signal's own loss by width: all by the screen's estimate. `peaks`
-    are the magnitudes that set the binary points.
+    are the largest magnitudes in the envelope.
     """
 
     best: Confirmed | None
@@ -73,6 +73,7 @@ def find_word_lengths(
     at_ser: float,
     envelope: Envelope | None = None,
     pins: Mapping[str, Pin] | None = None,
+    precision_db: float | None = None,
     max_channels: int = 20_000,
     seed: int = 0,
     study: PathLike | None = None,
@@ -83,7 +84,8 @@ def find_word_lengths(
     """Choose every width and binary point, for the least `hardware_cost` within `max_loss_db` of ML.
 
     A pin is a width, a whole format, or `None` for the design's own. Rounding, overflow rules and the node
-    budget stay as they are. `max_channels` bounds each measurement. The rest is as for `error_rates`.
+    budget stay as they are. Each measurement stops as `measure_loss` does, or at `max_channels`. The rest is
+    as for `error_rates`.
     """
     design, envelope = load_design(design), Envelope() if envelope is None else envelope
     if not isinstance(envelope, Envelope):
@@ -91,6 +93,7 @@ def find_word_lengths(
     search = _Search(
         design,
         real_number("the loss limit in dB", max_loss_db, 0.01, 3),
+        precision_db,
         check_target(at_ser),
         envelope,
         {} if pins is None else pins,
@@ -106,6 +109,7 @@ class _Search:
         self,
         design: Design,
         limit: float,
+        precision_db: float | None,
         at_ser: float,
         envelope: Envelope,
         pins: Mapping[str, Pin],
@@ -115,7 +119,8 @@ class _Search:
     ) -> None:
         self.design, self.limit, self.at_ser, self.envelope = design, limit, at_ser, envelope
         self.seed, self.runner, self.pins = seed, runner, read_pins(design, pins)
-        if any(_is_codes(capture, design) for capture in envelope.captures):
+        self.stop = StopRule(precision_db, limit)
+        if any(holds_codes(capture, design) for capture in envelope.captures):
             self.pins |= {name: design.formats[name] for name in INPUT_STAGES}  # codes mean nothing in others
         if len(self.pins) == len(design.formats):
             raise InputError("every signal is pinned, so there is nothing to choose")
@@ -131,8 +136,10 @@ class _Search:
             "max_loss_db": limit,
             "at_ser": at_ser,
             "levels_db": envelope.levels_db,
+            "overflow_rate": envelope.overflow_rate,
             "captures": [capture.describe(design) for capture in envelope.captures],
             "pins": {name: pin if isinstance(pin, int) else str(pin) for name, pin in self.pins.items()},
+            "precision_db": self.stop.half_width(limit),
             "max_channels": channels,
             "seed": seed,
             "design": design_to_tables(design),
@@ -144,13 +151,17 @@ class _Search:
     def run(self, progress: Callable[[int], None]) -> WordLengths:
         self.points = [operating_point(self.design, kind, self.at_ser, self.runner) for kind in self.kinds]
         progress(1)
-        self.family = Family(self.design, self._peaks(), self.pins)
+        self.family = Family(self.design, self._headroom(), self.pins)
         progress(2)
         widest = self.family.design(self.family.widest())
-        meters = self._meters(_PILOT, RELATIVE_PRECISION * self.limit, TAIL)
+        meters = self._meters(_PILOT, TAIL)
         losses = tuple(meter.losses([widest])[0] for meter in meters)
         result = WordLengths(
-            best=None, widest=losses, peaks=self.family.peaks, start=self.design, settings=self.settings
+            best=None,
+            widest=losses,
+            peaks=self.family.headroom.peaks,
+            start=self.design,
+            settings=self.settings,
         )
         for meter, loss in zip(meters, losses, strict=True):
             if loss.loss_db is None or loss.loss_db >= self.limit:
@@ -170,10 +181,10 @@ class _Search:
     def _at(self, kind: Simulation, use: int, level_db: float, **changes: Any) -> Simulation:
         return replace(kind, seed=self._seed(use), level_db=kind.level_db + level_db, **changes)
 
-    def _meters(self, use: int, precision_db: float, tail: float) -> list[LossMeter]:
+    def _meters(self, use: int, tail: float) -> list[LossMeter]:
         return [
             LossMeter(
-                self._at(kind, use, level), self.at_ser, point.snr_db, precision_db, self.runner, tail=tail
+                self._at(kind, use, level), self.at_ser, point.snr_db, self.stop, self.runner, tail=tail
             )
             for kind, point in zip(self.kinds, self.points, strict=True)
             for level in self.envelope.levels_db
@@ -184,7 +195,7 @@ class _Search:
             task, items, {"results": what, **self.settings, "draws": self.draws, **more}
         )
 
-    def _peaks(self) -> dict[str, float]:
+    def _headroom(self) -> Headroom:
         """At the loudest level, in much noise and in next to none; and in the captures as they are."""
         design, stimuli = self.design, []
         channels = min(max(100, (1 << 15) // design.block_size), 400, self.kinds[0].channels)
@@ -193,20 +204,10 @@ class _Search:
             for use, snr_db in enumerate((noisy, point.snr_db + HIGH_SNR_DB), _HEADROOM):
                 loudest = self.envelope.levels_db[-1]
                 stimuli.append(self._at(kind, use, loudest, snr_db=snr_db, channels=channels, blocks=1))
-        # The user's own formats may be far too narrow to show where the signals go.
-        peaks_of = functools.partial(_peaks_of, design.replace(formats=None))
-        seen = self._results("peaks", peaks_of, stimuli)
-        for capture in self.envelope.captures:
-            seen.append(_peaks_of(design, capture) if _is_codes(capture, design) else peaks_of(capture))
-        peaks = {name: max(each[name] for each in seen) for name in seen[0]} | {"inverse_root": 2.0}
-        if not design.soft_output:
-            return peaks
-        # A bit's rival lies up to the clipping level above the best leaf. Without one, nothing bounds it.
-        if isinstance(design.llr_clip, str):
-            return {name: peak for name, peak in peaks.items() if name not in ("residual", "metric", "llr")}
-        reach = design.llr_clip * peaks["noise"] * design.fft_gain**2
-        residual = math.sqrt(peaks["residual"] ** 2 + reach)
-        return peaks | {"residual": residual, "metric": peaks["metric"] + reach, "llr": design.llr_clip}
+        rate = self.envelope.overflow_rate
+        seen = self._results("peaks", functools.partial(seen_in, design, rate), stimuli)
+        seen += [seen_in(design, 0, capture) for capture in self.envelope.captures]
+        return headroom(design, seen, may_overflow=rate > 0)
 
     def _blame(self, meter: LossMeter, loss: Loss) -> str:
         """Why even the widest design fails: found by lifting the budget, and then each pin."""
@@ -214,11 +215,14 @@ class _Search:
         failure += str(loss_failure(loss, self.limit))
         if loss.status == "inconclusive":
             return f"too few channels: {failure}"
-        unlimited = replace(self.family, base=self.design.replace(node_budget="none"))
+        unlimited = replace(self.family, base=with_ample_budget(self.design))
         lifted = {f"node_budget = {self.design.node_budget}": unlimited}
         for name, pin in self.pins.items():
             others = {other: each for other, each in self.pins.items() if other != name}
             lifted[f"the pin {name} = {pin}"] = replace(self.family, pins=others)
+        if rate := self.envelope.overflow_rate:
+            whole = self.family.headroom._replace(whole_bits={})
+            lifted[f"the overflow rate of {rate:g}"] = replace(self.family, headroom=whole)
         losses = meter.losses([family.design(family.widest()) for family in lifted.values()])
         left = {
             name: each.loss_db for name, each in zip(lifted, losses, strict=True) if each.loss_db is not None
@@ -231,62 +235,60 @@ class _Search:
     def _rank(self, result: WordLengths, floors: list[float]) -> WordLengths:
         family, room = self.family, self.limit - max(floors)
         # Rounding weighs most at the quietest level. A smaller loss changes fewer decisions, so takes more.
-        count, screens = int(np.clip(1600 / self.limit, 1024, 32768) / (1 + 30 * self.at_ser)), []
+        count, screens = int(np.clip(3200 / self.limit, 1024, 32768) / (1 + 30 * self.at_ser)), []
         for kind, point in zip(self.kinds, self.points, strict=True):
             quiet = self._at(kind, _SCREEN, self.envelope.levels_db[0], snr_db=point.snr_db)
             screens.append(draw_screen(self.design, quiet, self.at_ser, point.slope, count))
         widest = family.design(family.widest())
         ranking = Ranking(family, screens, [screen.score(widest) for screen in screens], self.limit)
-        tables = self._results("sensitivity", ranking.sensitivity, family.free, peaks=family.peaks)
+        tables = self._results("sensitivity", ranking.sensitivity, family.free, headroom=family.headroom)
         sensitivity = {name: dict(table) for name, table in zip(family.free, tables, strict=True)}
         ranking = ranking.with_coarse_noise(sensitivity)
         self.family = ranking.family
 
         def scored(candidates: list[Widths]) -> tuple[Candidate, ...]:
             extras = self._results(
-                "scores", ranking.extra_losses, candidates, peaks=family.peaks, of=candidates
+                "scores", ranking.extra_losses, candidates, headroom=family.headroom, of=candidates
             )
             return tuple(
                 Candidate(widths, family.cost(widths), float(np.add(extra, floors).max()))
                 for widths, extra in zip(candidates, extras, strict=True)
             )
 
+        front = [family.widest(), *cheapest_designs(family, sensitivity, [room * x for x in _FRONT])]
         return replace(
             result,
             sensitivity=sensitivity,
-            front=scored(
-                [family.widest(), *cheapest_designs(family, sensitivity, [room * x for x in _FRONT])]
-            ),
+            front=undominated(scored(front)),
             uniform_front=scored(uniform_widths(family, sensitivity)),
         )
 
     def _confirm(self, result: WordLengths, floor: float, progress: Callable[[int], None]) -> WordLengths:
-        room = self.limit - floor
-        # The uniform design gets the benefit of the doubt, so that it is not beaten for want of a trial.
-        choosers = Chooser(result.front, floor, AIM * room), Chooser(result.uniform_front, floor, 1.1 * room)
-        precision_db, tried = RELATIVE_PRECISION * max(room, self.limit / 4), []
+        lengths = LengthChooser(result.uniform_front, self.limit)
+        front = FrontChooser(
+            result.front,
+            floor_db=floor,
+            limit_db=self.limit,
+            precision_db=self.stop.half_width(self.limit),
+            max_channels=self.kinds[0].channels,
+        )
+        tried = []
         for attempt in range(ATTEMPTS):
-            chosen = [(chooser, pick) for chooser in choosers if (pick := chooser.next_pick())]
+            chosen = [(chooser, pick) for chooser in (front, lengths) if (pick := chooser.next_pick())]
             if not chosen:
                 break
             designs = [self.family.design(pick.widths) for _, pick in chosen]
-            meters = self._meters(_CONFIRM + attempt, precision_db, TAIL / ATTEMPTS)
+            meters = self._meters(_CONFIRM + attempt, TAIL / ATTEMPTS)
             for (chooser, pick), verdict in zip(chosen, confirm(designs, meters, self.limit), strict=True):
                 chooser.learn(pick, verdict)
                 tried.append(verdict)
             progress(5 + attempt)
         best = min((each for each in tried if each.passed), key=lambda each: each.cost, default=None)
-        result = replace(result, best=best, uniform=choosers[1].passed, tried=tuple(tried))
+        result = replace(result, best=best, uniform=lengths.passed, tried=tuple(tried))
         if best:
             return result
         last = next(check.failure for check in tried[-1].checks if check.failure)
-        reason = f"the room left by the widest formats' {floor:.3f} dB: the last design gave {last}"
-        return replace(result, limited_by=reason)
-
-
-def _is_codes(capture: Stimulus, design: Design) -> bool:
-    return bool(capture.describe(design)["kind"] == "codes")
-
-
-def _peaks_of(design: Design, stimulus: Stimulus) -> dict[str, float]:
-    return {name: max(-each.low, each.high) for name, each in signal_ranges(design, stimulus).signals.items()}
+        cause = f"the room left by the widest formats' {floor:.3f} dB"
+        if tried[-1].failed_at_high_snr:
+            cause = "errors at a high SNR, which come from saturation or the node budget"
+        return replace(result, limited_by=f"{cause}: the last design gave {last}")
