@@ -13,7 +13,7 @@ from gfdm_model.files.reading import PathLike
 from gfdm_model.reports.loss import LOSS_HEADING, describe_target, loss_cells
 from gfdm_model.reports.plots import save, style
 from gfdm_model.reports.tables import text_table
-from gfdm_model.studies.confirmation import Check, Confirmed
+from gfdm_model.studies.confirmation import HIGH_SNR_DB, Check, Confirmed
 from gfdm_model.studies.cost import WEIGHTS, hardware_cost
 from gfdm_model.studies.intervals import TAIL
 from gfdm_model.studies.word_lengths import ATTEMPTS, WordLengths
@@ -87,7 +87,7 @@ def word_lengths_as_text(found: WordLengths) -> str:
     return "\n\n".join(
         [
             _formats(found, best),
-            f"The envelope, on fresh draws, with {_CONFIDENCE:.1%} intervals\n"
+            f"The envelope, on fresh draws: {_CONFIDENCE:.1%} intervals; high SNR is +{HIGH_SNR_DB} dB\n"
             + text_table(heading, map(_check_row, best.checks)),
             *_warnings(found, best),
             f"PASSED: {best.loss_db:.3f} dB, and at most {best.loss_db_high:.3f}; the limit is {goal}.",
@@ -109,7 +109,8 @@ def _formats(found: WordLengths, best: Confirmed) -> str:
         ["cost", *(f"{sum(hardware_cost(each).values()):.0f}" for each in designs.values()), "", "", ""]
     )
     table_text = text_table(("signal", *designs, "peak", "own loss dB", "a bit less"), rows)
-    return "\n".join(line.rstrip() for line in table_text.splitlines())
+    lines = [line.rstrip() for line in table_text.splitlines()]
+    return "\n".join([*lines, "The last two columns are estimates, with every other signal wide."])
 
 
 def _check_row(check: Check) -> list[str]:
@@ -134,6 +135,8 @@ def _warnings(found: WordLengths, best: Confirmed) -> list[str]:
         for name, spec in formats.items()
         if (peak := found.peaks.get(name, 0)) > (spec.high + 1) * spec.lsb
     ]
+    if rate := found.settings["overflow_rate"]:
+        lines.insert(0, f"The envelope allows an overflow rate of {rate:g}.")
     return ["\n".join(lines)] if lines else []
 
 
