@@ -10,7 +10,7 @@ def picks(chooser, scale, *, saturates_above=1):
     """The true losses of three tries, when those are `scale` times the estimates."""
     found = []
     while len(found) < 3 and (pick := chooser.next_pick()):
-        true_db = scale * pick.loss_db
+        true_db = scale * pick.estimated_loss_db
         worst = SimpleNamespace(loss_db=true_db, loss_db_high=true_db + 0.005, channels=1000)
         saturates = true_db > saturates_above
         passed = worst.loss_db_high <= 0.1 and not saturates

@@ -1,13 +1,14 @@
 import json
 
+import numpy as np
 import pytest
 
 from gfdm_cli import main
-from gfdm_model import InputError, Simulation, error_rates, measure_loss, sweep_loss
+from gfdm_model import ChannelSet, InputError, Simulation, error_rates, measure_loss, sweep_loss
 from model.examples import small
 
 LINK = small(subcarriers=128, subsymbols=2, cyclic_prefix=32)
-DRAWS = Simulation(channels=150, blocks=2)
+DRAWS = Simulation(channels=200, blocks=2)
 
 
 def test_the_loss_is_the_distance_between_the_error_rate_curves():
@@ -15,7 +16,7 @@ def test_the_loss_is_the_distance_between_the_error_rate_curves():
     loss = measure_loss(coarse, DRAWS, at_ser=0.02, precision_db=0)
     snrs = [loss.snr_db + step for step in (-1, 0, 1, 2)]
     ml, fixed = error_rates(coarse, DRAWS, detectors=["ml", "fixed"], snr_db=snrs).crossings(0.02)
-    assert loss.snr_db == pytest.approx(ml.snr_db, abs=0.05) and loss.channels == 150
+    assert loss.snr_db == pytest.approx(ml.snr_db, abs=0.05) and loss.channels == 200
     assert 0.1 < loss.loss_db_low < fixed.snr_db - ml.snr_db < loss.loss_db_high
     assert abs(loss.budget_db) < 0.02
     assert loss.within(loss.loss_db_high) and not loss.within(loss.loss_db)
@@ -29,6 +30,22 @@ def test_a_tight_budget_is_told_from_the_formats():
 def test_too_few_errors_never_pass():
     loss = measure_loss(LINK, Simulation(channels=20, blocks=1), at_ser=1e-3)
     assert (loss.status, loss.loss_db, loss.within(100)) == ("inconclusive", None, False)
+
+
+def test_too_few_channels_never_pass():
+    loss = measure_loss(LINK, Simulation(channels=199, blocks=1), at_ser=0.05)
+    assert loss.loss_db_high < 0.1 and not loss.within(0.1)
+
+
+def test_every_channel_of_a_set_counts_wherever_it_stands():
+    generator = np.random.default_rng(0)
+    taps = generator.normal(size=(500, 2, 2, 8)) + 1j * generator.normal(size=(500, 2, 2, 8))
+    taps[-8:] *= 12  # these saturate
+    draws = Simulation(channels=1200, blocks=1, profile=ChannelSet(taps=taps))
+    loss = measure_loss(LINK, draws, at_ser=0.01, max_loss_db=0.3)
+    assert loss.channels % 500 == 0 and not loss.within(0.3)
+    with pytest.raises(InputError, match="holds 500 channels"):
+        measure_loss(LINK, Simulation(channels=499, profile=draws.profile), at_ser=0.01)
 
 
 def test_a_sweep_shows_a_floor_a_large_loss_and_a_small_one():
@@ -56,7 +73,10 @@ def test_soft_output_is_judged_by_information():
 @pytest.fixture
 def gfdm(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return lambda line: (main(f"loss small --at-ser 0.05 --channels 60 {line}".split()), *capsys.readouterr())
+    return lambda line: (
+        main(f"loss small --at-ser 0.05 --channels 200 --blocks 3 {line}".split()),
+        *capsys.readouterr(),
+    )
 
 
 def test_the_command_gives_a_verdict(gfdm):
@@ -65,7 +85,7 @@ def test_the_command_gives_a_verdict(gfdm):
     status, output, _ = gfdm("--max-loss-db 0.3 --level -35")
     assert status == 1 and "FAILED" in output
     status, output, _ = gfdm("--max-loss-db 50 --channels 5")
-    assert status == 1 and "inconclusive" in output
+    assert status == 1 and "inconclusive" in output and "needs 200 channels" in output
 
 
 def test_the_command_sweeps(gfdm, tmp_path):

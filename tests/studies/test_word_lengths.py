@@ -22,8 +22,9 @@ from gfdm_model import (
     measure_loss,
     write_design,
 )
+from gfdm_model.reports.word_lengths import word_lengths_as_text
 from gfdm_model.studies import confirmation, word_lengths
-from gfdm_model.studies.confirmation import confirm
+from gfdm_model.studies.confirmation import Condition, confirm
 from gfdm_model.studies.headroom import headroom, seen_in
 from gfdm_model.studies.loss import LossMeter
 from gfdm_model.studies.narrowing import Family
@@ -95,6 +96,7 @@ def test_an_overflow_rate_gives_up_top_bits_but_not_a_captures():
     assert spec("response", [seen], design=wrapping).fraction == whole.fraction
 
 
+@pytest.mark.full
 def test_an_overflow_rate_that_costs_too_much_is_named(gfdm):
     write_design(LINK.replace(modulation="64qam"), "link.toml")
     status, output, _ = gfdm(
@@ -141,7 +143,7 @@ def test_a_screen_that_sees_no_loss_cannot_pass_a_design(monkeypatch):
     monkeypatch.setattr(HardVectors, "score", lambda *_: Score(0.0, 1.0))
     monkeypatch.setattr(word_lengths, "ATTEMPTS", 1)
     pins = {name: None for name in LINK.formats if name != "rotated"}
-    found = find_word_lengths(LINK, **GOAL, pins=pins, envelope=Envelope(levels_db=[0]), max_channels=60)
+    found = find_word_lengths(LINK, **GOAL, pins=pins, envelope=Envelope(levels_db=[0]), max_channels=200)
     assert found.best is None and found.tried and "error floor" in found.limited_by
 
 
@@ -152,8 +154,51 @@ def test_a_screen_that_sees_no_loss_cannot_pass_a_design(monkeypatch):
 def test_an_impossible_request_says_what_limits_it(gfdm, change, pins, named):
     write_design(LINK.replace(**change), "link.toml")
     line = " ".join(f"--pin {name}={width}" for name, width in pins.items())
-    status, output, _ = gfdm(f"{line} --max-loss-db 0.2 --levels 0 --channels 60 -o out.toml")
+    status, output, _ = gfdm(f"{line} --max-loss-db 0.2 --levels 0 --channels 200 -o out.toml")
     assert status == 1 and f"Limited by {named}" in output and not Path("out.toml").exists()
+
+
+def test_a_failed_study_says_that_it_left_an_earlier_design(gfdm):
+    Path("out.toml").write_text("earlier")
+    status, output, _ = gfdm("--pin samples=3 --levels 0 --channels 200 -o out.toml")
+    assert status == 1 and "left as it is" in output and Path("out.toml").read_text() == "earlier"
+
+
+def test_a_quiet_level_moves_the_binary_points():
+    found = find_word_lengths(LINK, **GOAL, envelope=Envelope(levels_db=[-30]), precision_db=0.2)
+    samples = found.best.design.formats["samples"]
+    assert samples.width <= 10 and samples.fraction > LINK.formats["samples"].fraction
+
+
+def noisy_capture(**options):
+    draws = Simulation(snr_db=12, estimate_error=0.1)
+    chunks = [next(draws.chunks(LINK, channel)) for channel in range(8)]
+    samples, response = (
+        np.stack([getattr(each, name) for each in chunks]) for name in ("samples", "response")
+    )
+    return Capture(samples=samples, response=response, noise_variance=0.06, **options)
+
+
+def test_a_pin_that_clips_a_capture_cannot_pass():
+    envelope = Envelope(levels_db=[0], channels=[], captures=[noisy_capture(gain=4)])
+    found = find_word_lengths(LINK, **GOAL, envelope=envelope, pins={"samples": None})
+    assert found.best is None and found.limited_by.startswith("the pin samples = fxp-s12/8: capture 0")
+
+
+def test_levels_too_far_apart_for_the_arithmetic_are_named():
+    found = find_word_lengths(LINK, **GOAL, envelope=Envelope(captures=[noisy_capture(gain=1e-6)]))
+    assert found.best is None and "a level as low as -12" in found.limited_by
+
+
+def test_a_capture_may_have_a_noisy_estimate_but_not_a_late_echo():
+    envelope = Envelope(levels_db=[0], channels=[], captures=[noisy_capture()])
+    found = find_word_lengths(LINK, **GOAL, envelope=envelope, precision_db=0.2)
+    assert found.best.checks[0].condition["capture"] == 0 and found.capture_overflows == ({},)
+    assert "Capture 0, at a gain of" in word_lengths_as_text(found)
+    echo = np.broadcast_to(1 + 0.5 * np.exp(-2j * np.pi * 100 * np.arange(256) / 256), (1, 2, 2, 256))
+    late = Capture(samples=np.ones((1, 1, 2, 288)), response=echo, noise_variance=0.1)
+    with pytest.raises(InputError, match="outside the 33 taps"):
+        find_word_lengths(LINK, **GOAL, envelope=Envelope(captures=[late]))
 
 
 def test_errors_at_a_high_snr_are_enough_to_fail_a_design(monkeypatch):
@@ -161,9 +206,9 @@ def test_errors_at_a_high_snr_are_enough_to_fail_a_design(monkeypatch):
     # Clipping is a noise that does not fall with N0.
     clipped = LINK.replace(formats={"spectrum": "fxp-s10/9"})
     meter = LossMeter.centred(LINK, Simulation(channels=60, blocks=1), 0.1, StopRule(0.1), Runner(), None)
-    good, bad = confirm([LINK, clipped], [meter], 0.3)
-    assert good.passed and good.checks[0].overflows == {} and abs(good.checks[0].high_snr_excess) < 1e-3
-    assert not bad.passed and bad.checks[0].overflows["spectrum"] and bad.checks[0].high_snr_excess > 0.01
+    good, bad = confirm([LINK, clipped], [Condition({}, meter)], 0.3)
+    assert good.passed and good.checks[0].overflows == {} and abs(good.checks[0].high_snr_extra_ser) < 1e-3
+    assert not bad.passed and bad.checks[0].overflows["spectrum"] and bad.checks[0].high_snr_extra_ser > 0.01
 
 
 @pytest.mark.parametrize(("soft", "formats"), [(False, {"rotated": "fxp-s7/3"}), (True, {"llr": "fxp-s5/0"})])
@@ -229,6 +274,7 @@ def test_the_example_ends_in_verified_rtl(tmp_path, capsys, whole):
         ("--at-ser 1e-9", "cannot show any loss"),
         ("--overflow-rate 0.5", "overflow rate"),
         ("--precision-db -1", "precision"),
+        ("--channels 199", "from 200"),
         ("--levels 50", "level in dB"),
         ("--profile exponential,eva", "needs a sample rate"),
         ("--profile exponential,flat --sample-rate 1e6", "takes no sample rate"),

@@ -47,7 +47,13 @@ def loss(
     **options: Any,
 ) -> bool:
     """Measure the loss in dB against floating-point ML, or sweep it."""
-    from gfdm_model.reports.loss import loss_as_json, loss_as_text, sweep_as_json, sweep_as_text
+    from gfdm_model.reports.loss import (
+        loss_as_json,
+        loss_as_text,
+        sweep_as_json,
+        sweep_as_text,
+        verdict_as_text,
+    )
     from gfdm_model.studies.sweep import loss_settings
 
     sweeps = {over: each for over in ("width", "rounding", "node_budget") if (each := options.pop(over))}
@@ -77,13 +83,10 @@ def loss(
             text += f"\nWrote CSV, JSON and a plot in {click.format_filename(output)}"
         report(sweep_as_json(sweep), text, as_json=as_json)
         return True
-    passed = None if max_loss_db is None else found.within(max_loss_db)
-    verdict = {None: "", True: "\nPASSED", False: f"\nFAILED: not shown to be within {max_loss_db} dB"}[
-        passed
-    ]
-    result = {**loss_as_json(found, loss_settings(loaded, simulation)), "passed": passed}
+    result = loss_as_json(found, loss_settings(loaded, simulation), max_loss_db)
+    verdict = "" if max_loss_db is None else f"\n{verdict_as_text(found, max_loss_db)}"
     report(result, loss_as_text(found) + verdict, as_json=as_json)
-    return passed is not False
+    return result["passed"] is not False
 
 
 def _names(text: str) -> list[str]:

@@ -104,6 +104,8 @@ def wordlength(
     if output is not None and found.best:
         gfdm_model.write_design(found.best.design, output, resolved=True)
         text += f", and the design to {click.format_filename(output)}"
+    elif output is not None and Path(output).exists():
+        text += f". {click.format_filename(output)} is from before, and was left as it is"
     report({**word_lengths_as_json(found), "output": output if found.best else None}, text, as_json=as_json)
     return found.best is not None
 

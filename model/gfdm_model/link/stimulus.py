@@ -166,6 +166,19 @@ class Simulation(Stimulus):
             yield replace(chunk, samples=samples, noise_variance=variance)
 
 
+def whole_sets(simulation: Simulation, channels: int) -> int:
+    """At least so many of the simulation's channels, if it has them.
+
+    A user's own channels come in the order of their file, so only whole passes through it are a fair sample.
+    """
+    size = len(simulation.profile) if isinstance(simulation.profile, ChannelSet) else 1
+    if simulation.channels < size:
+        raise InputError(
+            f"the set holds {size} channels, and a loss needs them all: {simulation.channels} is too few"
+        )
+    return size * min(-(-channels // size), simulation.channels // size)
+
+
 def chunks_at_each_snr(
     simulation: Simulation, design: Design, channel: int, snr_db: Iterable[float]
 ) -> Iterator[Iterator[Chunk]]:

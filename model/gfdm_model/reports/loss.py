@@ -9,14 +9,15 @@ from gfdm_model.files.atomic import staged_folder
 from gfdm_model.files.reading import PathLike
 from gfdm_model.reports.plots import save, style
 from gfdm_model.reports.tables import csv_table, text_table
+from gfdm_model.studies.intervals import TAIL
 from gfdm_model.studies.loss import Loss
+from gfdm_model.studies.stopping import VERDICT_CHANNELS
 from gfdm_model.studies.sweep import LossSweep
 
 FORMAT = "mimo-gfdm loss"
 FORMAT_VERSION = 1
 
 LOSS_HEADING = ("Es/N0", "loss dB", "interval", "channels", "ML errors")
-_CRITERIA = {"ser": "symbol errors", "information": "mutual information"}
 
 
 def write_sweep(sweep: LossSweep, folder: PathLike) -> None:
@@ -28,11 +29,14 @@ def write_sweep(sweep: LossSweep, folder: PathLike) -> None:
         _plot(sweep, staged / "loss.png")
 
 
-def loss_as_json(loss: Loss, settings: dict[str, Any]) -> dict[str, Any]:
+def loss_as_json(loss: Loss, settings: dict[str, Any], max_loss_db: float | None) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         **dataclasses.asdict(loss),
+        "confidence": 1 - 2 * TAIL,
+        "max_loss_db": max_loss_db,
+        "passed": None if max_loss_db is None else loss.within(max_loss_db),
         "settings": settings,
     }
 
@@ -43,6 +47,7 @@ def sweep_as_json(sweep: LossSweep) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "signals": sweep.signals,
         "points": [{sweep.over: value, **dataclasses.asdict(loss)} for value, loss in sweep.losses.items()],
+        "confidence": 1 - 2 * TAIL,
         "settings": dict(sweep.settings),
     }
 
@@ -54,14 +59,26 @@ def loss_cells(loss: Loss) -> list[str]:
     return [f"{loss.snr_db:.2f}", *figures, str(loss.channels), str(loss.reference_errors)]
 
 
-def describe_target(loss: Loss) -> str:
-    return f"against floating-point ML at an SER of {loss.at_ser:g}, by {_CRITERIA[loss.criterion]}"
+def describe_target(at_ser: float, soft: bool) -> str:
+    criterion = "mutual information at the same llr_clip" if soft else "symbol errors"
+    return f"against floating-point ML at an SER of {at_ser:g}, by {criterion}"
+
+
+def _target_of(loss: Loss) -> str:
+    return describe_target(loss.at_ser, loss.criterion == "information")
+
+
+def verdict_as_text(loss: Loss, max_loss_db: float) -> str:
+    if loss.within(max_loss_db):
+        return "PASSED"
+    few = f"; a verdict needs {VERDICT_CHANNELS} channels" * (loss.channels < VERDICT_CHANNELS)
+    return f"FAILED: not shown to be within {max_loss_db:g} dB{few}"
 
 
 def loss_as_text(loss: Loss) -> str:
     shares = ["-" if each is None else f"{each:.3f}" for each in (loss.formats_db, loss.budget_db)]
     table = text_table((*LOSS_HEADING, "formats dB", "budget dB"), [loss_cells(loss) + shares])
-    return f"Loss {describe_target(loss)}, with its 95% interval\n{table}"
+    return f"Loss {_target_of(loss)}, with its 95% interval\n{table}"
 
 
 def sweep_as_text(sweep: LossSweep) -> str:
@@ -70,7 +87,7 @@ def sweep_as_text(sweep: LossSweep) -> str:
 
 
 def _title(sweep: LossSweep) -> str:
-    return f"Loss {describe_target(next(iter(sweep.losses.values())))}, with 95% intervals"
+    return f"Loss {_target_of(next(iter(sweep.losses.values())))}, with 95% intervals"
 
 
 def _swept(sweep: LossSweep) -> str:

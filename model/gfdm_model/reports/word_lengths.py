@@ -16,6 +16,7 @@ from gfdm_model.reports.tables import text_table
 from gfdm_model.studies.confirmation import HIGH_SNR_DB, Check, Confirmed
 from gfdm_model.studies.cost import WEIGHTS, hardware_cost
 from gfdm_model.studies.intervals import TAIL
+from gfdm_model.studies.narrowing import clips
 from gfdm_model.studies.word_lengths import ATTEMPTS, WordLengths
 
 if TYPE_CHECKING:
@@ -54,10 +55,15 @@ def word_lengths_as_json(found: WordLengths) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         **(_confirmed(found.best) if found.best else {"passed": False, **nothing}),
         "limited_by": found.limited_by,
+        "warnings": _warnings(found),
+        "capture_overflows": found.capture_overflows,
         "confidence": _CONFIDENCE,
         "uniform": found.uniform and _confirmed(found.uniform),
         "rejected": [_confirmed(each) for each in found.tried if not each.passed],
-        "widest": [dataclasses.asdict(each) for each in found.widest],
+        "widest": [
+            {"condition": condition, "loss": dataclasses.asdict(loss)}
+            for condition, loss in zip(found.conditions, found.widest, strict=False)
+        ],
         "front": [each._asdict() for each in found.front],
         "uniform_front": [each._asdict() for each in found.uniform_front],
         "sensitivity": found.sensitivity,
@@ -80,16 +86,18 @@ def _confirmed(each: Confirmed) -> dict[str, Any]:
 
 
 def word_lengths_as_text(found: WordLengths) -> str:
-    goal = f"{found.settings['max_loss_db']:g} dB {describe_target(found.widest[0])}"
+    target = describe_target(found.settings["at_ser"], found.start.soft_output)
+    goal = f"{found.settings['max_loss_db']:g} dB {target}"
     if found.best is None:
         return f"FAILED: no formats were shown to be within {goal}.\nLimited by {found.limited_by}."
-    best, heading = found.best, ("channels of", "level", *LOSS_HEADING, "high SNR: extra SER", "overflows")
+    best = found.best
+    heading = ("channels of", "level", *LOSS_HEADING, "high SNR: extra SER", "allowed", "overflows")
     return "\n\n".join(
         [
             _formats(found, best),
             f"The envelope, on fresh draws: {_CONFIDENCE:.1%} intervals; high SNR is +{HIGH_SNR_DB} dB\n"
             + text_table(heading, map(_check_row, best.checks)),
-            *_warnings(found, best),
+            *filter(None, ["\n".join([*_captures(found), *_warnings(found)])]),
             f"PASSED: {best.loss_db:.3f} dB, and at most {best.loss_db_high:.3f}; the limit is {goal}.",
         ]
     )
@@ -114,12 +122,22 @@ def _formats(found: WordLengths, best: Confirmed) -> str:
 
 
 def _check_row(check: Check) -> list[str]:
-    overflows = ", ".join(f"{name} {count}" for name, count in check.overflows.items()) or "none"
-    level, excess = f"{check.condition['level_db']:+g} dB", f"{check.high_snr_excess:.2g}"
-    return [_channels(check.condition), level, *loss_cells(check.loss), excess, overflows]
+    level = f"{check.condition['level_db']:+g} dB"
+    high_snr = [
+        f"{check.high_snr_extra_ser:.2g}",
+        f"{check.high_snr_max_extra_ser:.2g}",
+        _listed(check.overflows),
+    ]
+    return [_channels(check.condition), level, *loss_cells(check.loss), *high_snr]
+
+
+def _listed(overflows: Mapping[str, int]) -> str:
+    return ", ".join(f"{name} {count}" for name, count in overflows.items()) or "none"
 
 
 def _channels(condition: Mapping[str, Any]) -> str:
+    if "capture" in condition:
+        return f"capture {condition['capture']}"
     settings = {
         key: value for key, value in condition.items() if isinstance(value, float) and key != "level_db"
     }
@@ -128,16 +146,21 @@ def _channels(condition: Mapping[str, Any]) -> str:
     )
 
 
-def _warnings(found: WordLengths, best: Confirmed) -> list[str]:
-    pins, formats = found.settings["pins"], best.design.formats
-    lines = [
-        f"{'The pinned ' * (name in pins)}{name} = {spec} clips: the envelope reaches {peak:.3g}."
-        for name, spec in formats.items()
-        if (peak := found.peaks.get(name, 0)) > (spec.high + 1) * spec.lsb
+def _captures(found: WordLengths) -> list[str]:
+    captures = zip(found.settings["captures"], found.capture_overflows, strict=True)
+    return [
+        f"Capture {index}, at a gain of {each['gain']:.4g}. Overflows on its samples: {_listed(overflows)}."
+        for index, (each, overflows) in enumerate(captures)
     ]
-    if rate := found.settings["overflow_rate"]:
-        lines.insert(0, f"The envelope allows an overflow rate of {rate:g}.")
-    return ["\n".join(lines)] if lines else []
+
+
+def _warnings(found: WordLengths) -> list[str]:
+    pins, rate = found.settings["pins"], found.settings["overflow_rate"]
+    return [f"The envelope allows an overflow rate of {rate:g}."] * (rate > 0) + [
+        f"{'The pinned ' * (name in pins)}{name} = {spec} clips: the envelope reaches {peak:.3g}."
+        for name, spec in (found.best.design.formats.items() if found.best else ())
+        if clips(spec, peak := found.peaks.get(name, 0))
+    ]
 
 
 def _front(found: WordLengths) -> "Figure":
@@ -148,11 +171,16 @@ def _front(found: WordLengths) -> "Figure":
     curves = {"a width for each signal": found.front, "one word length": found.uniform_front}
     for index, (label, curve) in enumerate(curves.items()):
         axes.plot(
-            [each.loss_db for each in curve], [each.cost for each in curve], label=label, **style(index)
+            [each.estimated_loss_db for each in curve],
+            [each.cost for each in curve],
+            label=label,
+            **style(index),
         )
     for each in found.uniform_front:
         label = f"{max(each.widths.values())} bits"
-        axes.annotate(label, (each.loss_db, each.cost), (6, 4), textcoords="offset points", fontsize="small")
+        axes.annotate(
+            label, (each.estimated_loss_db, each.cost), (6, 4), textcoords="offset points", fontsize="small"
+        )
     measured = [each for each in found.tried if each.loss_db is not None]
     for passed, marker in ((True, "ko"), (False, "kx")):
         if rows := [

@@ -16,18 +16,16 @@ _TINY_DB = 1e-9
 
 
 class Candidate(NamedTuple):
-    """`loss_db` is the screen's estimate."""
-
     widths: Widths
     cost: float
-    loss_db: float
+    estimated_loss_db: float  # by the screen
 
 
 def undominated(candidates: Iterable[Candidate]) -> tuple[Candidate, ...]:
     """From the dearest down, without those that a cheaper one beats in loss too."""
     kept: list[Candidate] = []
     for each in sorted(candidates, key=lambda each: each.cost):
-        if not kept or each.loss_db < kept[-1].loss_db:
+        if not kept or each.estimated_loss_db < kept[-1].estimated_loss_db:
             kept.append(each)
     return tuple(reversed(kept))
 
@@ -80,7 +78,7 @@ class FrontChooser:
         self._aim_db = nearest_db if self._has_passed else min(nearest_db, _CAUTION * self._aim_db)
 
     def _estimate(self, candidate: Candidate) -> float:
-        return max(candidate.loss_db - self._floor_db, _TINY_DB)
+        return max(candidate.estimated_loss_db - self._floor_db, _TINY_DB)
 
 
 class LengthChooser:
@@ -88,9 +86,9 @@ class LengthChooser:
 
     def __init__(self, lengths: Sequence[Candidate], limit_db: float) -> None:
         self.passed: Confirmed | None = None
-        hopeful = (each for each in lengths if each.loss_db <= _HOPELESS * limit_db)
+        hopeful = (each for each in lengths if each.estimated_loss_db <= _HOPELESS * limit_db)
         self._lengths = sorted(hopeful, key=lambda each: each.cost)
-        self._next = next((each for each in self._lengths if each.loss_db <= limit_db), None)
+        self._next = next((each for each in self._lengths if each.estimated_loss_db <= limit_db), None)
 
     def next_pick(self) -> Candidate | None:
         return self._next

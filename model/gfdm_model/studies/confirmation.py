@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from gfdm_model.design.design import Design
 from gfdm_model.files.design_tables import design_to_tables
-from gfdm_model.link.stimulus import Simulation
+from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.campaign import Campaign
 from gfdm_model.studies.cost import hardware_cost
 from gfdm_model.studies.loss import Loss, LossMeter
@@ -19,19 +19,25 @@ _ERRORS_AT_TARGET = 1000
 _LEAST_EXCESS = 0.1
 
 
+class Condition(NamedTuple):
+    """A kind of channel at one level."""
+
+    description: Mapping[str, Any]
+    meter: LossMeter
+
+
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """One design in one `condition`: a kind of channel at one level.
+    """One design in one condition.
 
-    At `high_snr_db` its SER exceeded ML's by `high_snr_excess`, which `high_snr_limit` bounds, and it had
-    these `overflows`.
+    At the Es/N0 `high_snr_db` its SER exceeded ML's by `high_snr_extra_ser`, and it had these `overflows`.
     """
 
     condition: Mapping[str, Any]
     loss: Loss
     high_snr_db: float
-    high_snr_excess: float
-    high_snr_limit: float
+    high_snr_extra_ser: float
+    high_snr_max_extra_ser: float
     overflows: Mapping[str, int]
     failure: str | None
 
@@ -53,7 +59,7 @@ class Confirmed:
 
     @property
     def failed_at_high_snr(self) -> bool:
-        return any(check.high_snr_excess > check.high_snr_limit for check in self.checks)
+        return any(check.high_snr_extra_ser > check.high_snr_max_extra_ser for check in self.checks)
 
     @property
     def worst(self) -> Loss | None:
@@ -73,8 +79,10 @@ class Confirmed:
         return max(check.loss.loss_db_high or 0.0 for check in self.checks) if self.worst else None
 
 
-def confirm(designs: Sequence[Design], meters: Sequence[LossMeter], max_loss_db: float) -> list[Confirmed]:
-    by_condition = [_checks(designs, meter, max_loss_db) for meter in meters]
+def confirm(
+    designs: Sequence[Design], conditions: Sequence[Condition], max_loss_db: float
+) -> list[Confirmed]:
+    by_condition = [_checks(designs, condition, max_loss_db) for condition in conditions]
     by_design = zip(designs, zip(*by_condition, strict=True), strict=True)
     return [Confirmed(design=design, checks=checks) for design, checks in by_design]
 
@@ -89,12 +97,13 @@ def loss_failure(loss: Loss, max_loss_db: float) -> str | None:
     return None
 
 
-def _checks(designs: Sequence[Design], meter: LossMeter, max_loss_db: float) -> list[Check]:
+def _checks(designs: Sequence[Design], condition: Condition, max_loss_db: float) -> list[Check]:
+    meter = condition.meter
     simulation, size = meter.simulation, designs[0].transmit * designs[0].block_size
     blocks = min(simulation.blocks, 1 + int(_ERRORS_AT_TARGET / (meter.at_ser * size * _CHANNELS)))
     channels = max(_CHANNELS, int(_ERRORS_AT_TARGET / (meter.at_ser * size * blocks)))
     snr_db = meter.snr_db + HIGH_SNR_DB
-    clean = replace(simulation, snr_db=snr_db, channels=min(channels, simulation.channels), blocks=blocks)
+    clean = replace(simulation, snr_db=snr_db, channels=whole_sets(simulation, channels), blocks=blocks)
     arms = (Arm(designs[0], "ml"), *(Arm(design, "fixed") for design in designs))
     campaign = Campaign(arms=arms, simulation=clean, snr_db=(snr_db,))
     by_arm = zip(*(outcome[snr_db] for outcome in meter.runner.outcomes(campaign)), strict=True)
@@ -105,20 +114,17 @@ def _checks(designs: Sequence[Design], meter: LossMeter, max_loss_db: float) -> 
     )
     # Without diversity, a noise that is within the limit adds the same errors at every SNR.
     most = meter.at_ser * max(_LEAST_EXCESS, 10 ** (max_loss_db / 10) - 1)
-    condition = {
-        k: v for k, v in simulation.describe(designs[0]).items() if k not in ("kind", "snr_db", "gain")
-    }
     checks = []
     for loss, count, overflowed in zip(meter.losses(designs), errors, overflows, strict=True):
         excess = (count - ml) / (clean.channels * blocks * size)
         saturates = f"an SER {excess:.2g} above ML's at {snr_db:.1f} dB" if excess > most else None
         checks.append(
             Check(
-                condition=condition,
+                condition=condition.description,
                 loss=loss,
                 high_snr_db=snr_db,
-                high_snr_excess=excess,
-                high_snr_limit=most,
+                high_snr_extra_ser=excess,
+                high_snr_max_extra_ser=most,
                 overflows=overflowed,
                 failure=loss_failure(loss, max_loss_db) or saturates,
             )

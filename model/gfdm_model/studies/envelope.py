@@ -10,12 +10,14 @@ import numpy as np
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of, real_number, whole_number
 from gfdm_model.link.capture import Capture
+from gfdm_model.link.channel import frequency_response
 from gfdm_model.link.channel_set import ChannelSet
 from gfdm_model.link.stimulus import Simulation
 
 MAX_LEVEL_DB = 30
 MAX_CONDITIONS = 64
 MAX_OVERFLOW_RATE = 0.01
+_WHITE = 20  # white noise puts no tap this far above the median
 _CHANNEL_KEYS = (
     "profile",
     "sample_rate",
@@ -31,8 +33,8 @@ class Envelope:
     """Every kind of channel, at every input level.
 
     `levels_db` are offsets from the nominal level. Each of `channels` holds `Simulation`'s channel settings:
-    the profile, its rate and spread, the correlations and the estimate's error. A capture's samples must not
-    overflow, and its channels are one more kind, with the levels counted from the capture's own.
+    the profile, its rate and spread, the correlations and the estimate's error. No signal may overflow on a
+    capture's samples, and its channels are one more kind, with the levels counted from the capture's own.
 
     Every signal holds its peak, unless `overflow_rate` lets that share of its simulated values saturate.
     """
@@ -69,5 +71,10 @@ def simulations(envelope: Envelope, design: Design, **draws: int) -> list[Simula
 
 def _channels_of(capture: Capture, design: Design) -> dict[str, Any]:
     response = np.stack([next(capture.chunks(design, index)).response for index in range(capture.channels)])
+    taps = np.fft.ifft(response)
+    late = (np.abs(taps[..., design.cyclic_prefix + 1 :]) ** 2).mean(axis=(0, 1, 2))
+    # An estimate's noise spreads over every tap. A late echo does not, and is left for the set to judge.
+    if late.size and late.max() <= _WHITE * np.median(late):
+        response = frequency_response(taps[..., : design.cyclic_prefix + 1], design.block_size)
     profile = ChannelSet(response=response)
     return {"profile": profile, "level_db": round(10 * math.log10(np.mean(np.abs(response) ** 2)), 2)}

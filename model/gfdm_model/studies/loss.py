@@ -14,20 +14,20 @@ from gfdm_model.design.defaults import default_node_budget
 from gfdm_model.design.design import MAX_NODE_BUDGET, Design
 from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
-from gfdm_model.link.stimulus import Simulation
+from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.campaign import Campaign
 from gfdm_model.studies.crossing import check_target
 from gfdm_model.studies.gap import MIN_CHANNELS, MIN_ERRORS, REACH_DB, gap
 from gfdm_model.studies.intervals import TAIL
 from gfdm_model.studies.operating_point import operating_point
 from gfdm_model.studies.runner import Runner
-from gfdm_model.studies.stopping import StopRule
+from gfdm_model.studies.stopping import VERDICT_CHANNELS, StopRule
 from gfdm_model.studies.trial import Arm, Counts
 
 # Offsets from the operating point. The wide set is for a curve that crosses outside the near one.
 NEAR_DB = (-0.5, 0.5)
 WIDE_DB = (-3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 6.0, 12.0, 24.0)
-_FIRST_LOOK, _BETWEEN_LOOKS = 50, 1.15
+_BETWEEN_LOOKS = 1.15
 _AMPLE = 16
 
 
@@ -54,8 +54,12 @@ class Loss:
     floor_ser: float | None = None
 
     def within(self, max_loss_db: float) -> bool:
-        """Whether the whole interval is within the limit."""
-        return self.loss_db_high is not None and self.loss_db_high <= max_loss_db
+        """Whether the whole interval is within the limit, and comes from enough channels to be a verdict."""
+        return (
+            self.channels >= VERDICT_CHANNELS
+            and self.loss_db_high is not None
+            and self.loss_db_high <= max_loss_db
+        )
 
 
 def measure_loss(
@@ -142,16 +146,17 @@ class LossMeter:
         arms = (Arm(designs[0], "ml"), *(Arm(design, "fixed") for design in designs))
         snrs = tuple(self.snr_db + offset for offset in offsets)
         campaign = Campaign(arms=arms, simulation=self.simulation, snr_db=snrs)
-        rows, look = [], _FIRST_LOOK
+        rows, look = [], whole_sets(self.simulation, VERDICT_CHANNELS)
         with closing(self.runner.outcomes(campaign)) as outcomes:
             for outcome in outcomes:
                 rows.append([[(c.errors, shortfall(designs[0], c)) for c in outcome[snr]] for snr in snrs])
                 if self.progress:
                     self.progress(len(rows), self.simulation.channels)
-                if len(rows) in (look, self.simulation.channels):
-                    counts, look = np.array(rows, np.float64), math.ceil(look * _BETWEEN_LOOKS)
+                if len(rows) == look:
+                    counts = np.array(rows, np.float64)
                     judged = [self._judge(each, snrs, counts, arm) for arm, each in enumerate(designs, 1)]
-                    if all(settled for _, settled in judged):
+                    look = whole_sets(self.simulation, math.ceil(look * _BETWEEN_LOOKS))
+                    if look == len(rows) or all(settled for _, settled in judged):
                         break
         return {design: loss for design, (loss, _) in zip(designs, judged, strict=True)}
 
@@ -172,7 +177,7 @@ class LossMeter:
             db, low, high, snr_db = found
             loss = replace(loss, status="measured", snr_db=snr_db)
             loss = replace(loss, loss_db=db, loss_db_low=low, loss_db_high=high)
-            return loss, self.stop.is_met(found, len(counts))
+            return loss, self.stop.is_met(found)
         if len(counts) < MIN_CHANNELS or errors[:, near[0]].sum() < MIN_ERRORS:
             return loss, False
         if len(snrs) == len(NEAR_DB):

@@ -20,6 +20,8 @@ Pin = int | str | Format | None
 _MARGIN = 1.1  # over the largest value seen
 _SPARE_BITS = 4  # the widest design has this many more fraction bits than the defaults
 _CONSTANTS = ("twiddle", "weight", "llr")  # their peaks are known, and may saturate by one code
+# How each signal follows the input's level: as its amplitude, as its power, or not at all.
+_SQUARES, _UNITLESS = ("noise", "norm", "metric"), (*_CONSTANTS, "inverse_root", "q")
 # These share the QR's multipliers, where only the widest counts, so they may have to move together.
 _SHARED = ("column", "inverse_root", "q", "r")
 
@@ -42,6 +44,10 @@ def read_pins(design: Design, pins: Mapping[str, Pin]) -> dict[str, int | Format
     return found
 
 
+def clips(spec: Format, peak: float) -> bool:
+    return peak > (spec.high + 1) * spec.lsb
+
+
 @dataclass(frozen=True)
 class Family:
     """A width for each signal that is not pinned picks one design. Binary points follow from `headroom`."""
@@ -49,6 +55,7 @@ class Family:
     base: Design
     headroom: Headroom
     pins: Mapping[str, int | Format]
+    quietest_db: float = 0.0
     noise_fraction: int = MAX_FRACTION  # the most that it may have
 
     @property
@@ -56,11 +63,13 @@ class Family:
         return [name for name in self.base.formats if name not in self.pins]
 
     def usual(self) -> dict[str, int]:
-        """The widths that give the defaults' resolution."""
+        """The widths that give the defaults' resolution, at the quietest level."""
         defaults, widths = default_formats(self.base), {}
+        halvings = max(round(-self.quietest_db / (20 * math.log10(2))), 0)
         for name in self.free:
             whole = MAX_WIDTH // 2 - self.format(name, MAX_WIDTH // 2).fraction
-            widths[name] = min(max(whole + defaults[name].fraction, 4), MAX_WIDTH - _SPARE_BITS)
+            fraction = defaults[name].fraction + halvings * (name not in _UNITLESS) * (1 + (name in _SQUARES))
+            widths[name] = min(max(whole + fraction, 4), MAX_WIDTH - _SPARE_BITS)
         return widths
 
     def widest(self) -> dict[str, int]:
@@ -95,6 +104,10 @@ class Family:
         except InputError:
             return False
         return True
+
+    def clipped_pins(self, peaks: Mapping[str, float]) -> dict[str, Format]:
+        formats = {name: pin for name, pin in self.pins.items() if isinstance(pin, Format)}
+        return {name: spec for name, spec in formats.items() if clips(spec, peaks.get(name, 0))}
 
     def cost(self, widths: Widths) -> float:
         pinned = {name: pin.width if isinstance(pin, Format) else pin for name, pin in self.pins.items()}

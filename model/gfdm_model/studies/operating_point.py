@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
-from gfdm_model.link.stimulus import Simulation
+from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.campaign import Campaign
 from gfdm_model.studies.runner import Runner
 from gfdm_model.studies.trial import Arm
@@ -27,6 +27,7 @@ def operating_point(design: Design, simulation: Simulation, ser: float, runner: 
     channels, symbols = min(simulation.channels, _CHANNELS), design.transmit * design.block_size
     # Where errors are common, fewer channels do.
     channels = min(channels, max(_CHANNELS // 6, math.ceil(10 * _ERRORS / (ser * symbols))))
+    channels = whole_sets(simulation, channels)
     blocks = min(simulation.blocks, math.ceil(_ERRORS / (ser * symbols * channels)))
     pilot = replace(simulation, channels=channels, blocks=blocks, level_db=0.0)
     arms = (Arm(design.replace(soft_output=False), "ml"),)
@@ -43,9 +44,12 @@ def operating_point(design: Design, simulation: Simulation, ser: float, runner: 
             raise InputError(f"floating-point ML is below an SER of {ser:g} even at {LOWEST_DB} dB")
     while rate(high := low + _STEP_DB) > ser:
         if (low := high) >= HIGHEST_DB:
+            profile = simulation.profile
+            where = f"the {profile} profile" if isinstance(profile, str) else "your own channels"
+            cure = "lower the estimate's error" if simulation.estimate_error else "leave out dead channels"
             raise InputError(
-                f"floating-point ML has an error floor of {rate(high):.2g} on these channels, "
-                f"so no format reaches an SER of {ser:g}: raise the target, or lower the estimate's error"
+                f"floating-point ML has an error floor of {rate(high):.2g} on {where}, "
+                f"so no format reaches an SER of {ser:g}: raise the target, or {cure}"
             )
     while high - low > _FINE_STEP_DB:
         middle = (low + high) / 2

@@ -17,7 +17,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import mixing, subcarrier_bins
 from gfdm_model.errors import InputError
 from gfdm_model.floating.decouple import received_vectors
-from gfdm_model.link.stimulus import Chunk, Simulation
+from gfdm_model.link.stimulus import Chunk, Simulation, whole_sets
 from gfdm_model.studies.detectors import Detected, make_detector
 from gfdm_model.studies.information import doubt
 from gfdm_model.studies.loss import with_ample_budget
@@ -72,7 +72,7 @@ class HardVectors:
                 pieces.append((bins[np.nonzero(hard)[1]], received[hard], sent[hard], labels[hard]))
                 variances.append(np.mean(np.abs(noise) ** 2))
                 found += int(hard.sum())
-            if found >= count and channel >= _CHANNELS // 2:
+            if found >= count and channel + 1 == whole_sets(simulation, max(channel + 1, _CHANNELS // 2)):
                 break
         keep = np.random.default_rng(simulation.seed).permutation(found)[: min(count, found // size * size)]
         vectors = _Vectors(*(np.concatenate(each)[keep] for each in zip(*pieces, strict=True)))
@@ -115,7 +115,7 @@ class SoftBits:
 
     @classmethod
     def draw(cls, design: Design, simulation: Simulation, count: int) -> "SoftBits":
-        channels = range(min(max(count // design.subcarriers, _SOFT_CHANNELS), simulation.channels))
+        channels = range(whole_sets(simulation, max(count // design.subcarriers, _SOFT_CHANNELS)))
         doubts = []
         for snr_db in (simulation.snr_db - _SLOPE_DB, simulation.snr_db):
             draws = replace(simulation, snr_db=snr_db, blocks=1)

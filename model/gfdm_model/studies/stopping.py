@@ -10,7 +10,7 @@ _SHARE_OF_LIMIT = 1 / 16
 # An early verdict needs the limit this many half-widths away, where chance all but never takes an estimate.
 _CLEAR = 2
 # Fewer channels can all miss the rare one that a design fails on.
-_VERDICT_CHANNELS = 200
+VERDICT_CHANNELS = 200
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,10 @@ class StopRule:
             return _SHARE_OF_LIMIT * self.limit_db
         return max(_PRECISION_DB, _SHARE_OF_LOSS * loss_db)
 
-    def is_met(self, found: Gap, channels: int) -> bool:
+    def is_met(self, found: Gap) -> bool:
         if self.precision_db == 0:
             return False
         spread, wanted = found.high - found.db, self.half_width(found.db)
         if self.limit_db is None:
             return spread <= wanted
-        return channels >= _VERDICT_CHANNELS and spread <= max(wanted, abs(self.limit_db - found.db) / _CLEAR)
+        return spread <= max(wanted, abs(self.limit_db - found.db) / _CLEAR)

@@ -18,23 +18,25 @@ from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.files.design_file import DesignSource, load_design
 from gfdm_model.files.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
-from gfdm_model.link.stimulus import MAX_COUNT, Simulation
+from gfdm_model.link.stimulus import MAX_COUNT, Simulation, whole_sets
+from gfdm_model.studies.blame import blame
 from gfdm_model.studies.campaign import Campaign
 from gfdm_model.studies.chooser import Candidate, FrontChooser, LengthChooser, undominated
-from gfdm_model.studies.confirmation import HIGH_SNR_DB, Confirmed, confirm, loss_failure
+from gfdm_model.studies.confirmation import HIGH_SNR_DB, Condition, Confirmed, confirm
 from gfdm_model.studies.crossing import check_target
 from gfdm_model.studies.envelope import Envelope, simulations
-from gfdm_model.studies.gap import MIN_CHANNELS, MIN_ERRORS
-from gfdm_model.studies.headroom import NOISIEST_SER, Headroom, headroom, holds_codes, seen_in
+from gfdm_model.studies.gap import MIN_ERRORS
+from gfdm_model.studies.headroom import NOISIEST_SER, Seen, headroom, holds_codes, seen_in
 from gfdm_model.studies.intervals import TAIL
-from gfdm_model.studies.loss import Loss, LossMeter, with_ample_budget
+from gfdm_model.studies.loss import Loss, LossMeter
 from gfdm_model.studies.narrowing import Family, Pin, Widths, cheapest_designs, read_pins
 from gfdm_model.studies.operating_point import operating_point
 from gfdm_model.studies.ranking import Ranking, uniform_widths
 from gfdm_model.studies.runner import Runner
 from gfdm_model.studies.screen import draw_screen
-from gfdm_model.studies.stopping import StopRule
+from gfdm_model.studies.stopping import VERDICT_CHANNELS, StopRule
 from gfdm_model.studies.trial import Arm
+from gfdm_model.vectors.detection import detect
 
 ATTEMPTS = 3  # each has this share of the chance of a false pass
 # Shares of the room that the widest design leaves. They are closest where the winner will be.
@@ -48,16 +50,19 @@ class WordLengths:
     """`best` keeps the limit in every condition. If no design does, it is `None` and `limited_by` says why.
 
     `uniform` is the shortest single word length that passes the same test. `tried` are all that were
-    measured, and `widest` is the loss in each condition before any narrowing. `front` and `uniform_front` are
-    candidates, and `sensitivity` is each signal's own loss by width: all by the screen's estimate. `peaks`
-    are the largest magnitudes in the envelope.
+    measured, and `widest` is the loss in each of the `conditions` before any narrowing. `front` and
+    `uniform_front` are candidates, and `sensitivity` is each signal's own loss by width: all by the screen's
+    estimate. `peaks` are the largest magnitudes in the envelope. `capture_overflows` are those of `best` on
+    each capture's own samples.
     """
 
     best: Confirmed | None
     limited_by: str | None = None
     uniform: Confirmed | None = None
     tried: tuple[Confirmed, ...] = field(default=(), repr=False)
-    widest: tuple[Loss, ...] = field(repr=False)
+    conditions: tuple[Mapping[str, Any], ...] = field(repr=False)
+    widest: tuple[Loss, ...] = field(default=(), repr=False)
+    capture_overflows: tuple[Mapping[str, int], ...] = ()
     front: tuple[Candidate, ...] = field(default=(), repr=False)
     uniform_front: tuple[Candidate, ...] = field(default=(), repr=False)
     sensitivity: Mapping[str, Mapping[int, float]] = field(default_factory=dict, repr=False)
@@ -97,7 +102,7 @@ def find_word_lengths(
         check_target(at_ser),
         envelope,
         {} if pins is None else pins,
-        whole_number("the most channels", max_channels, MIN_CHANNELS, MAX_COUNT),
+        whole_number("the most channels", max_channels, VERDICT_CHANNELS, MAX_COUNT),
         whole_number("the seed", seed, 0, 2**63 - 1),
         Runner(study=study, jobs=jobs, executor=executor),
     )
@@ -132,12 +137,19 @@ class _Search:
                 "which cannot show any loss: allow more channels, or raise the target"
             )
         self.kinds = simulations(envelope, design, channels=channels, blocks=blocks, seed=self._seed(_PILOT))
+        if min(whole_sets(kind, channels) for kind in self.kinds) < VERDICT_CHANNELS:
+            raise InputError(
+                f"allow more channels: whole passes through a set must come to {VERDICT_CHANNELS}"
+            )
         self.settings = {
             "max_loss_db": limit,
             "at_ser": at_ser,
             "levels_db": envelope.levels_db,
             "overflow_rate": envelope.overflow_rate,
-            "captures": [capture.describe(design) for capture in envelope.captures],
+            "captures": [
+                {**each.describe(design), "channels": each.channels, "blocks": each.blocks}
+                for each in envelope.captures
+            ],
             "pins": {name: pin if isinstance(pin, int) else str(pin) for name, pin in self.pins.items()},
             "precision_db": self.stop.half_width(limit),
             "max_channels": channels,
@@ -151,21 +163,31 @@ class _Search:
     def run(self, progress: Callable[[int], None]) -> WordLengths:
         self.points = [operating_point(self.design, kind, self.at_ser, self.runner) for kind in self.kinds]
         progress(1)
-        self.family = Family(self.design, self._headroom(), self.pins)
+        captured = [seen_in(self.design, 0, capture) for capture in self.envelope.captures]
+        rate, conditions = self.envelope.overflow_rate, self._conditions(_PILOT, TAIL)
+        needs = headroom(self.design, [*self._simulated_peaks(), *captured], may_overflow=rate > 0)
+        quietest_db = min(each.meter.simulation.level_db for each in conditions)
+        self.family = Family(self.design, needs, self.pins, quietest_db)
         progress(2)
-        widest = self.family.design(self.family.widest())
-        meters = self._meters(_PILOT, TAIL)
-        losses = tuple(meter.losses([widest])[0] for meter in meters)
         result = WordLengths(
             best=None,
-            widest=losses,
-            peaks=self.family.headroom.peaks,
+            conditions=tuple(each.description for each in conditions),
+            peaks=needs.peaks,
             start=self.design,
             settings=self.settings,
         )
-        for meter, loss in zip(meters, losses, strict=True):
+        if clipping := self._clipped_capture(captured):
+            return replace(result, limited_by=clipping)
+        try:
+            widest = self.family.design(self.family.widest())
+        except InputError as error:
+            cause = f"the pins, or a level as low as {quietest_db:+g} dB: with formats wide enough, {error}"
+            return replace(result, limited_by=cause)
+        losses = tuple(each.meter.losses([widest])[0] for each in conditions)
+        result = replace(result, widest=losses)
+        for condition, loss in zip(conditions, losses, strict=True):
             if loss.loss_db is None or loss.loss_db >= self.limit:
-                return replace(result, limited_by=self._blame(meter, loss))
+                return replace(result, limited_by=blame(self.family, condition, loss, self.limit, rate))
         progress(3)
         # Each kind of channel starts from what the widest design loses at its worst level.
         floors = np.reshape([loss.loss_db for loss in losses], (len(self.kinds), -1)).max(axis=1).clip(0)
@@ -181,56 +203,44 @@ class _Search:
     def _at(self, kind: Simulation, use: int, level_db: float, **changes: Any) -> Simulation:
         return replace(kind, seed=self._seed(use), level_db=kind.level_db + level_db, **changes)
 
-    def _meters(self, use: int, tail: float) -> list[LossMeter]:
-        return [
-            LossMeter(
-                self._at(kind, use, level), self.at_ser, point.snr_db, self.stop, self.runner, tail=tail
-            )
-            for kind, point in zip(self.kinds, self.points, strict=True)
-            for level in self.envelope.levels_db
-        ]
+    def _conditions(self, use: int, tail: float) -> list[Condition]:
+        conditions = []
+        for index, (kind, point) in enumerate(zip(self.kinds, self.points, strict=True)):
+            capture = index - len(self.envelope.channels)
+            for level in self.envelope.levels_db:
+                draws = self._at(kind, use, level)
+                settings = draws.describe(self.design) | ({"capture": capture} if capture >= 0 else {})
+                description = {k: v for k, v in settings.items() if k not in ("kind", "snr_db", "gain")}
+                meter = LossMeter(draws, self.at_ser, point.snr_db, self.stop, self.runner, tail=tail)
+                conditions.append(Condition(description, meter))
+        return conditions
 
     def _results(self, what: str, task: Callable[[Any], Any], items: Sequence[Any], **more: Any) -> list[Any]:
         return self.runner.results(
             task, items, {"results": what, **self.settings, "draws": self.draws, **more}
         )
 
-    def _headroom(self) -> Headroom:
-        """At the loudest level, in much noise and in next to none; and in the captures as they are."""
-        design, stimuli = self.design, []
-        channels = min(max(100, (1 << 15) // design.block_size), 400, self.kinds[0].channels)
+    def _simulated_peaks(self) -> list[Seen]:
+        """At the loudest level, in much noise and in next to none."""
+        design, loudest, stimuli = self.design, self.envelope.levels_db[-1], []
         for kind, point in zip(self.kinds, self.points, strict=True):
+            channels = whole_sets(kind, min(max(100, (1 << 15) // design.block_size), 400))
             noisy = operating_point(design, kind, max(self.at_ser, NOISIEST_SER), self.runner).snr_db
             for use, snr_db in enumerate((noisy, point.snr_db + HIGH_SNR_DB), _HEADROOM):
-                loudest = self.envelope.levels_db[-1]
                 stimuli.append(self._at(kind, use, loudest, snr_db=snr_db, channels=channels, blocks=1))
-        rate = self.envelope.overflow_rate
-        seen = self._results("peaks", functools.partial(seen_in, design, rate), stimuli)
-        seen += [seen_in(design, 0, capture) for capture in self.envelope.captures]
-        return headroom(design, seen, may_overflow=rate > 0)
+        return self._results(
+            "peaks", functools.partial(seen_in, design, self.envelope.overflow_rate), stimuli
+        )
 
-    def _blame(self, meter: LossMeter, loss: Loss) -> str:
-        """Why even the widest design fails: found by lifting the budget, and then each pin."""
-        failure = f"at a level of {meter.simulation.level_db:+g} dB the widest formats give "
-        failure += str(loss_failure(loss, self.limit))
-        if loss.status == "inconclusive":
-            return f"too few channels: {failure}"
-        unlimited = replace(self.family, base=with_ample_budget(self.design))
-        lifted = {f"node_budget = {self.design.node_budget}": unlimited}
-        for name, pin in self.pins.items():
-            others = {other: each for other, each in self.pins.items() if other != name}
-            lifted[f"the pin {name} = {pin}"] = replace(self.family, pins=others)
-        if rate := self.envelope.overflow_rate:
-            whole = self.family.headroom._replace(whole_bits={})
-            lifted[f"the overflow rate of {rate:g}"] = replace(self.family, headroom=whole)
-        losses = meter.losses([family.design(family.widest()) for family in lifted.values()])
-        left = {
-            name: each.loss_db for name, each in zip(lifted, losses, strict=True) if each.loss_db is not None
-        }
-        cause = min(left, key=left.__getitem__, default=None)
-        if cause is None or left[cause] >= self.limit:
-            return f"{' and '.join(lifted)}, since lifting no single one is enough: {failure}"
-        return f"{cause}: {failure}; without that, {left[cause]:.3f} dB"
+    def _clipped_capture(self, captured: Sequence[Seen]) -> str | None:
+        """A capture has no labels to measure the harm of clipping by, so none is allowed."""
+        for index, seen in enumerate(captured):
+            peaks = {name: peak for name, (peak, _) in seen.items()}
+            for name, spec in self.family.clipped_pins(peaks).items():
+                return (
+                    f"the pin {name} = {spec}: capture {index} reaches {peaks[name]:.3g} there, and overflows"
+                )
+        return None
 
     def _rank(self, result: WordLengths, floors: list[float]) -> WordLengths:
         family, room = self.family, self.limit - max(floors)
@@ -278,15 +288,18 @@ class _Search:
             if not chosen:
                 break
             designs = [self.family.design(pick.widths) for _, pick in chosen]
-            meters = self._meters(_CONFIRM + attempt, TAIL / ATTEMPTS)
-            for (chooser, pick), verdict in zip(chosen, confirm(designs, meters, self.limit), strict=True):
+            conditions = self._conditions(_CONFIRM + attempt, TAIL / ATTEMPTS)
+            for (chooser, pick), verdict in zip(
+                chosen, confirm(designs, conditions, self.limit), strict=True
+            ):
                 chooser.learn(pick, verdict)
                 tried.append(verdict)
             progress(5 + attempt)
         best = min((each for each in tried if each.passed), key=lambda each: each.cost, default=None)
         result = replace(result, best=best, uniform=lengths.passed, tried=tuple(tried))
         if best:
-            return result
+            overflows = tuple(detect(best.design, capture).overflows for capture in self.envelope.captures)
+            return replace(result, capture_overflows=overflows)
         last = next(check.failure for check in tried[-1].checks if check.failure)
         cause = f"the room left by the widest formats' {floor:.3f} dB"
         if tried[-1].failed_at_high_snr:
