@@ -17,7 +17,8 @@ from gfdm_model.studies.headroom import Headroom
 Widths = Mapping[str, int]
 Pin = int | str | Format | None
 
-_MARGIN = 1.1  # over the largest value seen
+# Over the largest value seen, for a narrow design's rounding. The envelope's levels are the real margin.
+_MARGIN = 1.02
 _SPARE_BITS = 4  # the widest design has this many more fraction bits than the defaults
 _CONSTANTS = ("twiddle", "weight", "llr")  # their peaks are known, and may saturate by one code
 # How each signal follows the input's level: as its amplitude, as its power, or not at all.
