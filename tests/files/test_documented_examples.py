@@ -22,7 +22,12 @@ def test_the_design_file_loads():
 
 @pytest.mark.parametrize(
     ("page", "printed"),
-    [("design-file.md", "fxp-s"), ("vectors.md", "(4, 8, 2, 64) 0"), ("captures.md", "(1, 3, 2, 64)")],
+    [
+        ("design-file.md", "fxp-s"),
+        ("vectors.md", "(4, 8, 2, 64) 0"),
+        ("captures.md", "(1, 3, 2, 64)"),
+        ("word-lengths.md", "True"),
+    ],
 )
 def test_the_python_runs(page, printed, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

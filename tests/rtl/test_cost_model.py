@@ -1,4 +1,4 @@
-"""The cost model against Yosys. Run with -s to see the table in docs/cost-model.md."""
+"""The cost model against Yosys. Run with -s to see the table in docs/word-lengths.md."""
 
 import itertools
 from dataclasses import replace
