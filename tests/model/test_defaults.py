@@ -38,6 +38,7 @@ OTHER_SHAPES = dict(
         link("16qam", 4, 2, regularise=False),
         link("64qam", 4, 1),
         link("64qam", 1, 4),
+        link("64qam", 1, 4, regularise=False),
         link("64qam", 1, 2, size=640),
         link("64qam", 2, 2, regularise=False),
     ]

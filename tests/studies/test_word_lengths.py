@@ -72,7 +72,8 @@ def test_the_winner_keeps_its_headroom(searched):
     best, loud = searched[0].best.design, Simulation(channels=50, level_db=3, seed=99)
     assert detect(best, replace(loud, snr_db=5)).saturated <= 5
     # Coarse Q and R can throw a leaf far off. Confirmation bounds the errors that this brings.
-    assert set(detect(best, replace(loud, snr_db=40)).overflows) <= {"residual", "metric"}
+    clean = detect(best, replace(loud, snr_db=40))
+    assert set(clean.overflows) <= {"residual", "metric"} and clean.saturated < clean.vectors / 200
     assert detect(best, replace(loud, level_db=12)).saturated > 100
 
 
