@@ -1,11 +1,11 @@
 """The cost model against Yosys. Run with -s to see the table in docs/word-lengths.md."""
 
 import itertools
-from dataclasses import replace
 
 import pytest
 
 from gfdm_model import hardware_cost, load_design
+from gfdm_model.studies.sweep import with_width
 from gfdm_rtl import synthesise
 
 PAPER = load_design("paper")
@@ -28,9 +28,7 @@ GROUP_WIDTHS = [
 def with_widths(group_widths):
     formats = {}
     for names, width in zip((FRONT_END, QR, SEARCH), group_widths, strict=True):
-        for name in names:
-            spec = PAPER.formats[name]
-            formats[name] = replace(spec, width=width, fraction=spec.fraction + width - spec.width)
+        formats |= {name: with_width(PAPER.formats[name], width) for name in names}
     return PAPER.replace(formats=formats)
 
 

@@ -72,10 +72,8 @@ def loss(
                 loaded, simulation, over=over, values=values, signals=_names(signals), **options
             )
         else:
-            sweep, found = (
-                None,
-                gfdm_model.measure_loss(loaded, simulation, max_loss_db=max_loss_db, **options),
-            )
+            sweep = None
+            found = gfdm_model.measure_loss(loaded, simulation, max_loss_db=max_loss_db, **options)
     if sweep:
         text = sweep_as_text(sweep)
         if output is not None:

@@ -92,15 +92,14 @@ def word_lengths_as_text(found: WordLengths) -> str:
         return f"FAILED: no formats were shown to be within {goal}.\nLimited by {found.limited_by}."
     best = found.best
     heading = ("channels of", "level", *LOSS_HEADING, "high SNR: extra SER", "allowed", "overflows")
-    return "\n\n".join(
-        [
-            _formats(found, best),
-            f"The envelope, on fresh draws: {_CONFIDENCE:.1%} intervals; high SNR is +{HIGH_SNR_DB} dB\n"
-            + text_table(heading, map(_check_row, best.checks)),
-            *filter(None, ["\n".join([*_captures(found), *_warnings(found)])]),
-            f"PASSED: {best.loss_db:.3f} dB, and at most {best.loss_db_high:.3f}; the limit is {goal}.",
-        ]
-    )
+    paragraphs = [
+        _formats(found, best),
+        f"The envelope, on fresh draws: {_CONFIDENCE:.1%} intervals; high SNR is +{HIGH_SNR_DB} dB\n"
+        + text_table(heading, map(_check_row, best.checks)),
+        "\n".join(_captures(found) + _warnings(found)),
+        f"PASSED: {best.loss_db:.3f} dB, and at most {best.loss_db_high:.3f}; the limit is {goal}.",
+    ]
+    return "\n\n".join(each for each in paragraphs if each)
 
 
 def _formats(found: WordLengths, best: Confirmed) -> str:

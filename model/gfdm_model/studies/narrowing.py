@@ -106,10 +106,6 @@ class Family:
             return False
         return True
 
-    def clipped_pins(self, peaks: Mapping[str, float]) -> dict[str, Format]:
-        formats = {name: pin for name, pin in self.pins.items() if isinstance(pin, Format)}
-        return {name: spec for name, spec in formats.items() if clips(spec, peaks.get(name, 0))}
-
     def cost(self, widths: Widths) -> float:
         pinned = {name: pin.width if isinstance(pin, Format) else pin for name, pin in self.pins.items()}
         return sum(block_costs(self.base, {**widths, **pinned}).values())

@@ -24,10 +24,10 @@ class OperatingPoint(NamedTuple):
 
 def operating_point(design: Design, simulation: Simulation, ser: float, runner: Runner) -> OperatingPoint:
     """A rough answer, to centre a measurement on: from many channels with few blocks each."""
-    channels, symbols = min(simulation.channels, _CHANNELS), design.transmit * design.block_size
+    symbols = design.transmit * design.block_size
     # Where errors are common, fewer channels do.
-    channels = min(channels, max(_CHANNELS // 6, math.ceil(10 * _ERRORS / (ser * symbols))))
-    channels = whole_sets(simulation, channels)
+    wanted = min(_CHANNELS, max(_CHANNELS // 6, math.ceil(10 * _ERRORS / (ser * symbols))))
+    channels = whole_sets(simulation, wanted)
     blocks = min(simulation.blocks, math.ceil(_ERRORS / (ser * symbols * channels)))
     pilot = replace(simulation, channels=channels, blocks=blocks, level_db=0.0)
     arms = (Arm(design.replace(soft_output=False), "ml"),)

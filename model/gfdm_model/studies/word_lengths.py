@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from gfdm_model.arithmetic.formats import Format
 from gfdm_model.design.design import Design
 from gfdm_model.design.stages import INPUT_STAGES
 from gfdm_model.errors import InputError, real_number, whole_number
@@ -29,7 +30,7 @@ from gfdm_model.studies.gap import MIN_ERRORS
 from gfdm_model.studies.headroom import NOISIEST_SER, Seen, headroom, holds_codes, seen_in
 from gfdm_model.studies.intervals import TAIL
 from gfdm_model.studies.loss import Loss, LossMeter
-from gfdm_model.studies.narrowing import Family, Pin, Widths, cheapest_designs, read_pins
+from gfdm_model.studies.narrowing import Family, Pin, Widths, cheapest_designs, clips, read_pins
 from gfdm_model.studies.operating_point import operating_point
 from gfdm_model.studies.ranking import Ranking, uniform_widths
 from gfdm_model.studies.runner import Runner
@@ -235,11 +236,10 @@ class _Search:
     def _clipped_capture(self, captured: Sequence[Seen]) -> str | None:
         """A capture has no labels to measure the harm of clipping by, so none is allowed."""
         for index, seen in enumerate(captured):
-            peaks = {name: peak for name, (peak, _) in seen.items()}
-            for name, spec in self.family.clipped_pins(peaks).items():
-                return (
-                    f"the pin {name} = {spec}: capture {index} reaches {peaks[name]:.3g} there, and overflows"
-                )
+            for name, pin in self.pins.items():
+                peak, _ = seen.get(name, (0, 0))
+                if isinstance(pin, Format) and clips(pin, peak):
+                    return f"the pin {name} = {pin}: capture {index} reaches {peak:.3g} there, and overflows"
         return None
 
     def _rank(self, result: WordLengths, floors: list[float]) -> WordLengths:
