@@ -33,9 +33,17 @@ def test_the_default_verdict_passes_with_a_live_signal(tmp_path):
 
 
 @pytest.mark.full
-def test_every_top_passes_its_sign_off_set_and_a_soak(tmp_path):
-    assert_passes(verify(TINY_TWO_STAGE, top="all", output=tmp_path / "all"))
-    assert_passes(verify(TINY_TWO_STAGE, soak=2000, output=tmp_path / "soak"))
+def test_every_top_passes_its_sign_off_set(tmp_path):
+    assert_passes(verify(TINY_TWO_STAGE, top="all", output=tmp_path))
+
+
+@pytest.mark.full
+def test_a_soak_passes_and_compares_every_value(tmp_path):
+    verdict = verify(TINY_TWO_STAGE, soak=2000, output=tmp_path)
+    assert verdict.passed, (*verdict.faults, *map(str, verdict.first_mismatches), verdict.replay)
+    symbols = 2000 * TINY_TWO_STAGE.block_size * TINY_TWO_STAGE.transmit
+    assert verdict.compared == symbols * (1 + 4)  # a label and the four LLRs of 16-QAM
+    assert verdict.cycles_per_block is None  # a soak always stalls, so it has no rate to give
 
 
 def test_the_full_size_bounds():
