@@ -80,12 +80,19 @@ def test_a_clock_ratio_that_the_design_cannot_follow_is_refused():
 
 
 @pytest.mark.full
-def test_sharing_by_four_more_than_halves_the_multipliers_and_fits_with_64qam():
-    shared = FULL.replace(clocks_per_sample=4, modulation=["qpsk", "16qam", "64qam"])
-    whole, quarter = (synthesise(design, place=False) for design in (FULL, shared))
-    assert whole.multipliers <= 120 and whole.luts <= 45_000 and whole.block_rams <= 110 and quarter.passed
-    fft = whole.blocks["fft"].multipliers
-    assert quarter.multipliers - quarter.blocks["fft"].multipliers <= (whole.multipliers - fft) / 2
+def test_sharing_by_four_more_than_halves_the_detectors_multipliers():
+    whole = synthesise(FULL, place=False)
+    assert whole.multipliers <= 120 and whole.luts <= 45_000 and whole.block_rams <= 110
+    shared = synthesise(FULL.replace(clocks_per_sample=4), top="detector", place=False)
+    assert (whole.multipliers - whole.blocks["fft"].multipliers, shared.multipliers) == (85, 23)
+
+
+@pytest.mark.full
+def test_64qam_fits_when_shared_by_four():
+    design = FULL.replace(clocks_per_sample=4, modulation=["qpsk", "16qam", "64qam"])
+    found = synthesise(design, device="LFE5U-85F", place=False)
+    assert found.passed, found.failures
+    assert (found.multipliers, found.block_rams) == (75, 58)
 
 
 def floored(signal):
