@@ -13,7 +13,7 @@ from gfdm_rtl.frontend.response_loader import load_response
 from gfdm_rtl.primitives.arithmetic import Complex, constant_table, parts
 from gfdm_rtl.primitives.block import Block
 from gfdm_rtl.primitives.indexing import Counter, address, select
-from gfdm_rtl.primitives.pipeline import named
+from gfdm_rtl.primitives.pipeline import named, registered
 from gfdm_rtl.primitives.ram import FETCH_STAGES, Ram
 from gfdm_rtl.primitives.sharing import QUANTISE_STAGES, SharedPipeline, pace, product_stages
 from gfdm_rtl.primitives.slots import Slots
@@ -126,14 +126,17 @@ class ChannelStore(Block):
         design, count = self.design, banks(self.design)
         whole, announced = Signal(), Signal()
         kept, flags = load_response(m, design, self.channel, store, whole, (slots.write_slot, count))
-        assert lookup_stages(design) <= _CHANGE_CLOCKS  # or a block could read a bin before it is written
         fills = named(m, "fills", whole & ~announced)
         m.d.sync += announced.eq(whole)
         with m.If(whole & announced & slots.room):
             m.d.sync += [whole.eq(0), announced.eq(0), flags.eq(0)]
         if design.has_modulation_list:
             flags = raised(flags, misframed=~kept[1].matches(*(each.bits for each in design.constellations)))
-        drive(m, slots, claim=fills, write=fills, filled=fills, flags=flags)
+        # The last bin is written `lookup_stages` after `fills`, and a block that waits reads its first bin
+        # two clocks after `filled`. They can be the same bin.
+        assert lookup_stages(design) <= 2
+        filled = registered(m, "filled", fills, reset=True) if lookup_stages(design) == 2 else fills
+        drive(m, slots, claim=fills, write=fills, filled=filled, flags=flags)
 
         layout = data.StructLayout({each.name: each.shape() for each in kept})
         settings = [Signal(layout, name=f"settings{bank}", reset_less=True) for bank in range(count)]

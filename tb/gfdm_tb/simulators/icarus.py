@@ -8,6 +8,7 @@ from cocotb_tools import config
 from gfdm_tb.simulators.assertions import has_clocked_assertions, with_loud_assertions
 from gfdm_tb.simulators.bench import Build
 from gfdm_tb.simulators.launch import Messages
+from gfdm_tb.simulators.poison import with_poison
 from gfdm_tb.simulators.simulator import TIMESCALE, NeedsVerilator, Package, VerilogSimulator
 from gfdm_tb.simulators.tables import Tables
 
@@ -20,6 +21,10 @@ _MESSAGES = Messages(
     # The time is indented by the length of the severity's name.
     error_end=r"^ {7}Time: \d+ +Scope: |ERROR: .*:\d+: \$readmem",
 )
+
+
+def _for_the_bench(text: str) -> str:
+    return with_poison(with_loud_assertions(text), four_state=True)
 
 
 class Icarus(VerilogSimulator):
@@ -41,18 +46,18 @@ class Icarus(VerilogSimulator):
         options, dumper, program = scratch / "options.f", scratch / "waves.v", scratch / "design.vvp"
         options.write_text(f"+timescale+{TIMESCALE}\n")
         command = ["iverilog", _LANGUAGE, "-f", str(options), "-o", str(program), "-s", top]
-        inputs = self._with_assertions(inputs, scratch)
+        inputs = self._rewritten(inputs, scratch)
         if waves:
             dumper.write_text(_DUMPER.format(file=_WAVES, top=top))
             command, inputs = [*command, "-s", "gfdm_waves"], [*inputs, str(dumper)]
         self._run_compiler([*command, *inputs])
         return program
 
-    def _with_assertions(self, inputs: list[str], scratch: Path) -> list[str]:
+    def _rewritten(self, inputs: list[str], scratch: Path) -> list[str]:
         text = self._preprocess(inputs)
         if has_clocked_assertions(text):
             raise NeedsVerilator("icarus cannot check concurrent or deferred assertions: use --sim verilator")
-        if with_loud_assertions(text) == text:
+        if _for_the_bench(text) == text:
             return inputs
         # The preprocessor's output does not say where each file starts, and messages should.
         marked = []
@@ -63,7 +68,7 @@ class Icarus(VerilogSimulator):
                 marked.append(str(scratch / f"{number}.v"))
             marked.append(word)
         design = scratch / "design.sv"
-        design.write_text(with_loud_assertions(self._preprocess(marked)), "utf-8", "surrogateescape")
+        design.write_text(_for_the_bench(self._preprocess(marked)), "utf-8", "surrogateescape")
         return [str(design)]
 
     def _runnable(self, program: Path, top: str, waves: bool, tables: Tables) -> Build:

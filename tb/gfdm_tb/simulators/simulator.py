@@ -135,7 +135,7 @@ class VerilogSimulator(Simulator):
                 raise CompileError("the Verilog changed while it was being compiled: run again")
             return program
 
-        rewriting = Path(__file__).with_name("assertions.py").read_bytes()
+        rewriting = [Path(__file__).with_name(name).read_bytes() for name in ("assertions.py", "poison.py")]
         key = digest(self._identity, self._recipe(), rewriting, text, options)
         return cached_build(key, make), Tables(files, text)
 
