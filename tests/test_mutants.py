@@ -102,7 +102,7 @@ def test_mutants_are_seeded_and_each_changes_one_site(script):
 )
 def test_a_mutant_names_what_it_drives(script, old, new, names):
     mutation = script("mutation")
-    assert mutation.driven_names(VERILOG, by_hand(mutation, 1, old, new)) == names
+    assert mutation.driven_names(VERILOG, by_hand(mutation, 1, old, new).line) == names
 
 
 def test_the_condition_of_an_inner_choice_is_a_site_by_itself(script):

@@ -5,21 +5,25 @@ from collections.abc import Collection
 from gfdm_model import VectorSet, neighbours
 from gfdm_model.fixed.table import packing
 from gfdm_model.sign_off.events import top_events
+from gfdm_model.sign_off.neighbours import TABLE
+from gfdm_tb.harness.arrivals import arrivals
 
 Checklist = dict[str, bool]  # each entry is "kind: what", and is true if the run exercised it
 
 UNKNOWN_VALUES = "X: registers and memories that are read before they are set"
+RATE = "rate: blocks that take too long"
+SOAK = "soak: rare values and rare coincidences, which only many random blocks meet"
 _LABEL_EVENTS = ("backtrack", "label")
 
 
-def checklist(
-    vectors: VectorSet, top: str, *, by: str, raised: Collection[str], four_state: bool
-) -> Checklist:
-    """`raised` names the flags that the passes themselves made rise."""
+def checklist(vectors: VectorSet, top: str, *, by: str) -> Checklist:
+    """The entries that depend on how the vectors are played are false, until `with_reached` sets them."""
     ports, stages, by_value = packing(vectors.design, top), vectors.stages, by == "value"
     found: Checklist = {}
     if by_value:
-        found |= {f"neighbour: {n.name}": n.caught for n in neighbours(vectors, top=top) if not n.proof}
+        for each in neighbours(vectors, top=top):
+            if not each.proof:
+                found[f"{TABLE if each.kind == TABLE else 'neighbour'}: {each.name}"] = each.caught
     else:
         found[
             "neighbour: any other rounding, overflow, tie or budget rule, which only judging by value shows"
@@ -32,7 +36,7 @@ def checklist(
             found[f"flag: {flag} staying low"] = True
             continue
         if flag not in stages:
-            found[f"flag: {flag} rising"] = flag in raised
+            found[f"flag: {flag} rising"] = False
             continue
         high = stages[flag].reshape(vectors.channels * vectors.blocks, -1).any(axis=-1)
         if flag != "cut_short" or not by_value or "budget: exhausted" in found:
@@ -40,12 +44,17 @@ def checklist(
         found[f"flag: {flag} staying low"] = by_value and not high.all()
     if ports.channel:
         found["channel: a change to another one"] = bool((stages["response"] != stages["response"][0]).any())
-    return found | {UNKNOWN_VALUES: four_state}
+    return found | dict.fromkeys([*arrivals(ports), RATE, SOAK, UNKNOWN_VALUES], False)
+
+
+def with_reached(checklist: Checklist, reached: Collection[str]) -> Checklist:
+    return {entry: done or entry in reached for entry, done in checklist.items()}
 
 
 def unexercised(*checklists: Checklist) -> tuple[str, ...]:
     """The entries of the first list that none of the lists exercised."""
     first = checklists[0]
-    # One block's four-state run says nothing about another's.
-    found = {entry for each in checklists[1:] for entry, done in each.items() if done} - {UNKNOWN_VALUES}
+    # A block shows the receiver's arithmetic, but how one top was played says nothing about another.
+    found = {entry for each in checklists[1:] for entry, done in each.items() if done}
+    found = {entry for entry in found if entry.partition(":")[0] not in ("X", "timing", "rate", "soak")}
     return tuple(entry for entry, done in first.items() if not done and entry not in found)

@@ -1,6 +1,7 @@
 """One top to verify: its files, its options, and the folder that its run leaves."""
 
 import contextlib
+import math
 import shlex
 import shutil
 import tempfile
@@ -13,6 +14,7 @@ from gfdm_model import Design
 from gfdm_model.files.atomic import write_atomic
 from gfdm_rtl.export.verilog import generate_verilog
 from gfdm_tb.exercise import Checklist
+from gfdm_tb.harness.rate import own_rate
 from gfdm_tb.passes import Findings, Progress
 from gfdm_tb.simulators import Simulator, find_simulator
 
@@ -22,6 +24,7 @@ class Run(NamedTuple):
     tool: Simulator  # the one that a replay needs
     totals: dict[str, Any]  # the verdict's counts
     checklist: Checklist
+    failed_in: str = ""  # the subfolder whose vectors show a failure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,11 +44,25 @@ class Job:
     waves: bool
     live: bool
     clock_ratio: int | None
+    cycles_per_block: int | None  # the user's, in place of the design's
     stall_seed: int
     patience: int | None
     offline: bool
     announce: Callable[[str], None] | None
     progress: Progress | None
+
+    @property
+    def rate_limit(self) -> int | None:
+        """Another detector has a pace of its own, so only the user can hold it to one."""
+        return self.cycles_per_block or (own_rate(self.design, self.top) if self.by == "value" else None)
+
+    def stalls(self, seed: int) -> int:
+        """The seed of the stalls, for a stimulus of this seed."""
+        return (self.stall_seed + (seed << 32)) % (2**63 - 1)
+
+    def slowed(self, clocks: int) -> int:
+        """What our own RTL needs, for a design that is allowed to be slower."""
+        return clocks * math.ceil((self.cycles_per_block or 1) / own_rate(self.design, self.top))
 
     def find(self, simulator: str) -> Simulator:
         return find_simulator(simulator, offline=self.offline, announce=self.announce)
@@ -86,6 +103,7 @@ class Job:
             "tolerance": self.tolerance,
             "max-excess": self.max_excess,
             "clock-ratio": self.clock_ratio if self.live else None,
+            "cycles-per-block": self.cycles_per_block,
             "sim": tool.name,
             "vectors": folder / "vectors",
             "output": folder,
@@ -93,4 +111,4 @@ class Job:
         }
         words = [f"--{name}={value}" for name, value in options.items() if value is not None]
         words += [f"--dut={source}" for source in self.dut]
-        return shlex.join(["gfdm", "verify", *words, *["--live"] * self.live, "--waves"])
+        return shlex.join(["gfdm", "verify", *words, *(["--live"] if self.live else []), "--waves"])

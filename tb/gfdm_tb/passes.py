@@ -10,7 +10,7 @@ from gfdm_model.scoring.mismatch import Mismatch
 from gfdm_tb.harness.answers import ANSWERS
 from gfdm_tb.harness.script import brief_script, crowded_script, steady_script
 from gfdm_tb.harness.settings import PROGRESS_MARK, Report, Settings
-from gfdm_tb.harness.workload import expected_clocks, live_blocks
+from gfdm_tb.harness.workload import expected_clocks, live_blocks, timing_clocks
 from gfdm_tb.simulators import Build
 
 Progress = Callable[[int, int], None]  # frames checked, and frames in all
@@ -19,6 +19,8 @@ Progress = Callable[[int, int], None]  # frames checked, and frames in all
 _PASSES = {
     "streams": ("unstalled", "stalled"),
     "resets": ("resets",),
+    "skews": ("skewed",),
+    "starving": ("starving",),
     "flags": ("wrong_tlast", "lost_samples"),
     "live": ("line_rate", "late_channel", "overrun", "misframed"),
     "four_state": ("four_state",),
@@ -38,7 +40,8 @@ class Findings(NamedTuple):
     waves: Path | None = None
     comparisons: tuple[ErrorComparison, ...] = ()
     warnings: tuple[str, ...] = ()
-    raised: frozenset[str] = frozenset()  # of `misframed` and `overrun`, which no vector set holds
+    soak_blocks: int = 0
+    reached: frozenset[str] = frozenset()  # the checklist's entries that no vector set holds
 
 
 def run_passes(
@@ -69,7 +72,9 @@ def run_passes(
             progress(checked, max(total, checked))
 
     timeout = _SECONDS_PER_CLOCK * (
-        expected_clocks(vectors, settings.top, live, settings.clock_ratio) + settings.patience
+        expected_clocks(vectors, settings.top, live, settings.clock_ratio)
+        + timing_clocks(vectors, settings.top)
+        + settings.patience
     )
     environment = settings.save(work / "settings.json")
     modules = ",".join(f"gfdm_tb.benches.{name}" for name in benches)
@@ -88,8 +93,11 @@ def run_passes(
     worst = max(reports.values(), key=lambda report: report.mismatches)
     if not (faults or worst.mismatches):
         faults += [f"{name} pass: {message}" for name, message in outcome.failures.items()]
+    if slow := [report.too_slow for report in reports.values() if report.too_slow]:
+        faults.append(f"the design is too slow: {slow[0]}. --cycles-per-block sets another rate")
     measured = {key: value for report in reports.values() for key, value in report.measured.items()}
     raised = {"misframed": live or "flags" in benches, "overrun": live or measured.get("lost_samples")}
+    reached = [entry for report in reports.values() for entry in report.reached]
     return Findings(
         passed=outcome.passed and not faults and not worst.mismatches,
         compared=sum(report.compared for report in reports.values()),
@@ -99,5 +107,5 @@ def run_passes(
         cycles_per_block=measured.get("cycles_per_block"),
         latency=measured.get("latency"),
         waves=outcome.waves,
-        raised=frozenset(flag for flag, rose in raised.items() if rose),
+        reached=frozenset([*reached, *(f"flag: {flag} rising" for flag, rose in raised.items() if rose)]),
     )

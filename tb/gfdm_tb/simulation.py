@@ -1,68 +1,142 @@
-"""Playing a vector set under cocotb: the choice of simulators and of passes."""
+"""Playing a vector set: the choice of passes, and what runs beside them."""
 
-import contextlib
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
-from gfdm_model import ToolError, VectorSet, write_vectors
+from gfdm_model import VectorSet, write_vectors
 from gfdm_model.fixed.table import TOPS, packing
 from gfdm_model.scoring.errors import ErrorJudge
-from gfdm_model.sign_off.stimulus import KIND
-from gfdm_tb.exercise import checklist
+from gfdm_tb.builds import Builds, Compiled, compile_for, signs_off
+from gfdm_tb.exercise import RATE, UNKNOWN_VALUES, checklist, with_reached
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.answers import ANSWERS, Answers
 from gfdm_tb.harness.settings import Settings
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Findings, run_passes
-from gfdm_tb.simulators import Build, Simulator
+from gfdm_tb.simulators import Simulator
+from gfdm_tb.soak.batches import Batches, short_soak
+from gfdm_tb.soak.job import findings_of, play_soak
 from gfdm_tb.wave_view import write_view
 
-# Icarus finds X and needs no compiler, but takes about a second for 1,000 clocks of a whole detector.
-_ICARUS_CLOCKS = 60_000
-_SIGN_OFF_ICARUS_CLOCKS = 20_000
+_SOAK_FOLDER = "soak"
+
+
+class _Part(NamedTuple):
+    """What one simulator's process found."""
+
+    found: Findings
+    tool: Simulator
+    folder: str = ""  # below the run's own, if it played other vectors
+
+
+_Aside = Callable[[Callable[..., None]], _Part]  # takes a callback for its progress
 
 
 def simulate(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Path) -> Run:
-    signs_off, work = _signs_off(vectors), folder / "simulation"
-    every_rule = signs_off and job.top == "receiver"
-    benches = ["streams", *["resets"] * signs_off, *(["live"] if job.live else ["flags"] * every_rule)]
-    settings = Settings(
-        vectors=str(folder / "vectors"),
-        top=job.top,
-        stall_seed=job.stall_seed,
-        patience=job.patience or workload.patience(vectors, job.top),
-        generated=not job.dut,
-        strict=every_rule or (not job.dut and job.top in TOPS),
-        tolerance=job.tolerance,
-        by_errors=judge is not None,
-        clock_ratio=job.clock_ratio,
-    )
+    """The passes that need nothing from the first ones run beside them, and stop if those fail."""
+    work, settings, failed = folder / "simulation", _settings(job, vectors, judge, folder), threading.Event()
+
+    def go_on(*progress: int) -> None:
+        if failed.is_set():
+            raise CancelledError
+
     with job.sources() as sources, ThreadPoolExecutor(1) as aside:
-        tool, build = _build(job, sources, vectors)
+        builds = compile_for(job, sources, vectors)
         write_vectors(vectors, folder / "vectors", overwrite=job.overwrite)
         job.keep_verilog(sources, folder)
-        two_state = tool.name == "verilator"
-        icarus = (
-            _four_state_build(job, sources, vectors)
-            if signs_off and two_state and not job.simulator
-            else None
-        )
-        if icarus:
-            brief = aside.submit(
-                run_passes, icarus[1], vectors, settings, work / "four_state", None, ["four_state"]
-            )
-        found = run_passes(build, vectors, settings, work, job.progress, benches)
-        if icarus and found.passed:
-            tool, found = tool if brief.result().passed else icarus[0], _joined(found, brief.result())
-    if judge and found.passed:
-        found = _by_errors(found, judge, Answers(vectors, packing(job.design, job.top).output), work)
+        benches, others = _plan(job, sources, vectors, settings, builds, folder)
+        later = [aside.submit(other, go_on) for other in others]
+        try:
+            found = run_passes(builds.main.build, vectors, settings, work, job.progress, benches)
+            if judge and found.passed:
+                found = _by_errors(found, judge, Answers(vectors, packing(job.design, job.top).output), work)
+            if not found.passed:
+                failed.set()
+            exercised, parts = checklist(vectors, job.top, by=job.by), [_Part(found, builds.main.tool)]
+            for result in later:
+                parts += [result.result()] if parts[-1].found.passed else []
+        finally:
+            failed.set()
+            aside.shutdown(cancel_futures=True)
+    found = _joined([part.found for part in parts])
+    shown = parts[0] if found.passed else parts[-1]
     if found.waves and not job.dut:
         write_view(found.waves, job.design, job.top, job.module)
     totals = {key: getattr(vectors, key) for key in ("vectors", "cut_short", "overflows", "stimulus")}
-    exercised = checklist(
-        vectors, job.top, by=job.by, raised=found.raised, four_state=bool(icarus) or not two_state
+    reached = {
+        RATE: job.rate_limit,
+        UNKNOWN_VALUES: builds.four_state or builds.main.tool.name != "verilator",
+    }
+    exercised = with_reached(exercised, found.reached.union(filter(reached.get, reached)))
+    return Run(
+        found, shown.tool, totals | {"cycles_per_block_limit": job.rate_limit}, exercised, shown.folder
     )
-    return Run(found, tool, totals, exercised)
+
+
+def _settings(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Path) -> Settings:
+    return Settings(
+        vectors=str(folder / "vectors"),
+        top=job.top,
+        stall_seed=job.stalls(_seed(vectors)),
+        patience=job.patience or job.slowed(workload.patience(vectors, job.top)),
+        generated=not job.dut,
+        strict=(signs_off(vectors) and job.top == "receiver") or (not job.dut and job.top in TOPS),
+        tolerance=job.tolerance,
+        by_errors=judge is not None,
+        clock_ratio=job.clock_ratio,
+        cycles_per_block=job.rate_limit,
+    )
+
+
+def _seed(vectors: VectorSet) -> int:
+    """A sign-off set's seed is that of all else too, so that a replay of the set repeats the whole run."""
+    return vectors.stimulus.get("seed", 0) if signs_off(vectors) else 0
+
+
+def _plan(
+    job: Job, sources: list[Path], vectors: VectorSet, settings: Settings, builds: Builds, folder: Path
+) -> tuple[list[str], list[_Aside]]:
+    """The benches of the first process, and what runs beside it."""
+    ports, thorough = packing(job.design, job.top), signs_off(vectors)
+    benches, others = ["streams", *(["resets"] if thorough else [])], list[_Aside]()
+    benches += ["live"] if job.live else ["flags"] if thorough and job.top == "receiver" else []
+
+    def passes(compiled: Compiled, name: str, names: list[str]) -> _Aside:
+        work = folder / "simulation" / name
+        return lambda go_on: _Part(
+            run_passes(compiled.build, vectors, settings, work, go_on, names), compiled.tool
+        )
+
+    if thorough:
+        timing = [*(["skews"] if ports.channel and ports.data else []), "starving"]
+        # One process must hold all the waveforms, and all the answers that have to agree.
+        if job.waves or settings.by_errors:
+            benches += timing
+        else:
+            others.append(passes(builds.main, "timing", timing))
+    if builds.four_state:
+        others.append(passes(builds.four_state, "four_state", ["four_state"]))
+    if soak := builds.soak:
+        others.append(lambda go_on: _short_soak(job, sources, soak, _seed(vectors), folder, go_on))
+    return benches, others
+
+
+def _short_soak(
+    job: Job, sources: list[Path], compiled: Compiled, seed: int, folder: Path, go_on: Callable[..., None]
+) -> _Part:
+    batches = Batches(job.design, job.top, short_soak(job.design, job.top), None, seed)
+    found = findings_of(
+        play_soak(job, compiled.tool, sources, batches, folder / _SOAK_FOLDER, go_on, compiled.build)
+    )
+    if not found.passed:
+        again = f"after {found.soak_blocks} blocks. --soak {batches.blocks} --seed {seed} repeats it"
+        found = found._replace(
+            faults=tuple(f"soak: {each}, {again}" for each in found.faults or ["a mismatch"])
+        )
+    return _Part(found, compiled.tool, _SOAK_FOLDER)
 
 
 def _by_errors(found: Findings, judge: ErrorJudge, answers: Answers, work: Path) -> Findings:
@@ -71,52 +145,12 @@ def _by_errors(found: Findings, judge: ErrorJudge, answers: Answers, work: Path)
     return found._replace(passed=not judged.faults, **judged._asdict())
 
 
-def _compiled(job: Job, sources: list[Path], simulator: str) -> tuple[Simulator, Build]:
-    tool = job.find(simulator)
-    return tool, tool.build(sources, job.module, waves=job.waves)
-
-
-def _suits_icarus(job: Job, vectors: VectorSet) -> bool:
-    clocks = workload.expected_clocks(vectors, job.top, job.live, job.clock_ratio)
-    if not _signs_off(vectors):
-        return clocks <= _ICARUS_CLOCKS
-    # A sign-off set loses nothing in Verilator, since a short pass in Icarus runs beside it.
-    resets = 2 * workload.reset_rounds(vectors, job.top) * workload.busy_clocks(vectors, job.top)
-    return clocks + resets <= _SIGN_OFF_ICARUS_CLOCKS
-
-
-def _signs_off(vectors: VectorSet) -> bool:
-    return vectors.stimulus.get("kind") == KIND
-
-
-def _build(job: Job, sources: list[Path], vectors: VectorSet) -> tuple[Simulator, Build]:
-    """The user's simulator, or the one that suits the run's length, or the other if only that one works."""
-    if job.simulator:
-        return _compiled(job, sources, job.simulator)
-    best, other = ("icarus", "verilator") if _suits_icarus(job, vectors) else ("verilator", "icarus")
-    try:
-        return _compiled(job, sources, best)
-    except ToolError as error:
-        with contextlib.suppress(ToolError):
-            compiled = _compiled(job, sources, other)
-            if job.announce:
-                job.announce(f"using {other}, because {error}")
-            return compiled
-        raise
-
-
-def _four_state_build(job: Job, sources: list[Path], vectors: VectorSet) -> tuple[Simulator, Build] | None:
-    """None if even one channel is too long for Icarus, or it cannot be had or cannot compile the design."""
-    if workload.brief_clocks(vectors, job.top) > _ICARUS_CLOCKS:
-        return None
-    try:
-        return _compiled(job, sources, "icarus")
-    except ToolError as error:
-        if job.announce:
-            job.announce(f"no pass looks for X, because {error}")
-        return None
-
-
-def _joined(passed: Findings, brief: Findings) -> Findings:
-    found = passed if brief.passed else brief._replace(raised=passed.raised)
-    return found._replace(compared=passed.compared + brief.compared, cycles_per_block=passed.cycles_per_block)
+def _joined(parts: list[Findings]) -> Findings:
+    """Only the last can have failed, and only the first measures."""
+    verdict = {key: getattr(parts[-1], key) for key in ("passed", "mismatches", "first_mismatches", "faults")}
+    return parts[0]._replace(
+        **verdict,
+        compared=sum(part.compared for part in parts),
+        soak_blocks=sum(part.soak_blocks for part in parts),
+        reached=frozenset().union(*(part.reached for part in parts)),
+    )

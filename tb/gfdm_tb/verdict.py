@@ -40,6 +40,8 @@ class Verdict:
     errors: int | None = None  # wrong labels
     ml_errors: int | None = None
     comparisons: tuple[ErrorComparison, ...] = ()
+    cycles_per_block_limit: int | None = None  # the rate that the design was held to
+    soak_blocks: int = 0  # random ones that were compared
     warnings: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:

@@ -34,13 +34,14 @@ from gfdm_rtl.tops import DEFAULT_TOP
 from gfdm_tb.dut import find_top_module, is_vhdl
 from gfdm_tb.exercise import Checklist, unexercised
 from gfdm_tb.harness import workload
+from gfdm_tb.harness.rate import own_rate
 from gfdm_tb.harness.scoreboard import check_criterion, judge_for
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Progress
 from gfdm_tb.simulation import simulate
 from gfdm_tb.simulators import SIMULATORS
 from gfdm_tb.simulators.find import check_platform
-from gfdm_tb.soak import Batches, play_soak
+from gfdm_tb.soak import Batches, soak_alone
 from gfdm_tb.verdict import Verdict
 
 EVERY_TOP = "all"
@@ -72,11 +73,14 @@ def verify(
     overwrite: bool = False,
     clock_ratio: int | None = None,
     max_excess: float | None = None,
+    cycles_per_block: int | None = None,
 ) -> Verdict:
     """Simulate the design's RTL, or the Verilog or VHDL files `dut`, and compare it with the model.
 
-    With no `stimulus` it plays the sign-off set of `seed`, and makes each flag rise. `top` may be "all".
-    By "value" every bit must be equal. By "distance" any labels pass that are as near as ML's, within
+    With no `stimulus` it plays the sign-off set of `seed`, makes each flag rise, varies the inputs' timing
+    and ends with a short soak. `top` may be "all". By "value" every bit must be equal, and the design must
+    keep its rate, or else `cycles_per_block`.
+    By "distance" any labels pass that are as near as ML's, within
     `tolerance`, and the metric and the node count are ignored. By "errors" the labels and LLRs may have
     `max_excess` more errors than ML, against what was sent.
     The vectors, the Verilog and the log go to `output`. Without it they go to a temporary folder, which is
@@ -111,6 +115,7 @@ def verify(
         waves=waves,
         live=live,
         clock_ratio=_checked_ratio(design, clock_ratio, live),
+        cycles_per_block=_checked_rate(cycles_per_block, top, soak),
         stall_seed=whole_number("the stall seed", stall_seed, 0, 2**63 - 1),
         patience=None if patience is None else whole_number("patience", patience, 1, 10**10),
         offline=offline,
@@ -164,25 +169,27 @@ def _checked_given(job: Job, vectors: VectorSet) -> list[str]:
 
 def _soak(job: Job, blocks: int, link: Simulation | None, seed: int) -> tuple[Verdict, Checklist]:
     batches = Batches(job.design, job.top, blocks, link, seed)
-    return _verdict(job, *job.run_in_folder(functools.partial(play_soak, job, batches)))
+    return _verdict(job, *job.run_in_folder(functools.partial(soak_alone, job, batches)))
 
 
 def _verdict(job: Job, run: Run, folder: Path | None) -> tuple[Verdict, Checklist]:
     found = run.findings._asdict()
-    del found["raised"]
+    del found["reached"]
     verdict = Verdict(
         **(found | run.totals),
         top=job.top,
         module=job.module,
         dut=tuple(map(str, job.dut)),
-        cycles_per_block_bound=timing(job.design, top=job.top).cycles_per_block or None,
+        cycles_per_block_bound=own_rate(job.design, job.top),
         simulator=f"{run.tool.name} {run.tool.version}",
         by=job.by,
         tolerance=job.tolerance or 0,
         max_excess=job.max_excess,
         **error_totals(run.findings.comparisons),
         folder=folder,
-        replay=job.replay_command(run.tool, folder) if folder and not run.findings.passed else None,
+        replay=job.replay_command(run.tool, folder / run.failed_in)
+        if folder and not run.findings.passed
+        else None,
         unexercised=unexercised(run.checklist),
     )
     return verdict, run.checklist
@@ -283,6 +290,18 @@ def _checked_ratio(design: Design, clock_ratio: int | None, live: bool) -> int |
             f"{clock_ratio} one comes every {given}. It needs a ratio of {-(-needed // design.block_samples)}"
         )
     return clock_ratio
+
+
+def _checked_rate(cycles_per_block: int | None, top: str, soak: int | None) -> int | None:
+    if cycles_per_block is None:
+        return None
+    if top == EVERY_TOP:
+        raise InputError(
+            "each top has a rate of its own: name one as the top, or leave out --cycles-per-block"
+        )
+    if soak is not None:
+        raise InputError("a soak always stalls, so it measures no rate: leave out --cycles-per-block")
+    return whole_number("the cycles per block", cycles_per_block, 1, 10**10)
 
 
 def _check_live_length(vectors: VectorSet, clock_ratio: int | None) -> None:

@@ -135,7 +135,7 @@ def test_the_divider_is_within_its_table_and_two_roundings_or_else_saturates():
         assert abs(exact) > 0.99 * target.high if tally.any() else abs(exact) < 1.01 * target.high
         held += 8 < abs(code) < target.high
     assert held > 500
-    assert divide(12345, *reciprocal(0, table), steps, new_tally()) == 0 == reciprocal(-5, table)[1]
+    assert divide(12345, *reciprocal(0, table)[:2], steps, new_tally()) == 0 == reciprocal(-5, table)[1]
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,12 @@ class _TakesManyFiles(click.Command):
 )
 @click.option("--clock-ratio", type=int, metavar="N", help="With --live: a sample every N clocks.")
 @click.option(
+    "--cycles-per-block",
+    type=int,
+    metavar="N",
+    help="The rate that a --dut must keep.  [default: the design's]",
+)
+@click.option(
     "--soak", type=int, metavar="BLOCKS", help="Play so many random blocks, at Verilator's own speed."
 )
 @click.option("--waves", is_flag=True, help="Record waveforms.")
@@ -84,7 +90,8 @@ def verify(
 ) -> bool:
     """Check RTL against the bit-true model.
 
-    With no stimulus option it plays the sign-off set, and makes each flag rise.
+    With no stimulus option but --seed, it plays the sign-off set, makes each flag rise, varies the timing of
+    the inputs, and ends with a short soak.
     """
     import gfdm_tb
 
@@ -98,7 +105,7 @@ def verify(
         loaded = source.design if design is None else gfdm_model.load_design(design)
     elif design is None:
         raise click.UsageError("give a DESIGN, or --vectors")
-    elif "sign_off" in stimulus.given or not stimulus.given.keys() - ({"seed"} if soaks else set()):
+    elif "sign_off" in stimulus.given or not stimulus.given.keys() - {"seed"}:
         stimulus.refuse_with("--sign-off", allowed=("sign_off", "seed"))
         loaded, source, options["seed"] = gfdm_model.load_design(design), None, stimulus.given.get("seed")
     else:
@@ -128,6 +135,11 @@ def _describe(verdict: "Verdict") -> str:
 def _details(verdict: "Verdict") -> list[str]:
     origin = f"from {', '.join(verdict.dut)}" if verdict.dut else "generated"
     rate = f"{verdict.cycles_per_block} (at most {verdict.cycles_per_block_bound} for any input)"
+    if verdict.dut:
+        limit = verdict.cycles_per_block_limit
+        rate = (
+            f"{verdict.cycles_per_block} (the limit is {limit})" if limit else f"{verdict.cycles_per_block}"
+        )
     lines = [
         f"{verdict.module} ({origin}) in {verdict.simulator}, {describe_stimulus(verdict.stimulus)}",
         describe_counts(verdict.vectors, verdict.cut_short, verdict.overflows),
@@ -136,8 +148,9 @@ def _details(verdict: "Verdict") -> list[str]:
         *(f"fault: {fault}" for fault in verdict.faults),
     ]
     extras = {
-        "clocks a block": rate if verdict.cycles_per_block and not verdict.dut else verdict.cycles_per_block,
+        "clocks a block": rate if verdict.cycles_per_block else None,
         "latency in clocks": verdict.latency,
+        "blocks of the soak": verdict.soak_blocks or None,
         "blocks a second": verdict.blocks_per_second and f"{verdict.blocks_per_second:.0f}",
         "files": verdict.folder,
         "waveforms": verdict.waves,

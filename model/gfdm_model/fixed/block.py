@@ -27,6 +27,19 @@ class Departures(NamedTuple):
 NO_DEPARTURES = Departures()
 
 
+class Table(NamedTuple):
+    """Constants that hardware keeps in a memory, or builds into its logic."""
+
+    name: str
+    codes: Codes  # the last axis holds an entry's parts, if it has more than one
+    parts: tuple[str, ...] = ("real part", "imaginary part")
+    signal: str | None = None  # whose format the codes have
+    used: Sequence[int] | None = None  # the entries that can be read, if not all can
+    # If the input chooses the entries: the result of `compute` that holds them, as [subcarrier, read] with -1
+    # for none. Such a block works on each subcarrier apart, and takes any number of them.
+    lookups: str | None = None
+
+
 class Run(NamedTuple):
     """All that a block computes from."""
 
@@ -34,6 +47,7 @@ class Run(NamedTuple):
     stages: Stages
     tally: Codes  # of overflows: one for a channel, or one for each block of samples
     departures: Departures = NO_DEPARTURES
+    tables: Mapping[str, Codes] = {}  # in place of the design's: sign-off vectors try a wrong entry in each
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -48,5 +62,5 @@ class Block:
     obeys: tuple[str, ...] = ()  # the signals that it quantises, and the rules "sort", "search" and "bit"
     ports: Callable[[Packer], Ports] | None = None  # None if it is no top of its own
     uses: tuple[str, ...] = ()  # the other blocks that are computed inside that top
-    constants: Callable[[Design], Mapping[str, Sequence[Codes]]] = lambda design: {}  # its tables, by signal
+    tables: Callable[[Design], Sequence[Table]] = lambda design: ()
     area: Callable[[Design, Widths], float] | None = None

@@ -98,9 +98,8 @@ def reads_of(design: Design, top: str = "receiver") -> set[str]:
 
 def constants_of(design: Design, signal: str, top: str = "receiver") -> list[Codes]:
     """The top's tables in that signal's format."""
-    return [
-        each for block in computed_blocks(design, top) for each in block.constants(design).get(signal, ())
-    ]
+    tables = (table for block in computed_blocks(design, top) for table in block.tables(design))
+    return [table.codes for table in tables if table.signal == signal]
 
 
 @per_design

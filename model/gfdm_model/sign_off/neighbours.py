@@ -5,17 +5,20 @@ from dataclasses import dataclass
 from gfdm_model.files.reading import PathLike
 from gfdm_model.fixed.table import packing
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
+from gfdm_model.sign_off.tables import TableFaults
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import variants
 from gfdm_model.vectors.folder import read_vectors
 from gfdm_model.vectors.vector_set import VectorSet, inputs_of, node_counts
 
+TABLE = "table"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Neighbour:
-    """A receiver that differs from the design in one rule. One neither caught nor proved may pass."""
+    """A receiver with one other rule, or one wrong entry. One that is neither caught nor proved may pass."""
 
-    kind: str  # rounding, overflow, width, tie or budget
+    kind: str  # rounding, overflow, width, tie, budget or table
     name: str
     caught: bool  # the vectors give it another output
     proof: str | None  # why no input can
@@ -28,15 +31,22 @@ def neighbours(vectors: VectorSet | PathLike, *, top: str = "receiver") -> tuple
     design, stages = vectors.design, vectors.stages
     packing(design, top)
     candidates = variants(design, top)
-    uncaught = [variant for variant in candidates if not variant.proof]
+    uncaught, faults = [variant for variant in candidates if not variant.proof], TableFaults(design, top)
     # The quick channels first, so that few neighbours are left for the slow ones.
-    for channel in node_counts(design, stages).sum(axis=(1, 2)).argsort():
-        for first in range(0, vectors.blocks, CHUNK_BLOCKS) if uncaught else ():
-            run = Reference(design, top, inputs_of(vectors, channel, slice(first, first + CHUNK_BLOCKS)))
+    for channel in node_counts(design, stages).sum(axis=(1, 2)).argsort(kind="stable"):
+        for first in range(0, vectors.blocks, CHUNK_BLOCKS) if uncaught or faults.hidden else ():
+            inputs = inputs_of(vectors, channel, slice(first, first + CHUNK_BLOCKS))
+            run = Reference(design, top, inputs)
             uncaught = [
                 each for each in uncaught if not run.differs(each.design, each.subject, each.departures).any()
             ]
-    return tuple(
+            faults.hidden -= faults.shown_lookups(run).keys()
+            faults.try_constants(inputs)
+    rules = (
         Neighbour(kind=v.kind, name=v.name, caught=not v.proof and v not in uncaught, proof=v.proof)
         for v in candidates
     )
+    entries = (
+        Neighbour(kind=TABLE, name=w.name, caught=w not in faults.hidden, proof=None) for w in faults.all
+    )
+    return (*rules, *entries)

@@ -1,7 +1,9 @@
 """Random inputs that make small differences in the arithmetic show: the candidates for a sign-off set."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -18,6 +20,16 @@ LINK_SNRS_DB = (16, 6, 0)
 _DB_FOR_A_BIT = 3
 FIRST_CORNER = len(LINK_SNRS_DB)
 FIRST_RANDOM = FIRST_CORNER + len(CASES)
+
+_POOLS = 1 << 31  # keeps their random streams apart from the patterns'
+_POOL_CHANNELS, _POOL_ROWS = 96, (2048, 16384)  # so many channels' worth, within these limits
+_POOL_NOISE = (0.02, 0.25)  # with less, a wrong last bit of a reciprocal seldom reaches an LLR
+
+
+class Pool(NamedTuple):
+    gains: Complexes  # [receive, transmit, row, M]: each row is a subcarrier's response
+    variance: float
+    modulation: str | None
 
 
 def draw_pattern(design: Design, seed: int, number: int, blocks: int) -> Chunk:
@@ -51,6 +63,40 @@ def _draw(design: Design, seed: int, number: int, blocks: int) -> Chunk:
         # P is largest where N0 is least, and its products where the symbols lie beyond the constellation.
         samples, variance = samples * generator.uniform(1, 2.5, (blocks, 1, 1)), 0.0
     return Chunk(number, 0, samples, response, variance)
+
+
+@functools.lru_cache(maxsize=2)
+def draw_pool(design: Design, seed: int, pool: int) -> Pool:
+    """Many more subcarriers than a channel has, among which some read each entry of a table."""
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_POOLS, pool)))
+    rows = int(np.clip(_POOL_CHANNELS * design.active_count, *_POOL_ROWS))
+    rows += -rows % design.active_count
+    gains = complex_normal(generator, design.receive, design.transmit, rows, design.subsymbols)
+    variance = _log_uniform(generator, *_POOL_NOISE)
+    levels = generator.uniform(0.6, 1.5, (rows, 1))
+    return Pool(gains * levels, variance, modulation_in_turn(design, None, pool))
+
+
+def pool_response(design: Design, pool: Pool, rows: Sequence[int]) -> Complexes:
+    """[receive, transmit, D], with those rows of the pool on the active subcarriers."""
+    response = np.zeros((design.receive, design.transmit, design.block_size), np.complex128)
+    response[..., subcarrier_bins(design)] = pool.gains[:, :, list(rows)]
+    return response
+
+
+def pool_pattern(design: Design, seed: int, pool: Pool, rows: Sequence[int], blocks: int) -> Chunk:
+    """Those rows as a channel. Its blocks have no noise, and many symbols on a decision boundary."""
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_POOLS, *rows[:8])))
+    symbols = _symbols(design.using(pool.modulation), generator, blocks, shares=[2, 4])
+    spectrum = np.zeros((blocks, design.receive, design.block_size), np.complex128)
+    spectrum[..., subcarrier_bins(design)] = _received(design, pool.gains[:, :, list(rows)], symbols)
+    samples = np.fft.ifft(spectrum, norm="ortho")[..., np.arange(-design.cyclic_prefix, design.block_size)]
+    return Chunk(0, 0, samples, pool_response(design, pool, rows), pool.variance, modulation=pool.modulation)
+
+
+def _received(design: Design, gains: Complexes, symbols: Complexes) -> Complexes:
+    """[block, receive, K, M]"""
+    return np.einsum("rtki,im,bktm->brki", gains, mixing(design), symbols)
 
 
 def _idle_bins(design: Design, generator: Generator, *shape: int) -> Complexes:
@@ -114,8 +160,7 @@ def _gains(design: Design, generator: Generator) -> Complexes:
 
 def _samples(design: Design, generator: Generator, gains: Complexes, blocks: int) -> Complexes:
     """[block, receive, prefix + D]"""
-    weights = mixing(design)
-    received = np.einsum("rtki,im,bktm->brki", gains, weights, _symbols(design, generator, blocks))
+    received = _received(design, gains, _symbols(design, generator, blocks, shares=[0.5, 1, 2, 4]))
     level = np.sqrt(np.mean(np.abs(gains) ** 2))
     for block in received:
         _disturb(design, generator, block, level)
@@ -127,12 +172,15 @@ def _samples(design: Design, generator: Generator, gains: Complexes, blocks: int
     return body[..., np.arange(-design.cyclic_prefix, design.block_size)]
 
 
-def _symbols(design: Design, generator: Generator, blocks: int) -> Complexes:
-    """[block, K, transmit, M]. Some lie on a decision boundary, where rounding alone decides the label."""
+def _symbols(design: Design, generator: Generator, blocks: int, shares: Sequence[float]) -> Complexes:
+    """[block, K, transmit, M]. Some lie on a decision boundary, where rounding alone decides the label.
+
+    Each block draws one of `shares`: how many of a vector's real parts do so, and how many imaginary ones.
+    """
     constellation = design.constellation
     shape = (blocks, design.active_count, design.transmit, design.subsymbols, 2)
     parts = generator.choice(constellation.amplitudes, shape)
-    share = generator.choice([0.5, 1, 2, 4], (blocks, 1, 1, 1, 1)) / design.levels
+    share = generator.choice(shares, (blocks, 1, 1, 1, 1)) / design.levels
     inward = np.sign(parts) * (generator.random(shape) < np.minimum(share, 0.75))
     return join_parts(parts - inward) / np.sqrt(constellation.energy)
 

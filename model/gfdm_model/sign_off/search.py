@@ -4,10 +4,7 @@ Patterns are drawn in turn, and one is kept if it reaches a goal that none befor
 then tried in the opposite order, which drops those that the later ones made needless.
 """
 
-import dataclasses
 from collections import Counter
-from collections.abc import Iterator
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,17 +12,17 @@ from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.link.stimulus import Chunk, Stimulus
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.patterns import FIRST_CORNER, draw_pattern
+from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked, best_blocks, pattern_blocks
+from gfdm_model.sign_off.table_search import table_picks
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import Variant, variants
 from gfdm_model.vectors.make import make_vectors
 from gfdm_model.vectors.vector_set import node_counts
 
-BLOCKS = 4  # of each channel of the set
 FEWEST_PATTERNS, MAX_PATTERNS = 80, 2000
 MAX_WORK = 60_000_000  # in the units of `Reference.work`
 # Past either of these, only neighbours that no pattern has caught are looked for.
@@ -34,40 +31,8 @@ _REPEATED_SUBCARRIERS, _MOST_TIMES = 48, 8
 _SLOW_TRIES = 8  # blocks with long searches that are tried on the budget's neighbours
 
 
-class Pick(NamedTuple):
-    """One channel of the set."""
-
-    pattern: int
-    blocks: tuple[int, ...]
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True)
-class Picked(Stimulus):
-    picks: tuple[Pick, ...]
-    seed: int
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "channels", len(self.picks))
-        object.__setattr__(self, "blocks", BLOCKS)
-
-    def describe(self, design: Design) -> dict[str, Any]:
-        return {"kind": "patterns", "seed": self.seed, "gain": 1.0}
-
-    def chunks(self, design: Design, channel: int) -> Iterator[Chunk]:
-        number, blocks = self.picks[channel]
-        pattern = draw_pattern(design, self.seed, number, pattern_blocks(design))
-        yield dataclasses.replace(pattern, channel=channel, samples=pattern.samples[list(blocks)], sent=None)
-
-
-def pattern_blocks(design: Design) -> int:
-    """A pattern has more blocks than are kept, if they are cheap: a difference in Q or R shows in few."""
-    return int(
-        np.clip(min(512, quick_nodes(design) // design.vector_budget) // design.active_count, BLOCKS, 32)
-    )
-
-
 def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
-    """The plain links come first, and are always kept."""
+    """The plain links come first, and are always kept. The channels for the tables come last."""
     forward, links, others = _Goals(design, top, seed), list[Pick](), list[Pick]()
     for number in range(FIRST_CORNER):
         # The benches count on three. One that is too slow gives way to the one before it.
@@ -83,7 +48,9 @@ def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
     backward.variants = [variant for variant in backward.variants if forward.reached[variant.name]]
     for pick in links:
         backward.is_needed(pick)
-    return (*links, *reversed([pick for pick in reversed(others) if backward.is_needed(pick)]))
+    picks = (*links, *reversed([pick for pick in reversed(others) if backward.is_needed(pick)]))
+    inputs = (chunk_codes(design, pick.chunk(design, seed), new_tally()) for pick in picks)
+    return (*picks, *table_picks(design, top, seed, inputs))
 
 
 class _Goals:
@@ -128,15 +95,10 @@ class _Goals:
         self, number: int, inputs: dict[str, Codes], blocks: Array, *, always: bool = False
     ) -> list[Pick]:
         hits = self._hits(inputs | {"samples": inputs["samples"][blocks]})
-        chosen: list[int] = []
-        unused = np.ones(len(blocks), bool)
-        for _ in range(BLOCKS):
-            # A goal that no pattern has reached yet outweighs any that are only repeated.
-            weights = {name: 1 if self.reached[name] else len(hits) for name in hits}
-            wanted = [weights[name] * mask for name, mask in hits.items() if not mask[chosen].any()]
-            chosen.append(int(np.argmax(2 * np.sum(wanted, axis=0) + unused)))
-            unused[chosen] = False
-        pick = Pick(number, tuple(blocks[sorted(chosen)].tolist()))
+        # A goal that no pattern has reached yet outweighs any that are only repeated.
+        weighed = [(1 if self.reached[name] else len(hits), mask) for name, mask in hits.items()]
+        chosen = best_blocks(weighed, len(blocks))
+        pick = Pick(number, tuple(blocks[chosen].tolist()))
         goals = {name for name, mask in hits.items() if mask[chosen].any()}
         return [pick] * (self._reach(goals | (self._events(pick) if self.thorough else set())) or always)
 

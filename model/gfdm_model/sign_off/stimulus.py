@@ -15,7 +15,8 @@ from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.fixed.table import check_computable, packing
-from gfdm_model.sign_off.search import Pick, Picked, choose_picks
+from gfdm_model.sign_off.picks import Pick, Picked
+from gfdm_model.sign_off.search import choose_picks
 
 KIND = "sign-off"
 
@@ -32,7 +33,8 @@ class SignOff(Picked):
         for key, value in result_settings(design).items():
             if value != ours.get(key):
                 raise InputError(f"the sign-off set is for {key} = {ours.get(key)!r}, and not {value!r}")
-        return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0}
+        tables = sum(bool(pick.rows) for pick in self.picks)
+        return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0, "table_channels": tables}
 
 
 def find_sign_off(design: DesignSource, *, top: str = "receiver", seed: int = 0) -> SignOff:
@@ -69,7 +71,7 @@ def _entry_text(entry: Path, picks: tuple[Pick, ...]) -> str:
 def _cached(entry: Path) -> tuple[Pick, ...] | None:
     try:
         text = entry.read_text("ascii")
-        picks = tuple(Pick(pattern, tuple(blocks)) for pattern, blocks in json.loads(text)["picks"])
+        picks = tuple(Pick(number, *map(tuple, rest)) for number, *rest in json.loads(text)["picks"])
     except (OSError, ValueError, TypeError, KeyError):
         return None
     return picks if text == _entry_text(entry, picks) else None

@@ -2,7 +2,6 @@
 
 import math
 import random
-import statistics
 from typing import Any
 
 import cocotb
@@ -10,6 +9,7 @@ import cocotb
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import clocks
+from gfdm_tb.harness.rate import Pace, recent_rate, repeating_rate
 from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
 
 _SETTLING_REPEATS = (1, 4, 16)
@@ -21,10 +21,9 @@ async def unstalled(dut: Any) -> None:
     with bench_pass(dut, "unstalled") as bench:
         await bench.drivers.start()
         script, timed = steady_script(bench.vectors, bench.top)
-        bench.drivers.queue(script)
-        await bench.check(script)
-        if timed:
-            bench.report.measured["cycles_per_block"] = await _steady_rate(bench, timed)
+        await _at_full_rate(bench, script)
+        await _time(bench, timed)
+        await _at_full_rate(bench, _short_stays(bench))
         if bench.vectors.stimulus.get("kind") == KIND:
             await _lagging_lanes(bench)
             if script := early_channels_script(bench.vectors, bench.top, _EARLY_CHANNELS_CLOCKS):
@@ -40,33 +39,49 @@ async def _lagging_lanes(bench: Bench) -> None:
         await bench.check(script)
 
 
-async def _steady_rate(bench: Bench, timed: list[Turn]) -> int:
+def _short_stays(bench: Bench) -> list[Turn]:
+    """Channels that change as often as the design's rate allows, if that is more often than in the set."""
+    vectors, blocks = bench.vectors, bench.timing.blocks_per_channel
+    if not (bench.cycles_per_block and blocks and blocks < vectors.blocks):
+        return []
+    visits = range(2 * bench.timing.blocks_in_flight // blocks)
+    return [Turn(visit % vectors.channels, block, block == 0) for visit in visits for block in range(blocks)]
+
+
+async def _at_full_rate(bench: Bench, script: list[Turn]) -> None:
+    """A design can keep its rate on one block, and be slow on others or at each change of channel."""
+    bench.drivers.queue(script)
+    ends = [frame.stop for frame in await bench.check(script)]
+    if script and bench.cycles_per_block:
+        pace = Pace.of(bench.vectors.design, bench.top, bench.cycles_per_block)
+        bench.report.too_slow = bench.report.too_slow or pace.overrun(script, ends)
+
+
+async def _time(bench: Bench, timed: list[Turn]) -> None:
     """Blocks leave in bursts, which spread out for a while and so look slower than they are.
 
-    Our own RTL is therefore over its bound only if it stays so until the pattern of its output repeats.
+    A design is therefore too slow only if it stays so until the pattern of its output repeats.
     """
-    period, bound = bench.timing.period, bench.timing.cycles_per_block
-    for repeats in _SETTLING_REPEATS if bench.generated else (1,):
+    period, limit = bench.timing.period, bench.cycles_per_block or math.inf
+    for repeats in _SETTLING_REPEATS:
         # From empty buffers, or a backlog would leave faster than blocks can come in.
         bench.drivers.queue(timed * repeats)
         ends = [frame.stop for frame in await bench.check(timed * repeats)]
-        spans = [ends[-1 - back] - ends[-1 - back - period] for back in range(period + 1)]
-        rate = statistics.median(spans[:-1]) / period
-        if rate <= bound:
+        later = ends[-max(len(ends) // 2, 2 * period + 1) :]
+        if repeats == 1:
+            rate = recent_rate(ends, period)
+            if rate <= limit:
+                break
+        else:
+            rate = (later[-1] - later[(len(later) - 1) % period]) / ((len(later) - 1) // period * period)
+        # The source or another design can set a pattern with another length than the search's own period.
+        if (exact := repeating_rate(later)) or rate <= limit:
+            rate = exact or rate
             break
-        if exact := _repeating_rate(ends[-max(len(ends) // 2, 2 * period + 1) :]):
-            rate = exact
-            break
-    return math.ceil(rate) if rate > bound else round(rate)
-
-
-def _repeating_rate(ends: list[int]) -> float | None:
-    """Where the source sets the pace, the pattern has another length than the search's own period."""
-    for length in range(1, len(ends) // 2 + 1):
-        spans = {later - earlier for earlier, later in zip(ends, ends[length:], strict=False)}
-        if len(spans) == 1:
-            return spans.pop() / length
-    return None
+    bench.report.measured["cycles_per_block"] = math.ceil(rate) if rate > limit else round(rate)
+    if rate > limit:
+        frame = "block" if bench.ports.output.per_block else "channel"
+        bench.report.too_slow = f"a {frame} takes {math.ceil(rate)} clocks, and the limit is {limit}"
 
 
 @cocotb.test()

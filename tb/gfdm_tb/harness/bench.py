@@ -30,8 +30,8 @@ class Bench:
         self.vectors, self.top, self.report = _read_once(settings.vectors), settings.top, report
         self.ports = packing(self.vectors.design, self.top)
         self.timing = timing(self.vectors.design, top=self.top)
-        self.generated, self.strict = settings.generated, settings.strict
-        self.clock_ratio = settings.clock_ratio
+        self.strict = settings.strict
+        self.clock_ratio, self.cycles_per_block = settings.clock_ratio, settings.cycles_per_block
         self.generator = random.Random(settings.stall_seed)
         self.drivers = Drivers(dut, self.ports, self.vectors, settings.patience, generated=settings.generated)
         self.answers = _kept_across_passes(self.vectors, self.ports.output) if settings.by_errors else None
@@ -50,8 +50,12 @@ class Bench:
             print(PROGRESS_MARK)
         return spans
 
+    @functools.cached_property
+    def settling_clocks(self) -> int:
+        return settling_clocks(self.vectors, self.top)
+
     async def expect_silence(self) -> None:
-        await self.drivers.expect_silence(settling_clocks(self.vectors, self.top))
+        await self.drivers.expect_silence(self.settling_clocks)
 
     async def finish(self) -> None:
         await self.expect_silence()

@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import cocotb
@@ -20,6 +20,7 @@ from gfdm_tb.harness.source import Beat, Source, framed
 
 PERIOD_NS = 10
 RESET_CLOCKS = 2
+CHANNEL, DATA = "s_axis_channel", "s_axis_data"
 # The longest pause and the longest run of each stalling mood, in clocks.
 _MOODS = ((1, 1), (3, 3), (1, 12), (12, 2), (40, 60), (0, 80))
 
@@ -89,13 +90,21 @@ class Drivers:
     def block_words(self, turn: Turn) -> list[int]:
         return self._ports.data.pack(self._inputs, turn.channel, turn.block) if self._ports.data else []
 
-    def queue(self, script: Iterable[Turn]) -> None:
+    def beats(self, port: str, script: Iterable[Turn]) -> list[Beat]:
+        """What one input carries of a script."""
+        if port == CHANNEL:
+            return [
+                beat for turn in script if turn.marked for beat in framed(self.channel_words(turn.channel))
+            ]
+        return [beat for turn in script for beat in framed(self.block_words(turn), marked=turn.marked)]
+
+    def send(self, port: str, script: Iterable[Turn]) -> None:
+        self.sources[port].send(self.beats(port, script))
+
+    def queue(self, script: Sequence[Turn]) -> None:
         """Both inputs are offered at once: only the marks tie a block to its channel."""
-        for turn in script:
-            if turn.marked and self._ports.channel:
-                self.sources["s_axis_channel"].send(framed(self.channel_words(turn.channel)))
-            if self._ports.data:
-                self.sources["s_axis_data"].send(framed(self.block_words(turn), marked=turn.marked))
+        for port in self.sources:
+            self.send(port, script)
 
     def queue_untidy(self, script: Iterable[Turn], generator: random.Random, *, thoroughly: bool) -> None:
         """With noise in the padding, and `thoroughly` in every bit that the generated tops ignore."""
@@ -132,6 +141,10 @@ class Drivers:
         while not self.dut.s_axis_data_tready.value:
             await self._patiently(RisingEdge(self.dut.s_axis_data_tready), "s_axis_data took no beat")
             await RisingEdge(self.dut.aclk)
+
+    async def drained(self, port: str) -> None:
+        """Wait until every beat that was sent to an input is taken."""
+        await self._patiently(self.sources[port].emptied.wait(), f"{port} did not take its beats")
 
     async def expect_silence(self, count: int) -> None:
         """After the last frame: every input was taken, and nothing more comes out."""

@@ -1,6 +1,7 @@
 """The order in which a pass plays a vector set's blocks."""
 
 import random
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from gfdm_model import VectorSet
 from gfdm_model.fixed.table import packing
 from gfdm_model.sign_off.tops import subjects
-from gfdm_model.vectors.vector_set import node_counts
+from gfdm_model.vectors.vector_set import constellations_of, node_counts
 from gfdm_rtl import timing
 
 _QUICK_CHANNEL_CLOCKS = 4000
@@ -32,11 +33,18 @@ def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], list[Turn]]
     load = (node_counts(vectors.design, vectors.stages) @ np.eye(design.lanes, dtype=np.int64)[lanes]).max(
         axis=-1
     )
+    # Where every block takes as long, the largest modulation is the likeliest to be slow in other RTL.
+    load = 8 * load + np.array([each.bits for each in constellations_of(vectors)])[:, None]
     hardest, block = map(int, np.unravel_index(load.argmax(), load.shape))
     channels = sorted(range(vectors.channels), key=lambda channel: channel == hardest)
-    repeats = bounds.blocks_in_flight + 2 * bounds.period
-    timed = [Turn(hardest, block, False)] * repeats if packing(vectors.design, top).output.per_block else []
+    repeats, per_block = bounds.blocks_in_flight + 2 * bounds.period, packing(design, top).output.per_block
+    timed = [Turn(hardest, block, False) if per_block else Turn(hardest, 0, True)] * repeats
     return [turn for channel in channels for turn in _stay(vectors, top, channel)], timed
+
+
+def rule_channels(vectors: VectorSet) -> int:
+    """How many come before those that a sign-off set has only for its tables, which need just one pass."""
+    return vectors.channels - vectors.stimulus.get("table_channels", 0)
 
 
 def lagging_scripts(vectors: VectorSet, top: str) -> list[list[Turn]]:
@@ -80,6 +88,15 @@ def early_channels_script(vectors: VectorSet, top: str, clocks: int) -> list[Tur
     return script if sum(turn.marked for turn in script) > 2 else []
 
 
+def quick_turns(vectors: VectorSet, top: str, generator: random.Random) -> Iterator[Turn]:
+    """The quickest block of each channel, for ever. In a fixed order, a bank could keep its channel."""
+    nodes = node_counts(vectors.design, vectors.stages).sum(axis=-1)
+    blocks = nodes.argmin(axis=-1) * packing(vectors.design, top).output.per_block
+    while True:
+        for channel in generator.sample(range(vectors.channels), vectors.channels):
+            yield Turn(channel, int(blocks[channel]), True)
+
+
 def brief_script(vectors: VectorSet, top: str) -> list[Turn]:
     """Two blocks of the first channel. If channels are quick, one of the second shows the other bank."""
     quick = timing(vectors.design, top=top).channel_cycles <= _QUICK_CHANNEL_CLOCKS and vectors.channels > 1
@@ -87,8 +104,8 @@ def brief_script(vectors: VectorSet, top: str) -> list[Turn]:
 
 
 def crowded_script(vectors: VectorSet, top: str, generator: random.Random) -> list[Turn]:
-    """Every block. The first channel gets more than the design can hold, in an order with no period."""
-    first, *others = (_stay(vectors, top, channel) for channel in range(vectors.channels))
+    """Every block of `rule_channels`. The first gets more than the design holds, in no fixed order."""
+    first, *others = (_stay(vectors, top, channel) for channel in range(rule_channels(vectors)))
     if packing(vectors.design, top).output.per_block:
         missing = timing(vectors.design, top=top).blocks_in_flight + 2 - vectors.blocks
         first += [Turn(0, generator.randrange(vectors.blocks), False) for _ in range(missing)]

@@ -23,6 +23,7 @@ class Settings:
     tolerance: float | None = None  # if given, labels are judged by distance
     by_errors: bool = False  # labels and LLRs are kept, for the caller to judge
     clock_ratio: int | None = None  # if given, a live source has a sample every so many clocks, with no pause
+    cycles_per_block: int | None = None  # if given, the design must be at least this quick
 
     def save(self, path: Path) -> dict[str, str]:
         """Returns the environment in which `load` finds them."""
@@ -49,7 +50,9 @@ class Report:
     mismatches: int = 0
     first_mismatches: list[Mismatch] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
+    reached: list[str] = field(default_factory=list)  # entries of the checklist
     measured: dict[str, int] = field(default_factory=dict)
+    too_slow: str | None = None  # how the design missed its rate
     error: str | None = None  # the traceback of a fault in the bench itself
 
     def save(self, path: Path) -> None:

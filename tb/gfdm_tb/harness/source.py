@@ -34,7 +34,7 @@ class Source:
         self._valid, self._ready = getattr(dut, f"{port}_tvalid"), getattr(dut, f"{port}_tready")
         self._user, self._ones = present(dut, f"{port}_tuser"), (1 << len(self._data)) - 1
         self._beats: deque[Beat] = deque()
-        self._more = Event()
+        self._more, self.emptied = Event(), Event()
         self._task: Task[None] | None = None
         for qualifier in present(dut, f"{port}_tkeep", f"{port}_tstrb"):
             qualifier.value = (1 << len(qualifier)) - 1
@@ -47,6 +47,8 @@ class Source:
     def send(self, beats: Iterable[Beat]) -> None:
         self._beats += beats
         self._more.set()
+        if self._beats:
+            self.emptied.clear()
 
     def idle(self) -> bool:
         return not self._beats
@@ -68,6 +70,7 @@ class Source:
         edge, ready = RisingEdge(self._clock), RisingEdge(self._ready)
         while True:
             while not self._beats:
+                self.emptied.set()
                 self._more.clear()
                 await self._more.wait()
             await edge

@@ -4,13 +4,17 @@ import numpy as np
 
 from gfdm_model import Design, VectorSet
 from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.fixed.table import packing
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_model.vectors.vector_set import node_counts
 from gfdm_rtl import timing
+from gfdm_tb.harness.arrivals import NEAR
 
 _MARGIN = 4  # for the stalls, and for other people's designs
 _FIXED_EFFORT_VISITS = 12  # they last one block, so it takes more to go round the banks
 _RESET_PASS_CLOCKS, _MOST_RESETS = 100_000, 32
+_OFFSETS_CLOCKS, _FEWEST_OFFSETS = 1_500_000, 5
+_LONG_PAUSE = 1100  # outlasts a watchdog of 10 bits
 
 
 def _pool_nodes(vectors: VectorSet) -> Codes:
@@ -71,6 +75,30 @@ def busy_clocks(vectors: VectorSet, top: str) -> int:
 
 def reset_rounds(vectors: VectorSet, top: str) -> int:
     return min(max(_RESET_PASS_CLOCKS // (2 * busy_clocks(vectors, top)), 1), _MOST_RESETS)
+
+
+def far_clocks(vectors: VectorSet, top: str) -> int:
+    """Long enough for a channel to be worked through, and for a block to go as far as it can."""
+    bounds, block = timing(vectors.design, top=top), vectors.design.block_samples
+    quickest = _latency(vectors.design, top, int(_pool_nodes(vectors).min()))
+    return bounds.channel_cycles + quickest + 2 * block * vectors.design.clocks_per_sample
+
+
+def starving_clocks(vectors: VectorSet, top: str) -> int:
+    return max(far_clocks(vectors, top), _LONG_PAUSE)
+
+
+def offset_trials(vectors: VectorSet, top: str) -> int:
+    return min(max(_OFFSETS_CLOCKS // far_clocks(vectors, top), _FEWEST_OFFSETS), 2 * NEAR + 1)
+
+
+def timing_clocks(vectors: VectorSet, top: str) -> int:
+    """A rough figure for the timing passes."""
+    ports = packing(vectors.design, top)
+    skews = (
+        (offset_trials(vectors, top) + 16) * far_clocks(vectors, top) if ports.channel and ports.data else 0
+    )
+    return skews + 2 * len(ports.named()) * starving_clocks(vectors, top)
 
 
 def brief_clocks(vectors: VectorSet, top: str) -> int:

@@ -15,6 +15,7 @@ from gfdm_tb.simulators.assertions import with_loud_assertions
 from gfdm_tb.simulators.bench import Build
 from gfdm_tb.simulators.cache import digest, tool_folder
 from gfdm_tb.simulators.launch import Messages
+from gfdm_tb.simulators.poison import with_poison
 from gfdm_tb.simulators.process import capture, clean_environment
 from gfdm_tb.simulators.simulator import TIMESCALE, Package, VerilogSimulator
 from gfdm_tb.simulators.tables import Tables
@@ -40,6 +41,17 @@ _MESSAGES = Messages(
     error=r"%(?:Error|Fatal): (.*)",
     error_end=r"%Error: .*: Verilog \$stop$|^Aborting\.\.\.$",
 )
+_QUICK_BUILD = "-Og"  # it builds almost as quickly as -O0, and runs seven times faster
+OWN_MAIN = "+own-main"
+_ONE_MAIN = "int main(int argc, char** argv) { return own_main(argc - 1, argv); }\n"
+_EITHER_MAIN = f"""
+#define main cocotb_main
+#include "cocotb_main.h"
+#undef main
+int main(int argc, char** argv) {{
+    return strcmp(argv[argc - 1], "{OWN_MAIN}") ? cocotb_main(argc, argv) : own_main(argc - 1, argv);
+}}
+"""
 _PIN = re.compile(r"VL_(IN|OUT|INOUT)(?:8|16|64|W)?\(&?(\w+),(\d+),(\d+)")
 
 
@@ -68,22 +80,34 @@ class Verilator(VerilogSimulator):
         return {**env, "PATH": f"{env.get('PATH', os.defpath)}{os.pathsep}{Path(sys.executable).parent}"}
 
     def build_with_main(
-        self, sources: Sequence[Path], top: str, main: Callable[[dict[str, Pin]], str], *, recipe: object
+        self,
+        sources: Sequence[Path],
+        top: str,
+        main: Callable[[dict[str, Pin]], str],
+        *,
+        recipe: object,
+        with_cocotb: bool = False,
+        waves: bool = False,
     ) -> Build:
-        """An optimised build with no cocotb. `main` writes its C++ for the top's pins.
+        """A build whose own program runs if `OWN_MAIN` is its last argument, and otherwise cocotb does.
 
-        `recipe` is all else that the C++ depends on.
+        `main` writes the C++ of `own_main` for the top's pins, and `recipe` is all else that it depends on.
+        Without cocotb the build is optimised further.
         """
 
         def compile_(inputs: list[str], scratch: Path) -> Path:
-            self._verilate(inputs, top, [], scratch)
+            self._verilate(inputs, top, self._for_cocotb(top, waves, scratch) if with_cocotb else [], scratch)
             found = _PIN.findall((scratch / "Vtop.h").read_text("utf-8"))
             pins = {name: Pin(way == "IN", abs(int(high) - int(low)) + 1) for way, name, high, low in found}
-            (scratch / "main.cpp").write_text(main(pins), "utf-8")
-            return self._make(scratch, waves=False, optimise="-O2")
+            (scratch / "main.cpp").write_text(
+                main(pins) + (_EITHER_MAIN if with_cocotb else _ONE_MAIN), "utf-8"
+            )
+            return self._make(scratch, waves=waves, optimise=_QUICK_BUILD if with_cocotb else "-O2")
 
-        program, tables = self._cached(self._checked(sources, top), (top, recipe), compile_)
-        return self._runnable(program, top, False, tables)
+        program, tables = self._cached(
+            self._checked(sources, top), (top, recipe, with_cocotb, waves), compile_
+        )
+        return self._runnable(program, top, waves, tables)
 
     def _recipe(self) -> object:
         compiler = shutil.which("g++") and capture(["g++", "--version"], env=clean_environment()).stdout
@@ -93,20 +117,26 @@ class Verilator(VerilogSimulator):
         return self._run_compiler([*_PREPROCESS, "-P", *inputs])
 
     def _compile(self, inputs: list[str], top: str, waves: bool, scratch: Path) -> Path:
+        (scratch / "main.cpp").write_text('#include "cocotb_main.h"\n')
+        self._verilate(inputs, top, self._for_cocotb(top, waves, scratch), scratch)
+        return self._make(scratch, waves=waves, optimise=_QUICK_BUILD)
+
+    def _for_cocotb(self, top: str, waves: bool, scratch: Path) -> list[str]:
+        """Lays out what cocotb needs, and returns Verilator's options for it."""
         # A public signal cannot be optimised away. Older versions cannot pick out the ports.
         ports, signals = scratch / "ports.vlt", "-port" if self._is_at_least(_PINNED) else "-var"
         ports.write_text(f'`verilator_config\npublic_flat_rw -module "{top}" {signals} "*"\n')
         # make cannot take the path of a Python environment that has a space in it.
         (scratch / "cocotb").symlink_to(config.libs_dir)
-        shutil.copy(config.share_dir / "lib" / "verilator" / "verilator.cpp", scratch / "main.cpp")
-        self._verilate(inputs, top, [*_LINK_COCOTB, *["--trace"] * waves, str(ports)], scratch)
-        # -Og builds almost as quickly as -O0, and runs seven times faster.
-        return self._make(scratch, waves=waves, optimise="-Og")
+        shutil.copy(config.share_dir / "lib" / "verilator" / "verilator.cpp", scratch / "cocotb_main.h")
+        return [*_LINK_COCOTB, *(["--trace"] if waves else []), str(ports)]
 
     def _verilate(self, inputs: list[str], top: str, options: list[str], scratch: Path) -> None:
         # Given the sources' folders, Verilator would take a missing module from a file that the key omits.
         design, text = scratch / "design.sv", self._run_compiler([*_PREPROCESS, *inputs])
-        design.write_text(with_loud_assertions(text), "utf-8", "surrogateescape")
+        design.write_text(
+            with_poison(with_loud_assertions(text), four_state=False), "utf-8", "surrogateescape"
+        )
         command = ["verilator", *_FLAGS, "--Mdir", str(scratch), "--top-module", top, *options]
         self._run_compiler([*command, scratch / "main.cpp", design], scratch)
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import random
 from collections import Counter
 from collections.abc import Iterator
 
@@ -13,12 +14,31 @@ from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.fixed.table import packing, stage_table
 from gfdm_model.link.stimulus import Chunk
 from gfdm_model.sign_off.effort import affordable_blocks
+from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.patterns import draw_pattern
+from gfdm_model.sign_off.search import MAX_PATTERNS
+from gfdm_rtl import timing
 
-# Enough that the QR of a full-size design keeps up with the blocks.
+# The most blocks of a channel: enough that the QR of a full-size design keeps up with them.
 CHANNEL_BLOCKS = 32
+# The soak that ends the default takes about so many clocks, and has a number of blocks within these limits.
+_SHORT_CLOCKS, _SHORT_BLOCKS = 600_000, (32, 4000)
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
 _SAMPLE_BLOCKS, _SAMPLE_CHANNELS = 4, 64
+
+
+def short_soak(design: Design, top: str) -> int:
+    """The blocks of the soak that ends the default. A top that takes no blocks counts channels."""
+    bounds, most = timing(design, top=top), _most_blocks(design, top)
+    block = min(bounds.cycles_per_block, max(quick_nodes(design) // design.lanes, design.block_samples))
+    return int(np.clip(_SHORT_CLOCKS // (block + 2 * bounds.channel_cycles // (1 + most)), *_SHORT_BLOCKS))
+
+
+def _most_blocks(design: Design, top: str) -> int:
+    """Of one channel. Some channels are then ready in time, and others keep a block waiting."""
+    if not packing(design, top).output.per_block:
+        return 1
+    return int(np.clip(2 * (timing(design).blocks_per_channel or 1), _SAMPLE_BLOCKS, CHANNEL_BLOCKS))
 
 
 class Batches:
@@ -28,14 +48,9 @@ class Batches:
     """
 
     def __init__(self, design: Design, top: str, blocks: int, link: Simulation | None, seed: int) -> None:
-        self._design, self.blocks, self._seed = design, blocks, seed
-        # A top that answers channels gets a new one for each block.
-        self._each = (
-            (CHANNEL_BLOCKS if design.has_search else _SAMPLE_BLOCKS)
-            if packing(design, top).output.per_block
-            else 1
-        )
-        self._link = link and dataclasses.replace(link, blocks=self._each)
+        self._design, self.blocks, self.seed = design, blocks, seed
+        self._most = _most_blocks(design, top)
+        self._link = link and dataclasses.replace(link, blocks=self._most)
         self.stimulus = link.describe(design) if link else {"kind": "patterns", "seed": seed, "gain": 1.0}
         self.cut_short, self.overflows = 0, Counter[str]()
         self._sampled: list[VectorSet] = []
@@ -70,9 +85,12 @@ class Batches:
         return dataclasses.replace(first, stages=stages, overflows=dict(self.overflows))
 
     def _channel(self, number: int) -> Chunk:
+        blocks = random.Random(f"{self.seed} {number}").randint(1, self._most)
         if self._link:
-            return next(self._link.chunks(self._design, number))
-        pattern = draw_pattern(self._design, self._seed, number, self._each)
+            chunk = next(self._link.chunks(self._design, number))
+            return dataclasses.replace(chunk, samples=chunk.samples[:blocks])
+        # The sign-off set of this seed has had the best of the first patterns.
+        pattern = draw_pattern(self._design, self.seed, MAX_PATTERNS + number, blocks)
         kept = affordable_blocks(self._design, chunk_codes(self._design, pattern, new_tally())).quick
         return dataclasses.replace(pattern, samples=pattern.samples[kept])
 

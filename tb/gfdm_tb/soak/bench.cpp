@@ -307,7 +307,7 @@ private:
 };
 
 // The last three arguments are the seed, the patience and the longest pause.
-int main(int argc, char** argv) {
+static int own_main(int argc, char** argv) {
     // The frames of a batch wait here, so that the simulation goes on while the model makes the next.
     static char buffer[1 << 24];
     setvbuf(stdout, buffer, _IOFBF, sizeof buffer);

@@ -18,8 +18,10 @@ _STREAMS = {"s_axis_channel": "inputs[0]", "s_axis_data": "inputs[1]", "m_axis":
 _LAST, _MARKED = 1, 2
 
 
-def build_bench(tool: Verilator, sources: Sequence[Path], module: str, ports: Ports) -> Build:
-    """Raises a `BenchFault` if the design's pins are not the packing's."""
+def build_bench(
+    tool: Verilator, sources: Sequence[Path], module: str, ports: Ports, **options: bool
+) -> Build:
+    """Raises a `BenchFault` if the design's pins are not the packing's. `options` are the tool's."""
     template = Path(__file__).with_suffix(".cpp").read_text("utf-8")
 
     def main(pins: dict[str, Pin]) -> str:
@@ -28,7 +30,7 @@ def build_bench(tool: Verilator, sources: Sequence[Path], module: str, ports: Po
 
     beats = [port.beats for port in ports.named().values()]
     recipe = template, Path(__file__).read_bytes(), ports.pins(), beats
-    return tool.build_with_main(sources, module, main, recipe=recipe)
+    return tool.build_with_main(sources, module, main, recipe=recipe, **options)
 
 
 def encode_batch(
@@ -83,4 +85,7 @@ def _connections(pins: dict[str, Pin], ports: Ports) -> list[str]:
         for name in filter(pins.__contains__, (f"{prefix}_tkeep", f"{prefix}_tstrb")):
             call = "set_ones" if pins[name].is_input else "pins.output_qualifiers.emplace_back"
             lines.append(f"{call}(&top.{name}, {pins[name].width});")
+        if prefix != "m_axis":
+            unused = filter(pins.__contains__, (f"{prefix}_tid", f"{prefix}_tdest"))
+            lines += [f"memset(&top.{name}, 0, sizeof top.{name});" for name in unused]
     return lines

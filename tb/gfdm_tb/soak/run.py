@@ -20,7 +20,7 @@ from gfdm_tb.harness.settings import Report
 from gfdm_tb.harness.workload import settling_clocks
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.simulators.launch import launch
-from gfdm_tb.simulators.verilator import Verilator
+from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator
 from gfdm_tb.soak.bench import MARK, build_bench, decode_frame, encode_batch
 
 LOG = "soak.log"
@@ -49,12 +49,14 @@ def run_soak(
     patience: int,
     work: Path,
     progress: Callable[[int], None] | None = None,
+    build: Build | None = None,
 ) -> Soaked:
     """Play the batches, all of one design, under random stalls and with no reset between them.
 
     It stops at the first wrong frame or fault. A batch is drawn while the one before it is simulated, and
     only a few are kept. `patience` is the clocks with no beat that count as a hang. `progress` is told the
-    frames checked so far. What the design prints goes to soak.log in `work`.
+    frames checked so far. What the design prints goes to soak.log in `work`. `build` is the sources'
+    `build_bench`, if the caller has one.
     """
     if not isinstance(tool, Verilator):
         raise InputError(f"a soak runs only in verilator, not in {tool.name}")
@@ -62,7 +64,7 @@ def run_soak(
     if (first := next(batches, None)) is None:
         raise InputError("a soak needs at least one block")
     try:
-        build = build_bench(tool, sources, module, packing(first.design, top))
+        build = build or build_bench(tool, sources, module, packing(first.design, top))
     except BenchFault as fault:
         return Soaked(False, 0, 0, 0, (), (str(fault),), None, 0.0)
     filling_clocks = 2 * (timing(first.design, top=top).blocks_in_flight + 1) * first.design.block_samples
@@ -105,7 +107,7 @@ class _Soak:
         self._prepare()
         try:
             ending = launch(
-                [*build.command, *map(str, settings)],
+                [*build.command, *map(str, settings), OWN_MAIN],
                 self._on_line,
                 env=build.environment,
                 work=work.absolute(),

@@ -5,6 +5,7 @@ pass the sums and the product with the twiddle are exact, and the result is quan
 """
 
 import functools
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.design.values import fft_shift
 from gfdm_model.errors import InputError
 from gfdm_model.fixed.area import Widths, adders, complex_product, memory, output_fifo, quantiser, registers
-from gfdm_model.fixed.block import Block
+from gfdm_model.fixed.block import Block, Table
 from gfdm_model.fixed.frontend.framer import without_prefix
 
 
@@ -68,12 +69,12 @@ def stream_positions(size: int) -> Codes:
     return np.stack([halves, halves + size // 2], axis=-1).ravel()
 
 
-def fft(design: Design, samples: Codes, tally: Codes) -> Codes:
+def fft(design: Design, samples: Codes, tally: Codes, tables: Mapping[str, Codes] = {}) -> Codes:
     """Samples [block, receive, prefix + D, 2] to the spectrum [block, receive, D, 2]; a tally a block."""
     values = samples[:, :, design.cyclic_prefix :].copy()
     for length, radix, twiddles, step in fft_passes(design):
         one_pass = _odd_pass if radix % 2 else _even_pass
-        one_pass(values, length, radix, twiddles, step, tally)
+        one_pass(values, length, radix, tables.get(_table_name(length), twiddles), step, tally)
     return np.take(values, stream_positions(design.block_size), axis=2)
 
 
@@ -120,6 +121,19 @@ def _odd_pass(values: Codes, length: int, radix: int, twiddles: Codes, step: Ste
             out[index, 0], out[index, 1] = quantise(re, step, counts), quantise(im, step, counts)
 
 
+def _table_name(length: int) -> str:
+    return f"twiddles of the FFT's pass of length {length}"
+
+
+def _tables(design: Design) -> list[Table]:
+    tables = []
+    for length, radix, twiddles, _ in fft_passes(design):
+        turns = np.unique(np.outer(range(length // radix), range(radix))).tolist()
+        used = None if length == radix else turns
+        tables.append(Table(_table_name(length), twiddles, signal="twiddle", used=used))
+    return tables
+
+
 def _stages(design: Design) -> list[Stage]:
     axes, spec = {"receive": design.receive, "bin": design.block_size}, design.formats["spectrum"]
     return [Stage("spectrum", True, axes, spec, "fft_gain × the unitary DFT", is_complex=True)]
@@ -149,12 +163,12 @@ def _area(design: Design, w: Widths) -> float:
 
 FFT = Block(
     name="fft",
-    compute=lambda run: {"spectrum": fft(run.design, run.stages["samples"], run.tally)},
+    compute=lambda run: {"spectrum": fft(run.design, run.stages["samples"], run.tally, run.tables)},
     reads=("samples",),
     stages=_stages,
     steps=lambda design: {f"pass {number}": each.step for number, each in enumerate(fft_passes(design))},
     obeys=("twiddle", "fft", "spectrum"),
     ports=lambda pack: Ports(None, without_prefix(pack), spectrum_port(pack)),
-    constants=lambda design: {"twiddle": [each.twiddles for each in fft_passes(design)]},
+    tables=_tables,
     area=_area,
 )

@@ -22,7 +22,9 @@ from gfdm_model.fixed.area import (
     quantiser,
     registers,
 )
-from gfdm_model.fixed.block import Block
+from gfdm_model.fixed.block import Block, Run, Stages, Table
+
+_WEIGHTS = "weights of F_k"
 
 
 class MatrixSteps(NamedTuple):
@@ -37,12 +39,17 @@ def matrix_steps(design: Design) -> MatrixSteps:
     return MatrixSteps(weights, make.product("matrix", "response", "weight", 2))
 
 
-def build_matrix(design: Design, response: Codes, tally: Codes) -> Codes:
+def build_matrix(design: Design, response: Codes, tally: Codes, weights: Codes | None = None) -> Codes:
     """The response [receive, transmit, D, 2] to F [K, R·M, T·M, 2].
 
     F_k[r·M + i, t·M + m] = response[r, t, (first_bin + k·M + i) mod D] · weight[i, m]
     """
-    return _build(response, subcarrier_bins(design), *matrix_steps(design), tally)
+    own, step = matrix_steps(design)
+    return _build(response, subcarrier_bins(design), own if weights is None else weights, step, tally)
+
+
+def _compute(run: Run) -> Stages:
+    return {"matrix": build_matrix(run.design, run.stages["response"], run.tally, run.tables.get(_WEIGHTS))}
 
 
 @kernel
@@ -90,13 +97,13 @@ def _area(design: Design, w: Widths) -> float:
 
 MATRIX = Block(
     name="matrix",
-    compute=lambda run: {"matrix": build_matrix(run.design, run.stages["response"], run.tally)},
+    compute=_compute,
     per_channel=True,
     reads=("response",),
     stages=_stages,
     steps=lambda design: {"entry": matrix_steps(design).entry},
     obeys=("weight", "matrix"),
     ports=lambda pack: Ports(response_port(pack), None, matrix_port(pack)),
-    constants=lambda design: {"weight": [matrix_steps(design).weights]},
+    tables=lambda design: [Table(_WEIGHTS, matrix_steps(design).weights, signal="weight")],
     area=_area,
 )

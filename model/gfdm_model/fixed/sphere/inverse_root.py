@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.arithmetic.kernel import inner_kernel
+from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.design.design import Design
 from gfdm_model.design.steps import StepMaker, per_design
@@ -44,6 +44,16 @@ def root_steps(design: Design) -> tuple[InverseRoot, Codes]:
     return InverseRoot(2 * make.width["column"] - 2, mantissa_bits, offset_bits, step), table
 
 
+@inline_kernel
+def normalised(energy: int, unit: InverseRoot) -> tuple[int, int]:
+    """The shift, and the mantissa's code, whose high bits are the table's index."""
+    shift = 0
+    while energy < 1 << (unit.energy_bits - 2) and shift < unit.energy_bits // 2 - 1:
+        energy, shift = energy << 2, shift + 1
+    excess = unit.energy_bits - unit.mantissa_bits
+    return shift, energy >> excess if excess >= 0 else energy << -excess
+
+
 @inner_kernel
 def inverse_root(energy: int, unit: InverseRoot, table: Codes, tally: Codes) -> tuple[int, int, int]:
     """Returns (shift, inverse, root) for an energy below 2^energy_bits.
@@ -51,11 +61,7 @@ def inverse_root(energy: int, unit: InverseRoot, table: Codes, tally: Codes) -> 
     energy · 4^shift / 2^energy_bits is the mantissa μ, from 1/4 up to 1. `inverse` is 1/√μ, and `root` is
     μ · inverse / 2^shift: the norm, as a share of a column's full scale. An energy of 0 gives 0 for both.
     """
-    shift = 0
-    while energy < 1 << (unit.energy_bits - 2) and shift < unit.energy_bits // 2 - 1:
-        energy, shift = energy << 2, shift + 1
-    excess = unit.energy_bits - unit.mantissa_bits
-    mantissa = energy >> excess if excess >= 0 else energy << -excess
+    shift, mantissa = normalised(energy, unit)
     index, offset = mantissa >> unit.offset_bits, mantissa & ((1 << unit.offset_bits) - 1)
     inverse = quantise((table[index, 0] << unit.offset_bits) - table[index, 1] * offset, unit.step, tally)
     return shift, inverse, (mantissa * inverse) >> shift

@@ -88,7 +88,7 @@ def _measure_leaves(tree: Tree, r: Codes, rotated: Codes, found: Found, tally: C
 
 
 def _compute(run: Run) -> Stages:
-    design, stages, tally, departures = run
+    design, stages, tally, departures = run.design, run.stages, run.tally, run.departures
     noise = noise_terms(design, int(stages["noise"])) if design.soft_output else None
     found = search(design, stages["r"], stages["rotated"], stages["penalty"], tally, noise, departures)
     results = {name: codes for name, codes in found._asdict().items() if name != "counter_metrics"}

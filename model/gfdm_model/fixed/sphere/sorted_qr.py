@@ -25,25 +25,33 @@ from gfdm_model.fixed.area import (
     quantiser,
     registers,
 )
-from gfdm_model.fixed.block import NO_DEPARTURES, Block, Departures, Run, Stages
+from gfdm_model.fixed.block import NO_DEPARTURES, Block, Departures, Run, Stages, Table
 from gfdm_model.fixed.frontend.matrix import matrix_port
-from gfdm_model.fixed.sphere.inverse_root import InverseRoot, inverse_root, root_steps
+from gfdm_model.fixed.sphere.inverse_root import InverseRoot, inverse_root, normalised, root_steps
 from gfdm_model.fixed.sphere.qr_steps import QrSteps, qr_steps
 
 MAX_BATCH = 16  # matrices in the hardware at once: the depth of one LUT RAM
+_ROOTS = "inverse roots"
 
 
 def sorted_qr(
     design: Design, matrix: Codes, sigma: int, tally: Codes, departures: Departures = NO_DEPARTURES
 ) -> tuple[Codes, Codes, Codes]:
     """F [K, row, column, 2] to q [K, row, level, 2], r [K, level, level, 2] and order [K, level]."""
+    found = _compute(Run(design, {"matrix": matrix, "sigma": np.array(sigma)}, tally, departures))
+    return found["q"], found["r"], found["order"]
+
+
+def _compute(run: Run) -> Stages:
+    matrix, sigma, steps = run.stages["matrix"], int(run.stages["sigma"]), qr_steps(run.design)
     subcarriers, _, levels, _ = matrix.shape
     q = np.zeros_like(matrix)
     r = np.zeros((subcarriers, levels, levels, 2), np.int64)
-    order = np.zeros((subcarriers, levels), np.int64)
-    steps, last_wins = qr_steps(design), departures.last_column_wins
-    _factorise_all(matrix, sigma, steps, *root_steps(design), last_wins, q, r, order, tally)
-    return q, r, order
+    order, lookups = np.zeros((2, subcarriers, levels), np.int64)
+    (root_unit, table), last_wins = root_steps(run.design), run.departures.last_column_wins
+    table = run.tables.get(_ROOTS, table)
+    _factorise_all(matrix, sigma, steps, root_unit, table, last_wins, q, r, order, lookups, run.tally)
+    return {"q": q, "r": r, "order": order, "root_lookups": lookups}
 
 
 @kernel
@@ -57,6 +65,7 @@ def _factorise_all(
     q: Codes,
     r: Codes,
     order: Codes,
+    lookups: Codes,
     tally: Codes,
 ) -> None:
     subcarriers, rows, levels, _ = matrix.shape
@@ -83,7 +92,8 @@ def _factorise_all(
 
             # σI's rows are kept in sorted order, so a column meets its σ when it becomes the pivot.
             columns[pivot, rows + level, 0] = sigma
-            by_column[level, pivot, 0] = _normalise(columns[pivot], unit, steps, root_unit, table, tally)
+            length, lookups[k, level] = _normalise(columns[pivot], unit, steps, root_unit, table, tally)
+            by_column[level, pivot, 0] = length
             for row, part in np.ndindex(rows, 2):
                 q[k, row, level, part] = unit[row, part]
 
@@ -110,13 +120,13 @@ def _inner(left: Codes, right: Codes) -> tuple[int, int]:
 @inner_kernel
 def _normalise(
     column: Codes, unit: Codes, steps: QrSteps, root_unit: InverseRoot, table: Codes, tally: Codes
-) -> int:
-    """Write column/‖column‖ to `unit`, and return ‖column‖ in the `r` format."""
+) -> tuple[int, int]:
+    """Write column/‖column‖ to `unit`. Returns ‖column‖ in the `r` format, and the table's entry for it."""
     energy = quantise(_inner(column, column)[0], steps.energy, tally)
     shift, inverse, root = inverse_root(energy, root_unit, table, tally)
     for row, part in np.ndindex(len(column), 2):
         unit[row, part] = quantise((int(column[row, part]) << shift) * inverse, steps.normalise, tally)
-    return quantise(root, steps.diagonal, tally)
+    return quantise(root, steps.diagonal, tally), normalised(energy, root_unit)[1] >> root_unit.offset_bits
 
 
 @inner_kernel
@@ -132,11 +142,10 @@ def _remove(unit: Codes, column: Codes, steps: QrSteps, tally: Codes) -> tuple[i
     return re, im
 
 
-def _compute(run: Run) -> Stages:
-    q, r, order = sorted_qr(
-        run.design, run.stages["matrix"], int(run.stages["sigma"]), run.tally, run.departures
-    )
-    return {"q": q, "r": r, "order": order}
+def _tables(design: Design) -> list[Table]:
+    table = root_steps(design)[1]
+    used = range(len(table) // 4, len(table))
+    return [Table(_ROOTS, table, ("base", "slope"), used=used, lookups="root_lookups")]
 
 
 def _stages(design: Design) -> list[Stage]:
@@ -197,5 +206,6 @@ SORTED_QR = Block(
     obeys=("column", "norm", "inverse_root", "q", "r", "sort"),
     ports=_ports,
     uses=("regulariser",),
+    tables=_tables,
     area=_area,
 )

@@ -13,12 +13,13 @@ from gfdm_model.design.prototype import bin_weights, subcarrier_bins
 from gfdm_model.design.stages import Stage
 from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.fixed.area import Widths, memory, output_fifo, quantiser, registers, shared_products
-from gfdm_model.fixed.block import Block, Run, Stages
+from gfdm_model.fixed.block import Block, Run, Stages, Table
 from gfdm_model.fixed.frontend.matrix import response_port
 from gfdm_model.fixed.frontend.permutation import grouped_port
 
 # The area is estimated with the channels that `packet` stores.
 BANKS = 3
+_WEIGHTS = "weights of the filter"
 
 
 class Weighting(NamedTuple):
@@ -44,7 +45,7 @@ def _compute(run: Run) -> Stages:
     by_bin = run.stages["response"][:, :, subcarrier_bins(run.design)]
     matrix = np.ascontiguousarray(by_bin.transpose(2, 3, 0, 1, 4))
     if steps := weighting(run.design):
-        _weigh(matrix, *steps, run.tally)
+        _weigh(matrix, run.tables.get(_WEIGHTS, steps.weights), steps.entry, run.tally)
     return {"matrix": matrix}
 
 
@@ -92,6 +93,6 @@ CHANNEL_STORE = Block(
     steps=lambda design: {"entry": steps.entry} if (steps := weighting(design)) else {},
     obeys=("weight", "matrix"),
     ports=lambda pack: Ports(response_port(pack), grouped_port(pack), paired_port(pack)),
-    constants=lambda design: {"weight": [steps.weights]} if (steps := weighting(design)) else {},
+    tables=lambda design: [Table(_WEIGHTS, s.weights, signal="weight")] if (s := weighting(design)) else [],
     area=_area,
 )

@@ -15,9 +15,10 @@ from gfdm_model.design.stages import Stage
 from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.design.values import fft_shift
 from gfdm_model.fixed.area import Widths, adder_stage, output_fifo, quantiser, registers, shared_products
-from gfdm_model.fixed.block import Block, Run, Stages
+from gfdm_model.fixed.block import Block, Run, Stages, Table
 from gfdm_model.fixed.two_stage.divider import (
     Quotient,
+    as_table,
     divide,
     divider_area,
     quotient_steps,
@@ -30,6 +31,7 @@ from gfdm_model.fixed.two_stage.hermitian import adjugate, determinant
 # Each covariance is taken to be larger by so much over P's full scale, and by so many codes for its rounding.
 # P then stays inside its format, and saturating it would turn its eigenvectors.
 _LOADING, _LOADING_CODES = 1.25, 3
+_RECIPROCALS, _TWIDDLES = "reciprocals of the despreader", "twiddles of the despreader"
 
 
 class PrecisionSteps(NamedTuple):
@@ -67,31 +69,37 @@ def estimate_steps(design: Design) -> tuple[Codes, Step]:
 
 
 def _precision(run: Run) -> Stages:
-    return {"precision": _invert_means(run.stages["covariance"], *precision_steps(run.design), run.tally)}
+    steps, table = precision_steps(run.design)
+    found = _invert_means(run.stages["covariance"], steps, run.tables.get(_RECIPROCALS, table), run.tally)
+    return dict(zip(("precision", "precision_lookups"), found, strict=True))
 
 
 @kernel
-def _invert_means(covariance: Codes, steps: PrecisionSteps, table: Codes, tally: Codes) -> Codes:
+def _invert_means(
+    covariance: Codes, steps: PrecisionSteps, table: Codes, tally: Codes
+) -> tuple[Codes, Codes]:
     subcarriers, _, elements = covariance.shape
     diagonal, precision = min(elements, 2), np.empty((subcarriers, elements), np.int64)
     mean, adjoint = np.empty(elements, np.int64), np.empty(elements, np.int64)
+    lookups = np.empty((subcarriers, 1), np.int64)
     for k in range(subcarriers):
         for element in range(elements):
             total = covariance[k, :, element].sum() + steps.loading * (element < diagonal)
             mean[element] = quantise(total, steps.mean, tally)
         adjugate(mean, adjoint)
-        exponent, inverse = reciprocal(determinant(mean), table)
+        exponent, inverse, lookups[k, 0] = reciprocal(determinant(mean), table)
         for element in range(elements):
             code = divide(adjoint[element], exponent, inverse, steps.precision, tally)
             # P = I claims nothing.
             precision[k, element] = steps.one if inverse == 0 and element < diagonal else code
-    return precision
+    return precision, lookups
 
 
 def _estimates(run: Run) -> Stages:
     design, equalised = run.design, run.stages["equalised"]
     estimate = np.empty((len(equalised), design.active_count, design.levels, 2), np.int64)
-    _despread(equalised, *estimate_steps(design), estimate, run.tally)
+    twiddles, step = estimate_steps(design)
+    _despread(equalised, run.tables.get(_TWIDDLES, twiddles), step, estimate, run.tally)
     return {"estimate": estimate}
 
 
@@ -144,7 +152,7 @@ PRECISION = Block(
         "precision": steps.precision.product,
     },
     obeys=("covariance", "reciprocal", "precision"),
-    constants=lambda design: {"reciprocal": [precision_steps(design)[1]]},
+    tables=lambda design: [as_table(_RECIPROCALS, precision_steps(design)[1], "precision_lookups")],
 )
 DESPREADER = Block(
     name="despreader",
@@ -155,6 +163,6 @@ DESPREADER = Block(
     obeys=("twiddle", "estimate"),
     ports=lambda pack: Ports(None, equalised_port(pack), estimate_port(pack)),
     uses=("precision",),
-    constants=lambda design: {"twiddle": [estimate_steps(design)[0]]},
+    tables=lambda design: [Table(_TWIDDLES, estimate_steps(design)[0], signal="twiddle")],
     area=_area,
 )

@@ -11,6 +11,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.steps import StepMaker
 from gfdm_model.errors import InputError
 from gfdm_model.fixed.area import adder_stage, memory, quantiser, shared_products
+from gfdm_model.fixed.block import Table
 
 MAX_INDEX_BITS = 12
 
@@ -39,6 +40,10 @@ def reciprocal_table(design: Design, gain: float) -> Codes:
     return np.ascontiguousarray(codes[:, 0])
 
 
+def as_table(name: str, reciprocals: Codes, lookups: str) -> Table:
+    return Table(name, reciprocals, ("value",), signal="reciprocal", lookups=lookups)
+
+
 def determinant_size(make: StepMaker, matrix: str, antennas: int) -> tuple[int, int]:
     """The width and the fraction bits of the exact determinant."""
     return antennas * make.width[matrix], antennas * make.fraction[matrix]
@@ -56,10 +61,13 @@ def quotient_steps(make: StepMaker, target: str, matrix: str, antennas: int, fac
 
 
 @inline_kernel
-def reciprocal(determinant: int, table: Codes) -> tuple[int, int]:
-    """The place of the leading one, and the table's entry for the bits below it. (0, 0) unless positive."""
+def reciprocal(determinant: int, table: Codes) -> tuple[int, int, int]:
+    """The place of the leading one, the table's entry for the bits below it, and that entry's index.
+
+    They are (0, 0, −1) unless the determinant is positive.
+    """
     if determinant <= 0:
-        return 0, 0
+        return 0, 0, -1
     exponent, index = 0, determinant
     while determinant >> exponent > 1:
         exponent += 1
@@ -67,12 +75,12 @@ def reciprocal(determinant: int, table: Codes) -> tuple[int, int]:
         index >>= 1
     while index < len(table):
         index <<= 1
-    return exponent, table[index - len(table)]
+    return exponent, table[index - len(table)], index - len(table)
 
 
 @inline_kernel
 def divide(numerator: int, exponent: int, inverse: int, steps: Quotient, tally: Codes) -> int:
-    """With the two results of `reciprocal`. It is 0 if the determinant was not positive."""
+    """With the first two results of `reciprocal`. It is 0 if the determinant was not positive."""
     shift, limit = steps.shift - exponent, 4 * (steps.aligned.high + 1)
     if inverse == 0:
         aligned = 0

@@ -21,6 +21,7 @@ from gfdm_model.fixed.block import Block, Run, Stages
 from gfdm_model.fixed.two_stage.channel_store import bin_axes, matrix_signal, paired_port
 from gfdm_model.fixed.two_stage.divider import (
     Quotient,
+    as_table,
     divide,
     divider_area,
     quotient_steps,
@@ -32,6 +33,7 @@ from gfdm_model.fixed.two_stage.hermitian import adjugate, determinant, times_ve
 # N0 is at least so many codes of `gram`. Rounding moves an eigenvalue of A by up to 1.2 codes, which must not
 # be taken for a direction in which the channel can be seen.
 LEAST_NOISE_CODES = 2
+_RECIPROCALS = "reciprocals of the equaliser"
 
 
 class InverseSteps(NamedTuple):
@@ -74,28 +76,29 @@ def equaliser_steps(design: Design) -> EqualiserSteps:
 def _invert(run: Run) -> Stages:
     steps, table = inverse_steps(run.design)
     noise = max(int(run.stages["noise"]), steps.least_noise)
-    found = _invert_bins(run.stages["matrix"], noise, steps, table, run.tally)
-    return dict(zip(("adjugate", "reciprocal", "covariance"), found, strict=True))
+    found = _invert_bins(run.stages["matrix"], noise, steps, run.tables.get(_RECIPROCALS, table), run.tally)
+    return dict(zip(("adjugate", "reciprocal", "covariance", "inverse_lookups"), found, strict=True))
 
 
 @kernel
 def _invert_bins(
     matrix: Codes, noise: int, steps: InverseSteps, table: Codes, tally: Codes
-) -> tuple[Codes, Codes, Codes]:
+) -> tuple[Codes, Codes, Codes, Codes]:
     subcarriers, size, _, transmit, _ = matrix.shape
     shape = (subcarriers, size, transmit**2)
     adjugates, covariance = np.empty(shape, np.int64), np.empty(shape, np.int64)
     reciprocals, gram = np.empty((subcarriers, size, 2), np.int64), np.empty(transmit**2, np.int64)
+    lookups = np.empty((subcarriers, size), np.int64)
     for k, i in np.ndindex(subcarriers, size):
         _gram(matrix[k, i], noise, steps, gram, tally)
         adjugate(gram, adjugates[k, i])
-        exponent, inverse = reciprocal(determinant(gram), table)
+        exponent, inverse, lookups[k, i] = reciprocal(determinant(gram), table)
         reciprocals[k, i, 0], reciprocals[k, i, 1] = exponent, inverse
         for element in range(len(gram)):
             code = divide(noise * adjugates[k, i, element], exponent, inverse, steps.covariance, tally)
             # A bin that cannot be inverted tells nothing: its estimate is 0, and its covariance I.
             covariance[k, i, element] = steps.one if inverse == 0 and element < transmit else code
-    return adjugates, reciprocals, covariance
+    return adjugates, reciprocals, covariance, lookups
 
 
 @inline_kernel
@@ -194,7 +197,7 @@ INVERSE = Block(
         "covariance": steps.covariance.product,
     },
     obeys=("gram", "reciprocal", "covariance"),
-    constants=lambda design: {"reciprocal": [inverse_steps(design)[1]]},
+    tables=lambda design: [as_table(_RECIPROCALS, inverse_steps(design)[1], "inverse_lookups")],
 )
 EQUALISER = Block(
     name="equaliser",

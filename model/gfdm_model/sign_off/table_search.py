@@ -1,0 +1,98 @@
+"""Building the channels of a sign-off set that show the entries which a table looks up.
+
+A random channel reads few entries, and mostly those that others have read. But subcarriers are independent,
+so a channel can be put together from those of a large pool on which a hidden entry has an effect.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.design.design import Design
+from gfdm_model.design.signals import new_tally
+from gfdm_model.fixed.block import Run, Stages
+from gfdm_model.fixed.inputs import channel_codes, chunk_codes
+from gfdm_model.fixed.table import computed_blocks
+from gfdm_model.link.stimulus import Chunk
+from gfdm_model.sign_off.effort import affordable_blocks
+from gfdm_model.sign_off.patterns import Pool, draw_pool, pool_pattern, pool_response
+from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks
+from gfdm_model.sign_off.tables import TableFaults
+from gfdm_model.sign_off.tops import Reference
+
+# The subcarriers of all the channels that are added, for each wrong entry and at most.
+_SUBCARRIERS_EACH, _MOST_SUBCARRIERS, _LEAST_CHANNELS = 3, 3072, 3
+_TRIED_ROWS = 320  # of a pool, before one with another N0 and modulation is drawn
+_MOST_POOLS, _BARREN_POOLS = 40, 3
+_MAX_WORK = 200_000_000  # in the units of `Reference.work`
+_ZERO_WEIGHT = 8  # an entry at 0 counts for so many that are one code off
+
+
+def table_picks(design: Design, top: str, seed: int, earlier: Iterable[Stages]) -> list[Pick]:
+    """`earlier` are the inputs of the channels that the set has already."""
+    faults, picks, work, barren = TableFaults(design, top), list[Pick](), 0, 0
+    for inputs in earlier if faults.looked_up else ():
+        faults.hidden -= faults.shown_lookups(Reference(design, top, inputs)).keys()
+    subcarriers = min(_SUBCARRIERS_EACH * len(faults.looked_up), _MOST_SUBCARRIERS)
+    room = max(subcarriers // design.active_count, _LEAST_CHANNELS)
+    for number in range(_MOST_POOLS):
+        if barren == _BARREN_POOLS or faults.hidden.isdisjoint(faults.looked_up):
+            break
+        pool, barren = draw_pool(design, seed, number), barren + 1
+        for rows in _channels(design, faults, pool):
+            pattern = pool_pattern(design, seed, pool, rows, pattern_blocks(design))
+            inputs = chunk_codes(design, pattern, new_tally())
+            if not len(quick := affordable_blocks(design, inputs).quick):
+                continue
+            run = Reference(design, top, inputs | {"samples": inputs["samples"][quick]})
+            shown, work = faults.shown_lookups(run), work + run.work
+            if shown:
+                chosen = best_blocks(
+                    [(1 if wrong.part else _ZERO_WEIGHT, at) for wrong, at in shown.items()], len(quick)
+                )
+                faults.hidden -= {wrong for wrong, blocks in shown.items() if blocks[chosen].any()}
+                picks.append(Pick(number, tuple(quick[chosen].tolist()), rows))
+                barren = 0
+            if len(picks) == room or work > _MAX_WORK:
+                return picks
+    return picks
+
+
+def _channels(design: Design, faults: TableFaults, pool: Pool) -> Iterator[tuple[int, ...]]:
+    """The rows of each. A channel takes those with an effect of the most entries that are still hidden."""
+    rows, numbers = pool.gains.shape[2], {wrong: number for number, wrong in enumerate(faults.looked_up)}
+    by_row = [list[int]() for _ in range(rows)]
+    for effect in faults.effects(_channel_stages(design, pool)):
+        by_row[effect.subcarrier].append(numbers[effect.wrong])
+    widest, unused = max(map(len, by_row)), np.ones(rows, bool)
+    effects = np.array([each + [-1] * (widest - len(each)) for each in by_row], np.int64)
+    worth = np.array([1 if wrong.part else _ZERO_WEIGHT for wrong in faults.looked_up] + [0], float)
+    for _ in range(max(_TRIED_ROWS // design.active_count, 1)):
+        worth[[each for each in np.unique(effects) if faults.looked_up[each] not in faults.hidden]] = 0
+        weights, chosen = worth.copy(), list[int]()
+        if not weights[effects[unused]].any():
+            return
+        while len(chosen) < design.active_count:
+            chosen.append(int(np.argmax(np.where(unused, weights[effects].sum(axis=-1), -1))))
+            unused[chosen[-1]] = False
+            # An effect need not reach the ports, so a second one still counts for a little.
+            weights[effects[chosen[-1]]] /= _ZERO_WEIGHT**2
+        yield tuple(chosen)
+
+
+def _channel_stages(design: Design, pool: Pool) -> Stages:
+    """What the model computes once for a channel, for every row of the pool."""
+    found: list[dict[str, Codes]] = []
+    blocks = [block for block in computed_blocks(design) if block.per_channel]
+    for rows in np.arange(pool.gains.shape[2]).reshape(-1, design.active_count).tolist():
+        chunk = Chunk(
+            0, 0, pool.gains, pool_response(design, pool, rows), pool.variance, modulation=pool.modulation
+        )
+        found.append(channel_codes(design, chunk, new_tally()))
+        for block in blocks:
+            found[-1] |= block.compute(Run(design, found[-1], new_tally()))
+    return {
+        name: np.concatenate([each[name] for each in found]) if codes.ndim else codes
+        for name, codes in found[0].items()
+    }

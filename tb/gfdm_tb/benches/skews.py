@@ -1,0 +1,84 @@
+"""Each input far ahead of the other, and then at every offset near the moment when a block stops waiting."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import cocotb
+from cocotb.triggers import FallingEdge
+
+from gfdm_tb.harness import workload
+from gfdm_tb.harness.arrivals import BLOCKS_AHEAD, CHANNELS_AHEAD, EVERY_OFFSET, NEAR
+from gfdm_tb.harness.bench import Bench, bench_pass
+from gfdm_tb.harness.drivers import CHANNEL, DATA, clocks, now
+from gfdm_tb.harness.script import Turn, quick_turns
+
+_MOST_STORED = 64  # channels that are sent ahead, if the design refuses none
+
+
+@cocotb.test()
+async def skewed(dut: Any) -> None:
+    with bench_pass(dut, "skewed") as bench:
+        await bench.drivers.start()
+        turns, far = (
+            quick_turns(bench.vectors, bench.top, bench.generator),
+            workload.far_clocks(bench.vectors, bench.top),
+        )
+        await _blocks_ahead(bench, turns, far)
+        await _channels_ahead(bench, turns, far)
+        await _every_offset(bench, turns, far)
+        await bench.finish()
+
+
+async def _blocks_ahead(bench: Bench, turns: Iterator[Turn], far: int) -> None:
+    """More blocks than the design holds, and then each channel only when those before it are answered."""
+    first, *others = itertools.islice(turns, 3)
+    stays = [[first, *[first._replace(marked=False)] * bench.timing.blocks_in_flight], *([t] for t in others)]
+    bench.drivers.send(DATA, [turn for stay in stays for turn in stay])
+    for stay in stays:
+        await clocks(far)
+        bench.drivers.send(CHANNEL, stay)
+        await bench.check(stay)
+    bench.report.reached.append(BLOCKS_AHEAD)
+
+
+async def _channels_ahead(bench: Bench, turns: Iterator[Turn], far: int) -> None:
+    """Channels until one is refused for long, and then each block only when the one before it is answered."""
+    script, source = list[Turn](), bench.drivers.sources[CHANNEL]
+    while len(script) < _MOST_STORED and source.idle():
+        script.append(next(turns))
+        bench.drivers.send(CHANNEL, script[-1:])
+        await clocks(far)
+    for turn in script:
+        bench.drivers.send(DATA, [turn])
+        await bench.check([turn])
+    bench.report.reached.append(CHANNELS_AHEAD)
+
+
+async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:
+    """The moment is measured, since another design has its own.
+
+    A block that waits is answered a fixed time after its channel starts, and one that does not a fixed time
+    after it starts itself. Their difference is the offset at which the two meet.
+    """
+
+    async def answered_after(turn: Turn, offset: int) -> int:
+        """From the channel's start. The block starts `offset` clocks after that."""
+        early, late = (CHANNEL, DATA) if offset >= 0 else (DATA, CHANNEL)
+        await FallingEdge(bench.drivers.dut.aclk)
+        start = now() + max(-offset, 0)
+        bench.drivers.send(early, [turn])
+        if offset:
+            await clocks(abs(offset))
+        bench.drivers.send(late, [turn])
+        (frame,) = await bench.check([turn])
+        return frame.start - start
+
+    turn = next(turns)
+    waiting, free = await answered_after(turn, -far), await answered_after(turn, far) - far
+    offsets = sorted(range(-NEAR, NEAR + 1), key=abs)[: workload.offset_trials(bench.vectors, bench.top)]
+    for offset in offsets:
+        await answered_after(next(turns), waiting - free + offset)
+    # A design that is still busy with its channel `far` later has its moment somewhere else.
+    if len(offsets) == 2 * NEAR + 1 and abs(waiting - free) < far - NEAR:
+        bench.report.reached.append(EVERY_OFFSET)

@@ -1,0 +1,19 @@
+"""The orders and the pauses in which the inputs may arrive, as the timing passes list them."""
+
+from gfdm_model.design.packing import Ports
+
+NEAR = 12  # clocks to each side of the moment at which a block stops waiting
+
+CHANNELS_AHEAD = "timing: channels far ahead of their blocks"
+BLOCKS_AHEAD = "timing: blocks far ahead of their channels"
+EVERY_OFFSET = f"timing: a block at every offset within {NEAR} clocks of the moment at which it stops waiting"
+
+
+def starved(port: str) -> str:
+    return f"timing: a long pause inside a frame on {port}"
+
+
+def arrivals(ports: Ports) -> list[str]:
+    """The checklist's entries for a top."""
+    orders = [CHANNELS_AHEAD, BLOCKS_AHEAD, EVERY_OFFSET] if ports.channel and ports.data else []
+    return orders + [starved(name) for name, port in ports.named().items() if port.beats > 1]
