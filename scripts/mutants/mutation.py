@@ -2,7 +2,7 @@
 
 The generator writes one statement a line, with brackets round each inner operation. A site is an operator or
 a sized constant on a right-hand side or in a condition, or the whole condition of an `if` or a `?:`.
-Declarations, comments, bit ranges and the contents of tables have no sites.
+Each entry of a table is a site too. Declarations, comments and bit ranges have none.
 """
 
 import itertools
@@ -19,6 +19,16 @@ _TOKEN = re.compile(rf"{_NAME}|{_CONSTANT}|\d+|<<<?|>>>?|[<>=!]=|&&|\|\||\S")
 _ASSIGNMENT = re.compile(r" +(?P<wire>assign )?(?P<target>[\\{\w].*?) <?= (?P<value>.*);")
 _CONDITION = re.compile(r" +(?:end else )?if \((?P<value>.*)\)(?: begin)?")
 _DECLARATION = re.compile(r" +(?:input|output|reg|wire|initial) ")
+_ENTRY = re.compile(r" +(?P<table>\w+)\[(?P<index>\d+)\] = (?P<width>\d+)'h(?P<code>[0-9a-f]+);")
+# The names of what decides when a word moves, and where it is kept.
+_CONTROL = re.compile(
+    r"(?:^|_)(?:t?valid|t?ready|rdy|room|issue|first|t?last|count|level|slot|bank|current|pending|claim(?:ed)?"
+    r"|release|readable|full|empty|busy|draining|stored|reading|writing|write|en|addr|place|marked|tick|sends)"
+    r"(?:_term|_s?\d+)*$"
+)
+LOGIC, CONTROL, TABLE = "logic", "control", "table"
+# Of every six mutants. Those of the logic are drawn from all of it, its control included.
+_SHARES = (LOGIC, LOGIC, CONTROL, LOGIC, LOGIC, TABLE)
 
 # Each operator's kind, and what may stand in its place.
 _BINARY = {
@@ -58,6 +68,7 @@ class Mutant(NamedTuple):
     operator: str
     original: str  # the whole line
     mutated: str
+    drawn_from: str = LOGIC
 
 
 class Site(NamedTuple):
@@ -79,15 +90,44 @@ def find_sites(verilog: str) -> list[Site]:
     return sites
 
 
+def table_sites(verilog: str) -> list[list[Site]]:
+    """The entries of each table. A mutant has one bit of one inverted."""
+    tables, module = dict[tuple[str, str], list[Site]](), ""
+    for number, line in enumerate(verilog.split("\n"), 1):
+        if heading := re.match(r"module (\w+)", line):
+            module = heading[1]
+        if entry := _ENTRY.fullmatch(line):
+            codes = [f"{int(entry['code'], 16) ^ 1 << bit:x}" for bit in range(int(entry["width"]))]
+            site = Site(module, number, TABLE, entry.span("code"), codes)
+            tables.setdefault((module, entry["table"]), []).append(site)
+    return list(tables.values())
+
+
 def draw_mutants(verilog: str, count: int, seed: int) -> list[Mutant]:
-    """At `count` different sites, or all if there are fewer. A larger count only adds to the list."""
+    """At `count` different sites, or all if there are fewer. A larger count only adds to the list.
+
+    A third are drawn from the control and the tables, which have few of the logic's sites or none.
+    """
     generator, lines, sites = random.Random(seed), verilog.split("\n"), find_sites(verilog)
-    generator.shuffle(sites)
-    mutants = []
-    for number, site in enumerate(sites[:count], 1):
+    tables = table_sites(verilog)
+    for each in (sites, *tables):
+        generator.shuffle(each)
+    queues = {
+        LOGIC: iter(sites),
+        CONTROL: (s for s in reversed(sites) if any(map(_CONTROL.search, driven_names(verilog, s.line)))),
+        # The tables take turns, or the largest would get nearly all.
+        TABLE: filter(None, itertools.chain(*itertools.zip_longest(*tables))),
+    }
+    mutants, taken = list[Mutant](), set[tuple[int, tuple[int, int]]]()
+    for kind in itertools.islice(itertools.cycle(_SHARES), count):
+        unused = ((k, s) for k in (kind, LOGIC, TABLE) for s in queues[k] if (s.line, s.span) not in taken)
+        if not (found := next(unused, None)):
+            break
+        kind, site = found
+        taken.add((site.line, site.span))
         line, (start, end) = lines[site.line - 1], site.span
         mutated = line[:start] + generator.choice(site.replacements) + line[end:]
-        mutants.append(Mutant(number, site.module, site.line, site.operator, line, mutated))
+        mutants.append(Mutant(len(mutants) + 1, site.module, site.line, site.operator, line, mutated, kind))
     return mutants
 
 
@@ -104,7 +144,11 @@ def switched_verilog(verilog: str, top: str, mutants: Sequence[Mutant], selector
     """
     lines = verilog.split("\n")
     for mutant in mutants:
-        lines[mutant.line - 1] = _switched(lines[mutant.line - 1], mutant)
+        if mutant.operator != TABLE:
+            lines[mutant.line - 1] = _switched(lines[mutant.line - 1], mutant)
+    for mutant in mutants:
+        if mutant.operator == TABLE:
+            _switch_entry(lines, mutant)
     bits = f"[{max(mutant.id for mutant in mutants)}:0]"
 
     def with_selector(heading: re.Match[str]) -> str:
@@ -124,12 +168,14 @@ def switched_verilog(verilog: str, top: str, mutants: Sequence[Mutant], selector
     return re.sub(rf"^  \w+ (?:{_NAME}) \($", rf"\g<0>.{SELECTOR}({SELECTOR}),", text, flags=re.MULTILINE)
 
 
-def driven_names(verilog: str, mutant: Mutant) -> list[str]:
-    """The nearest signals with names of their own that the mutated statement drives."""
+def driven_names(verilog: str, line: int) -> list[str]:
+    """The nearest signals with names of their own that the statement on this line drives."""
     lines = verilog.split("\n")
-    start = max(n for n in range(mutant.line) if lines[n].startswith("module "))
+    if entry := _ENTRY.fullmatch(lines[line - 1]):
+        return [entry["table"]]
+    start = max(n for n in range(line) if lines[n].startswith("module "))
     statements = list(_data_flow(lines, start))
-    reached = {name for targets, _, numbers in statements if mutant.line in numbers for name in targets}
+    reached = {name for targets, _, numbers in statements if line in numbers for name in targets}
     while True:
         unnamed = {name for name in reached if re.fullmatch(r"\w+_term(_\d+)?", name)}
         further = {name for targets, reads, _ in statements if reads & unnamed for name in targets}
@@ -190,6 +236,18 @@ def _switched(text: str, mutant: Mutant) -> str:
         f"  assign {wrong} = {statement['value']};\n"
         f"  assign {target} = {on} ? {wrong} : {right};"
     )
+
+
+def _switch_entry(lines: list[str], mutant: Mutant) -> None:
+    """Where the table is read, since its contents cannot depend on the selector."""
+    right, wrong = _ENTRY.fullmatch(mutant.original), _ENTRY.fullmatch(mutant.mutated)
+    assert right and wrong
+    mask, width = int(right["code"], 16) ^ int(wrong["code"], 16), right["width"]
+    chosen = rf"{SELECTOR}[{mutant.id}] && (\1) == {right['index']} ? {width}'h{mask:x} : {width}'h0"
+    for number in range(mutant.line, lines.index("endmodule", mutant.line)):
+        if not _ENTRY.fullmatch(lines[number]):
+            read = rf"\b{right['table']}\[((?:[^][]|\[[^]]*\])*)\]"
+            lines[number] = re.sub(read, rf"\g<0> ^ ({chosen})", lines[number])
 
 
 def _width(target: str) -> str:

@@ -10,8 +10,15 @@ from mutation import Mutant
 
 from gfdm_model.files.atomic import write_atomic
 
-FLOOR = 0.8  # the prover misses many equivalent mutants, so this only shows that the benches got worse
-CAUGHT, EQUIVALENT, SURVIVED, ERROR = OUTCOMES = ("caught", "equivalent", "survived", "error")
+FLOOR = 0.95
+# A survivor is missed if a long soak or random inputs tell it from the original. Others may be equivalent.
+CAUGHT, EQUIVALENT, SURVIVED, MISSED, ERROR = OUTCOMES = (
+    "caught",
+    "equivalent",
+    "survived",
+    "missed",
+    "error",
+)
 
 
 @dataclasses.dataclass
@@ -41,7 +48,11 @@ class Run:
     @property
     def share(self) -> float:
         """Without the equivalent mutants. An error counts against it."""
-        return len(self.having(CAUGHT)) / max(len(self.having(CAUGHT, SURVIVED, ERROR)), 1)
+        return len(self.having(CAUGHT)) / max(len(self.having(CAUGHT, SURVIVED, MISSED, ERROR)), 1)
+
+    @property
+    def passed(self) -> bool:
+        return self.share >= FLOOR and not self.having(MISSED)
 
     def save(self, folder: Path) -> None:
         record = {
@@ -68,7 +79,7 @@ class Run:
         counts = ", ".join(f"{len(self.having(outcome))} {outcome}" for outcome in OUTCOMES)
         score = (
             f"Caught: {self.raw_share:.1%} of all, and {self.share:.1%} of those not proved equivalent "
-            f"(under {FLOOR:.0%} fails).\nThe prover was also given {self.self_checked} caught mutants, "
+            f"(under {FLOOR:.0%} fails, and so does a miss).\nThe prover was also given {self.self_checked} caught mutants, "
             "and proved none."
         )
         verdict = f"The run is void: {self.void}." if self.void else score
@@ -77,8 +88,15 @@ class Run:
     def text(self) -> str:
         by_module = self._table("module", lambda mutant: mutant.module.removeprefix("gfdm_receiver_"))
         by_operator = self._table("operator", lambda mutant: mutant.operator)
+        by_draw = self._table("drawn from", lambda mutant: mutant.drawn_from)
         return "\n\n".join(
-            [self.summary(), by_operator, by_module, *map(_entry, self.having(SURVIVED, ERROR))]
+            [
+                self.summary(),
+                by_draw,
+                by_operator,
+                by_module,
+                *map(_entry, self.having(MISSED, SURVIVED, ERROR)),
+            ]
         )
 
     def _table(self, title: str, key: Callable[[Mutant], str]) -> str:
