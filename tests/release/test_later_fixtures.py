@@ -1,0 +1,94 @@
+"""What the last state of release 0.1.0 wrote, for the parts that `fixtures` lacks.
+
+Those are the two-stage detector, guard bands and the default preamble.
+"""
+
+import contextlib
+import importlib.metadata
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from gfdm_model import Simulation, load_design, make_vectors, read_vectors, recompute_vectors, write_vectors
+from release.commands import run_json
+from release.compare import FIXTURES, assert_kept, recorded
+from release.test_bits import code_digests, file_digests
+
+LATER = FIXTURES.with_name("later_fixtures")
+THEN = recorded("later")
+BLOCKS = {"two_stage": 2, "guarded": 1}
+STUDY = "ser two_stage.toml --detector two-stage,fixed --modulation 16qam --snr 6,18 --channels 12"
+EACH_DESIGN = pytest.mark.parametrize("name", BLOCKS)
+
+
+@pytest.fixture
+def in_a_copy(tmp_path):
+    shutil.copytree(LATER, tmp_path, dirs_exist_ok=True)
+    with contextlib.chdir(tmp_path):
+        yield
+
+
+def study_result(without=()):
+    """The versions are those of the run, so they may move on."""
+    then = {key: value for key, value in THEN["ser"].items() if key not in without}
+    return then | {"settings": then["settings"] | {"versions": {}}}
+
+
+def test_the_fixtures_are_never_written_again():
+    assert file_digests("tests/release/later_fixtures") == THEN["files"]
+
+
+@EACH_DESIGN
+def test_a_design_file_opens_whole_and_gives_the_same_codes(name):
+    design = load_design(LATER / f"{name}.toml")
+    assert design == load_design(LATER / f"{name}.resolved.toml")
+    assert design == read_vectors(LATER / f"{name}_vectors").design
+    link = Simulation(snr_db=9, channels=2, blocks=BLOCKS[name], seed=11)
+    assert_kept(THEN[name], code_digests(make_vectors(design, link)))
+
+
+@EACH_DESIGN
+def test_a_vector_set_opens_whole_and_the_model_agrees_with_it(name):
+    stored = read_vectors(LATER / f"{name}_vectors")
+    assert_kept(THEN[name], code_digests(stored))
+    assert_kept(THEN[name], code_digests(recompute_vectors(stored)))
+
+
+@EACH_DESIGN
+def test_a_set_is_written_as_it_was(name, tmp_path):
+    then = LATER / f"{name}_vectors"
+    write_vectors(read_vectors(then), tmp_path)
+    written = [{path.name: path.read_bytes() for path in each.glob("*.hex")} for each in (then, tmp_path)]
+    assert written[0] and written[0].items() <= written[1].items()
+    manifests = [json.loads((folder / "manifest.json").read_text()) for folder in (then, tmp_path)]
+    assert_kept(manifests[0] | {"files": {}}, manifests[1])
+
+
+@pytest.mark.parametrize("option", ["", " --as-saved"])
+def test_the_saved_study_is_found_under_other_versions_and_needs_no_more_work(option, in_a_copy, monkeypatch):
+    monkeypatch.setattr(importlib.metadata, "version", lambda name: "99.0")
+    moved = {"output", "warnings"} if option else set()
+    assert_kept(study_result(without=moved), run_json(f"{STUDY} -o studies/ser{option}"))
+    saved = Path("studies/ser/study.jsonl")
+    assert saved.read_bytes() == (LATER / saved).read_bytes()
+
+
+def test_a_new_study_gives_what_the_saved_one_holds(in_a_copy):
+    assert_kept(study_result(without={"output"}), run_json(STUDY))
+
+
+def test_transmit_gives_the_same_preamble_and_blocks(in_a_copy):
+    said = run_json("transmit guarded.toml --bursts 2 --blocks 2 --seed 3 --sent sent.npy -o bursts.npy")
+    assert_kept(THEN["transmit"], said)
+    assert np.array_equal(np.load("sent.npy"), np.load(LATER / "sent.npy"))
+    # An FFT's last bits differ between machines.
+    np.testing.assert_allclose(np.load("bursts.npy"), np.load(LATER / "bursts.npy"), atol=1e-6, strict=True)
+
+
+def test_the_recording_is_read_by_the_default_preamble(in_a_copy):
+    said = run_json("detect guarded.toml --samples bursts.npy --preamble default --blocks 2 -o labels.npy")
+    assert [burst["start"] for burst in said["bursts"]] == [36, 216]
+    assert np.array_equal(np.load("labels.npy"), np.load("sent.npy"))
