@@ -3,17 +3,21 @@
 import asyncio
 import json
 import os
+import shutil
 import signal
 import socket
 import sys
 import threading
 import time
+from pathlib import Path
 
 import pytest
 from distributed import Client, LocalCluster
 
+import gfdm_model
 from gfdm_cli import main
 from gfdm_model import InputError, Simulation, ToolError, dask_cluster, error_rates, load_design, write_design
+from gfdm_model.sources import package_digest
 from gfdm_model.studies.engine import cluster as cluster_module
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
@@ -116,10 +120,22 @@ def test_a_cluster_that_loses_every_worker_ends_the_study(tmp_path, monkeypatch)
             error_rates("small", Simulation(channels=10**6), executor=executor, progress=desert)
 
 
-def test_workers_with_other_arithmetic_are_refused(cluster, monkeypatch):
-    monkeypatch.setattr(cluster_module, "source_digest", lambda: "edited")
+@pytest.mark.parametrize("digest", ["source_digest", "package_digest"])
+def test_workers_with_other_code_are_refused(digest, cluster, monkeypatch):
+    monkeypatch.setattr(cluster_module, digest, lambda: "edited")
     with pytest.raises(ToolError, match="another release"), dask_cluster(cluster.scheduler_address):
         pass
+
+
+def test_the_workers_digest_covers_every_folder_wherever_it_is_installed(tmp_path):
+    package = Path(gfdm_model.__file__).parent
+    copy = shutil.copytree(package, tmp_path / "copy", ignore=shutil.ignore_patterns("__pycache__"))
+    digests = [package_digest.__wrapped__(copy)]
+    assert digests == [package_digest()]
+    for name in ("link/stimulus.py", "studies/engine/cluster.py", "errors.py"):
+        (copy / name).write_bytes((copy / name).read_bytes() + b"\n")
+        digests.append(package_digest.__wrapped__(copy))
+    assert len(set(digests)) == 4
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):

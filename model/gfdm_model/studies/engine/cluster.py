@@ -12,6 +12,7 @@ from typing import Any
 
 from gfdm_model.arithmetic.kernel import source_digest
 from gfdm_model.errors import InputError, ToolError, install_command
+from gfdm_model.sources import package_digest
 
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30  # long enough for a worker that died to be started again
@@ -60,8 +61,9 @@ class _ClusterExecutor(Executor):
                     future.exception()
 
 
-def _arithmetic() -> tuple[str, ...]:
-    return source_digest(), *map(importlib.metadata.version, ("mimo-gfdm", "numpy"))
+def _release() -> tuple[str, ...]:
+    # The kernels' digest is taken as they load, so it also tells of an edit since the worker started.
+    return package_digest(), source_digest(), *map(importlib.metadata.version, ("mimo-gfdm", "numpy"))
 
 
 @contextlib.contextmanager
@@ -121,11 +123,11 @@ def _check_workers(client: Any, address: str) -> int:
     except TimeoutError:
         raise ToolError(f"the scheduler at {address} has no workers") from None
     try:
-        theirs = client.run(_arithmetic)
+        theirs = client.run(_release)
     except (ImportError, AttributeError) as error:
         raise ToolError(f"a worker of {address} lacks this release of mimo-gfdm: {error}") from None
-    if others := sorted(worker for worker, found in theirs.items() if tuple(found) != _arithmetic()):
+    if others := sorted(worker for worker, found in theirs.items() if tuple(found) != _release()):
         raise ToolError(
-            f"worker {others[0]} has another release of mimo-gfdm or numpy: install the same ones"
+            f"worker {others[0]} has another release of mimo-gfdm or numpy, or an edit: install the same"
         )
     return sum(client.nthreads().values())
