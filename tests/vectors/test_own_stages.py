@@ -1,7 +1,7 @@
 """One stage at a time in Python, and vector sets that carry on from a user's own stage."""
 
-import contextlib
 import json
+import warnings
 
 import numpy as np
 import pytest
@@ -29,6 +29,7 @@ from gfdm_model.vectors.given import replaceable
 from gfdm_model.vectors.one_stage import stages_read
 from gfdm_rtl import generate_verilog
 from gfdm_tb import verify
+from other_designs import codes, householder_qr
 from rtl_designs import NOISY, TINY, TINY_QAM, TINY_TWO_STAGE, assert_passes
 
 BOTH = pytest.mark.parametrize(
@@ -114,11 +115,51 @@ def test_each_stage_is_used_by_the_later_ones(design):
     assert len(replaceable(design)) >= 7
     for name in replaceable(design):
         assert_same(continue_vectors(vectors, {name: vectors.stages[name]}).stages, vectors.stages)
-        with pytest.warns(GfdmWarning, match="far from") if name != "order" else contextlib.nullcontext():
+        with pytest.warns(GfdmWarning, match="far from"):
             changed = continue_vectors(vectors, {name: np.flip(vectors.stages[name], 1 + (name == "order"))})
         assert any(
             (changed.stages[output] != vectors.stages[output]).any() for output in ("symbols", "llr")
         ), name
+
+
+@pytest.fixture(scope="module")
+def other_order():
+    """A set, and its sorted stages as a right QR in another order gives them."""
+    design = TINY_QAM.replace(soft_output=True, node_budget=400)
+    vectors = make_vectors(design, Simulation(snr_db=12, channels=4, blocks=4))
+    q, r, order = householder_qr(vectors)
+    assert (order != vectors.stages["order"]).any(axis=-1).mean() > 0.8
+    signs = np.sign(np.einsum("ckii->cki", r).real)
+    q, r = codes(q * signs[:, :, None], design.formats["q"].fraction), r * signs[..., None]
+    with warnings.catch_warnings(action="error"):
+        mixed = continue_vectors(
+            vectors, {"q": q, "r": codes(r, design.formats["r"].fraction), "order": order}
+        )
+    return vectors, mixed.stages
+
+
+@pytest.mark.parametrize(
+    "names", ["q r", "r rotated", "decisions level_llr", "q r rotated decisions level_llr"], ids=str
+)
+def test_a_sorted_stage_in_another_order_is_warned_of_only_if_it_is_wrong(names, other_order):
+    vectors, stages = other_order
+    right = {name: stages[name] for name in ("order", *names.split())}
+    with warnings.catch_warnings(action="error"):
+        continue_vectors(vectors, right)
+    for name in names.split():
+        for wrong in (0 * stages[name], vectors.stages[name]):  # the second is in the model's order
+            with pytest.warns(GfdmWarning, match="far from") as caught:
+                continue_vectors(vectors, right | {name: wrong})
+            assert any(f"the given {name} is far" in str(each.message) for each in caught)
+
+
+def test_a_qr_of_zeros_and_an_order_with_no_qr_are_warned_of(other_order):
+    vectors, stages = other_order
+    zeros = {"q": 0 * stages["q"], "r": 0 * stages["r"], "order": vectors.stages["order"]}
+    for given, said in ((zeros, "the given r is far"), ({"order": stages["order"]}, "r, which is not given")):
+        with pytest.warns(GfdmWarning, match="far from") as caught:
+            continue_vectors(vectors, given)
+        assert said in str(caught[0].message)
 
 
 def test_the_command_carries_on_from_a_dump_and_records_it(ours, theirs, tmp_path, monkeypatch, capsys):

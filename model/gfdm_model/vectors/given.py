@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.arithmetic.arrays import Array, join_parts
 from gfdm_model.design.design import Design
 from gfdm_model.design.stages import INPUT_STAGES
 from gfdm_model.errors import GfdmWarning, InputError, one_of
@@ -21,7 +21,14 @@ from gfdm_model.vectors.make import recompute_vectors
 from gfdm_model.vectors.vector_set import VectorSet
 
 # Another order of the columns changes these altogether, so they may be right and far from the model's.
-_SORTED = {"q", "r", "order", "rotated", "decisions", "level_llr"}
+# Each has what is compared in its place, which no order changes.
+_SORTED = {
+    "r": "Rᴴ·R",
+    "q": "Q·R",
+    "rotated": "Rᴴ times it",
+    "decisions": "the labels in data order",
+    "level_llr": "the LLRs in data order",
+}
 _FAR = 0.05  # the error's energy over the stage's
 
 
@@ -65,9 +72,14 @@ def continue_vectors(
         changed = (codes[name] != vectors.stages[name]).reshape(len(words), -1).any(axis=-1)
         file = Path(dump).name if isinstance(dump, str | os.PathLike) else None
         given[name] = {"file": file, "changed_words": int(changed.sum())}
-        if name not in _SORTED or "order" not in stages:
-            _warn_if_far(name, vectors.stages[name], codes[name])
-    return recompute_vectors(dataclasses.replace(vectors, stages=codes, given=given))
+        if name != "order" and (name not in _SORTED or "order" not in stages):
+            _warn_if_far(f"the given {name}", vectors.stages[name], codes[name])
+    mixed = recompute_vectors(dataclasses.replace(vectors, stages=codes, given=given))
+    for name in _sorted_in_use(mixed) if "order" in given else ():
+        whose = f"the given {name}" if name in given else f"{name}, which is not given,"
+        what = f"with the given order and judged by {_SORTED[name]}, {whose}"
+        _warn_if_far(what, _unsorted(vectors, name), _unsorted(mixed, name))
+    return mixed
 
 
 def replaceable(design: Design) -> list[str]:
@@ -84,10 +96,30 @@ def given_inside(vectors: VectorSet, top: str) -> list[str]:
     return [name for name, each in vectors.given.items() if name in inside and each.get("changed_words")]
 
 
-def _warn_if_far(name: str, ours: Codes, theirs: Codes) -> None:
-    if np.square(theirs - ours, dtype=float).sum() > _FAR * np.square(ours, dtype=float).sum():
+def _sorted_in_use(vectors: VectorSet) -> list[str]:
+    """Those that were given, and those of the model's own QR that the outputs still come from."""
+    used = set(vectors.given)
+    if not used >= {"decisions", "level_llr"} & vectors.stages.keys():
+        used |= {"r"} if "rotated" in used else {"r", "q"}
+    return [name for name in _SORTED if name in used]
+
+
+def _unsorted(vectors: VectorSet, name: str) -> Array:
+    """What `_SORTED` names for the stage."""
+    stages = vectors.stages
+    if name in ("decisions", "level_llr"):
+        return stages["symbols" if name == "decisions" else "llr"]
+    r = np.take_along_axis(join_parts(stages["r"]), np.argsort(stages["order"])[:, :, None], axis=-1)
+    if name == "rotated":
+        return np.asarray(np.einsum("cklj,cbkl->cbkj", r.conj(), join_parts(stages["rotated"])))
+    return (join_parts(stages["q"]) if name == "q" else r.conj().swapaxes(2, 3)) @ r
+
+
+def _warn_if_far(what: str, ours: Array, theirs: Array) -> None:
+    error, energy = (np.square(np.abs(each), dtype=float).sum() for each in (theirs - ours, ours))
+    if error > _FAR * energy:
         warnings.warn(
-            f"the given {name} is far from the model's: was it made from these inputs, in this format? "
+            f"{what} is far from the model's: was it made from these inputs, in this format? "
             "`gfdm score` may name the cause",
             GfdmWarning,
             stacklevel=3,
