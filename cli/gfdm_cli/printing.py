@@ -86,7 +86,8 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
             return "captured codes"
         case {"kind": "sign-off", "snrs_db": dict(snrs), "seed": seed}:
             levels = ", ".join(f"{name} at {snr} dB" for name, snr in snrs.items())
-            return f"the sign-off set for errors, {levels}, seed {seed}"
+            varied = ", with N0 and the level varied" if "levels_db" in stimulus else ""
+            return f"the sign-off set for errors, {levels}{varied}, seed {seed}"
         case {"kind": "sign-off", "snr_db": float(snr), "seed": seed}:
             return f"the sign-off set for distance, at Es/N0 = {snr:g} dB, seed {seed}"
         case {"kind": "sign-off", "seed": seed}:

@@ -8,6 +8,7 @@ import pytest
 from gfdm_cli import main
 from gfdm_model import InputError, Simulation, make_vectors, write_design
 from gfdm_model.fixed.table import packing
+from gfdm_model.sign_off.by_errors import error_vectors
 from gfdm_rtl import generate_verilog
 from gfdm_tb import Frame, Scoreboard, verify
 from other_designs import k_best, mmse
@@ -97,3 +98,33 @@ def test_the_default_stimulus_decides(top, tmp_path):
         verdict = verify(DESIGN, top=top, dut=tmp_path / "mine.v", by="errors", output=tmp_path / "out")
         assert verdict.passed == passes and not verdict.warnings and verdict.ml_errors > 1000, verdict.faults
         assert passes or "10% is allowed" in verdict.faults[0]
+
+
+def with_noise_tied(design, code):
+    """Our detector inside a module `tied`, which gives it that N0 for every channel, or the port's."""
+    ports = packing(design, "detector")
+    (field,) = (each for each in ports.channel.fields if each.name == "noise")
+    wires, width, low = {name: name for name in ports.pins()}, ports.channel.bits, ports.channel.offset(field)
+    if code is not None:
+        mask = (1 << field.bits) - 1 << low
+        wires["s_axis_channel_tdata"] += f" & ~{width}'h{mask:x} | {width}'h{code << low:x}"
+    declared = ", ".join(
+        f"{'output' if name.startswith('m_') != name.endswith('tready') else 'input'} [{bits - 1}:0] {name}"
+        for name, bits in ports.pins().items()
+    )
+    connected = ", ".join(f".{name}({wire})" for name, wire in wires.items())
+    wrapper = f"module tied({declared});\n  inner_detector core({connected});\nendmodule\n"
+    return generate_verilog(design, top="detector", prefix="inner") + wrapper
+
+
+@pytest.mark.full
+@pytest.mark.parametrize("is_tied", [False, True])
+def test_the_default_stimulus_fails_a_detector_that_ignores_n0(is_tied, tmp_path):
+    design = TINY_TWO_STAGE.replace(subcarriers=16, subsymbols=1, modulation="qpsk")
+    nominal = int(np.quantile(error_vectors(design, 0).stages["noise"], 0.4))
+    (tmp_path / "tied.v").write_text(with_noise_tied(design, nominal if is_tied else None))
+    verdict = verify(
+        design, top="detector", dut=tmp_path / "tied.v", dut_top="tied", by="errors", output=tmp_path / "out"
+    )
+    assert verdict.passed != is_tied and not verdict.mismatches, verdict.faults
+    assert not is_tied or "information lost" in verdict.faults[0]

@@ -15,6 +15,7 @@ from gfdm_model import (
     Simulation,
     load_design,
     make_vectors,
+    recompute_vectors,
     score,
     write_vectors,
 )
@@ -90,6 +91,25 @@ def test_an_unscaled_fft_fails_with_a_fault(fault, cause, vectors):
     assert not result and result.causes == (cause,) * bool(cause)
     if fault is one_word_lost:
         assert result.sqnr_db > 35 and result.mismatches == 1
+
+
+def test_the_sqnr_holds_for_each_channel(vectors):
+    spectrum = unscaled_fft(vectors)
+    spectrum[5] *= np.exp(0.025j)  # 32 dB
+    result = score(vectors, codes(spectrum, 8), dump_gain=8, **WIDE)
+    assert result.sqnr_db > 40 and not result.mismatches and not result
+    (fault,) = result.faults
+    assert fault.startswith("channel 5 has an SQNR of 3") and "1 of 24 channels is below" in fault
+
+
+def test_a_channel_with_no_signal_may_have_no_error(vectors):
+    spectrum = vectors.stages["spectrum"].copy()
+    spectrum[3] = 0
+    silent = dataclasses.replace(vectors, stages={**vectors.stages, "spectrum": spectrum.copy()})
+    assert score(silent, spectrum, stage="spectrum", min_sqnr_db=30)
+    spectrum[3] = 2
+    result = score(silent, spectrum, stage="spectrum", min_sqnr_db=30)
+    assert not result and "channel 3 has errors and no signal" in result.faults[0]
 
 
 def test_an_fxp_has_its_own_type_and_a_tolerance_still_binds(vectors):
@@ -291,8 +311,81 @@ def test_one_modulation_cannot_hide_behind_another():
 
     one_snr = make_vectors(TINY_TWO_STAGE, Simulation(snr_db=18, channels=32, blocks=8))
     assert "qpsk: too few errors" in by_errors(one_snr, one_snr.stages["sent"]).faults[0]
-    only = make_vectors(TINY_TWO_STAGE, Simulation(snr_db=14, channels=32, blocks=8, modulation="16qam"))
-    assert by_errors(only, only.stages["sent"]).warnings == ("no channel has qpsk, so it is not judged",)
+    only = make_vectors(both.design, Simulation(snr_db=16, channels=32, blocks=32, modulation="16qam"))
+    assert by_errors(only, only.stages["symbols"]).warnings == ("no channel has qpsk, so it is not judged",)
+
+
+SOFT = {
+    "sphere": TINY.replace(subsymbols=1, soft_output=True, node_budget=200),
+    "two-stage": TINY_TWO_STAGE.replace(subsymbols=1, modulation="16qam"),
+}
+
+
+def with_noise(vectors, noise):
+    """What the model gives if it takes these for the channels' N0."""
+    stages = {**vectors.stages, "noise": np.rint(noise).astype(np.int64)}
+    return recompute_vectors(dataclasses.replace(vectors, stages=stages)).stages
+
+
+@pytest.mark.parametrize("name, seed", [("sphere", 1), ("two-stage", 2)])
+def test_the_default_set_fails_llrs_that_do_not_follow_each_channels_n0(name, seed):
+    varied = error_vectors(SOFT[name], seed)
+    judge, noise = ErrorJudge(varied, None, soft=True), varied.stages["noise"]
+    assert not judge.judge({"symbols": varied.stages["symbols"], "llr": varied.stages["llr"]}).faults
+    levels, snrs = (10 ** (np.array(varied.stimulus[key]) / 10) for key in ("levels_db", "snr_offsets_db"))
+    mistakes = {f"always {code}": 0 * noise + code for code in np.geomspace(noise.min(), noise.max(), 5)}
+    mistakes |= {f"{late} late": np.roll(noise, late) for late in (1, 2, 4)}
+    mistakes |= {"a fixed level": noise / levels, "a fixed SNR": noise * snrs}
+    for mistake, taken in mistakes.items():
+        faults = judge.judge({"llr": with_noise(varied, taken)["llr"]}).faults
+        assert any("information lost" in each and "10% is allowed" in each for each in faults), mistake
+
+
+def test_the_default_sets_noisier_channels_are_judged_apart():
+    """Also where N0 has one code, as a hard detector's may."""
+    varied = error_vectors(TINY.replace(node_budget=40, formats={"noise": "fxp-u2/0"}), 3)
+    noisier, labels = np.array(varied.stimulus["snr_offsets_db"]) < 0, varied.stages["symbols"].copy()
+    right = by_errors(varied, labels)
+    assert right and len(set(varied.stages["noise"])) == 1 and noisier.mean() == 0.25
+    assert right.errors == np.count_nonzero((labels != varied.stages["sent"])[~noisier])
+    labels[noisier, ::8] ^= 1
+    wrong = by_errors(varied, labels)
+    assert wrong.errors == right.errors and not wrong and "11 channels of like N0" in wrong.faults[0]
+
+
+def test_noisy_channels_do_not_hide_a_fault_in_quiet_ones():
+    design = TINY.replace(node_budget=40)
+    noisy, quiet = (make_vectors(design, Simulation(snr_db=snr, channels=16, blocks=32)) for snr in (2, 14))
+    stages = {name: np.concatenate([each, quiet.stages[name]]) for name, each in noisy.stages.items()}
+    mixed = dataclasses.replace(noisy, stages=stages)
+    assert by_errors(mixed, stages["symbols"])
+    labels = stages["symbols"].copy()
+    labels[16:, ::8, 0, 0] ^= 1
+    result = by_errors(mixed, labels)
+    assert (
+        result.comparisons[0].excess_high < 0.1 and not result and "like N0, such as 16," in result.faults[0]
+    )
+
+
+def test_what_was_sent_is_too_good_to_pass(vectors, folder, capsys):
+    status, said = command(capsys, folder, "--stage=symbols", "--by=errors", f"--dump={folder}/sent.hex")
+    assert status == 1 and "100% fewer than ML's" in said["faults"][0] and "sent.hex" in said["faults"][0]
+    half = np.where(np.arange(12)[:, None, None] % 2, vectors.stages["sent"], vectors.stages["symbols"])
+    assert "fewer than ML's" in by_errors(vectors, half).faults[0]
+    soft = make_vectors(SOFT["sphere"], Simulation(snr_db=5, channels=32, blocks=16))
+    signs = 1 - 2 * (soft.stages["sent"][..., None] >> [1, 0] & 1)
+    result = by_errors(soft, signs * np.abs(soft.stages["llr"]).clip(1, 100), "llr")
+    assert not result and "wrong bits: 100% fewer than ML's" in result.faults[0]
+
+
+def test_a_detector_may_be_somewhat_better_than_ml():
+    faint = make_vectors(SMALL, Simulation(snr_db=-5, channels=24, blocks=24))
+    linear = by_errors(faint, mmse(faint))
+    assert linear and linear.comparisons[0].excess_high < 0
+    link = Simulation(snr_db=8, channels=32, blocks=32)
+    clipped, wide = (make_vectors(SOFT["sphere"].replace(llr_clip=clip), link) for clip in (2, 8))
+    result = by_errors(clipped, wide.stages["llr"], "llr", dump_type=wide.design.formats["llr"])
+    assert result and result.comparisons[1].excess_high < -0.25
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,9 @@ _UNSEEN_VECTORS = -math.log(_TAIL)  # two detectors that never differed may stil
 _GUESSING = 0.8  # of a guess's errors: a limit above it would pass anything
 # One place that is always wrong is lost in a total. So none may be worse by this share of so many vectors.
 _STUCK_SHARE, _STUCK_VECTORS = 0.35, 32
+# ML decides whole vectors, so a detector that decides each label or bit has fewer errors, but not so few.
+_TOO_GOOD = -0.25
+_GROUPS, _NOISE_SPAN = 4, 2  # channels are also judged in groups, if their N0 differs by this factor
 
 
 class Judgement(NamedTuple):
@@ -106,7 +109,11 @@ class _Link:
             modulation,
         )
         self._channels, self._limit, self._sent = channels, limit, vectors.stages["sent"][channels]
-        self._ml_symbols, self._mmse_errors = np.zeros_like(self._sent), 0
+        noise, counted = _conditions(vectors)
+        self._groups, self._counted = _groups(noise[channels]), counted[channels]
+        if not self._counted.any():
+            raise InputError(f"the set's snr_offsets_db leave no {modulation} channel at its own SNR")
+        self._ml_symbols, self._mmse_errors = np.zeros_like(self._sent), np.zeros(len(channels), np.int64)
         self._ml_llr = np.zeros((*self._sent.shape, self._design.constellation.bits * soft))
         for number in range(len(channels)):
             self._solve(vectors, number)
@@ -120,13 +127,15 @@ class _Link:
     def judge(self, outputs: Mapping[str, Array]) -> Judgement:
         comparisons, faults, warnings = [], list[str](), []
         for measure, theirs, ml in self._losses(outputs):
-            comparisons.append(self._compare(measure, theirs, ml))
+            comparisons.append(self._compare(measure, theirs[self._counted], ml[self._counted]))
             faults += self._faults(comparisons[-1], theirs, ml)
         if "llr" in outputs and outputs["llr"][self._channels, ..., self._design.constellation.bits :].any():
             faults.append("an LLR that this modulation does not use is not 0")
-        if self._mmse_errors <= (1 + self._limit) * (ml_errors := np.sum(self._ml_symbols != self._sent)):
+        mmse_errors = self._mmse_errors[self._counted].sum()
+        ml_errors = np.sum((self._ml_symbols != self._sent)[self._counted])
+        if mmse_errors <= (1 + self._limit) * ml_errors:
             warnings.append(
-                f"a linear MMSE detector is within this limit too, with {self._mmse_errors} wrong labels "
+                f"a linear MMSE detector is within this limit too, with {mmse_errors} wrong labels "
                 f"to ML's {ml_errors}: a higher --snr tells detectors apart"
             )
         return Judgement(tuple(comparisons), tuple(faults), tuple(warnings))
@@ -145,7 +154,7 @@ class _Link:
             self._ml_symbols[number, blocks] = found["symbols"]
             if design.soft_output:
                 self._ml_llr[number, blocks] = found["llr"]
-            self._mmse_errors += int(np.sum(mmse.detect(samples).symbols != self._sent[number, blocks]))
+            self._mmse_errors[number] += np.sum(mmse.detect(samples).symbols != self._sent[number, blocks])
 
     def _losses(self, outputs: Mapping[str, Array]) -> Iterator[tuple[str, Array, Array]]:
         """Each measure of the outputs and of ML, as [channel, block, transmit, symbol, bit or 1]."""
@@ -185,19 +194,39 @@ class _Link:
         )
 
     def _faults(self, found: ErrorComparison, losses: Array, ml_losses: Array) -> Iterator[str]:
-        channels, limit = np.count_nonzero(self._by_vector(ml_losses).sum(axis=(1, 2))), self._limit
-        what = "information lost" if found.measure == "information" else f"wrong {found.measure}"
+        by_channel = self._by_vector(ml_losses[self._counted]).sum(axis=(1, 2))
+        channels, limit = np.count_nonzero(by_channel), self._limit
+        is_count = found.measure != "information"
+        what = f"wrong {found.measure}" if is_count else "information lost"
         if found.excess_low is not None and found.excess_low > limit:
             yield f"{what}: {found.excess:.0%} more than ML's, and {limit:.0%} is allowed"
-        elif found.measure != "information" and (found.ml_errors < MIN_ERRORS or channels < MIN_CHANNELS):
+        elif is_count and (found.ml_errors < MIN_ERRORS or channels < MIN_CHANNELS):
             yield (
                 f"too few errors to decide: ML has {found.ml_errors} {what} in {channels} channels, "
                 f"and it takes {MIN_ERRORS} in {MIN_CHANNELS}. Use more channels or blocks, or a lower SNR"
             )
+        # Not for the information: LLRs that are clipped later than the design's can lose far less.
+        elif is_count and found.excess_high is not None and found.excess_high < _TOO_GOOD:
+            yield (
+                f"{what}: {1 - found.errors / found.ml_errors:.0%} fewer than ML's, which no detector "
+                "achieves: was this made from what was sent, such as sent.hex, or from other inputs?"
+            )
+        elif worse := self._worse_group(losses, ml_losses):
+            yield f"{what}: {worse}, and an excess of {limit:.0%} is allowed: is each channel's N0 used?"
         elif found.excess_high is None or found.excess_high > limit:
             yield f"too few errors to decide: the interval of the {what} holds the limit. Use more channels"
         # One confident error can lose many bits, and an LLR that is stuck at 0 loses one.
         yield from self._stuck(np.minimum(losses, 1) - (1 + limit) * np.minimum(ml_losses, 1))
+
+    def _worse_group(self, losses: Array, ml_losses: Array) -> str | None:
+        """A group may have too few errors to decide, so it fails only if it is surely over the limit."""
+        for group in self._groups:
+            theirs, ml = self._by_vector(losses[group]), self._by_vector(ml_losses[group])
+            if _is_surely_positive(theirs - (1 + self._limit) * ml):
+                named = ", ".join(map(str, np.sort(self._channels[group])[:MIN_CHANNELS]))
+                counts = f"{theirs.sum():.0f} to ML's {ml.sum():.0f}"
+                return f"{counts} in {len(group)} channels of like N0, such as {named}"
+        return None
 
     def _stuck(self, excess: Reals) -> Iterator[str]:
         # A change of channel can spoil the blocks beside it.
@@ -209,6 +238,38 @@ class _Link:
         if self._design.active_count >= _STUCK_VECTORS:
             for number, block in np.argwhere(excess.mean(axis=(2, 3, 4)) > _STUCK_SHARE)[:1]:
                 yield f"block {block} of channel {self._channels[number]} is far worse than ML's"
+
+
+def _is_surely_positive(differences: Reals) -> bool:
+    """Of the sum over [channel, block, subcarrier]. Unlike a ratio, it can tell where ML has no errors."""
+    from scipy.special import stdtrit
+
+    margin = max(
+        -stdtrit(each.size - 1, _TAIL) * math.sqrt(each.size * each.var(ddof=1))
+        for each in (differences, differences.sum(axis=(1, 2)))
+    )
+    return bool(differences.sum() > margin + _UNSEEN_VECTORS)
+
+
+def _conditions(vectors: VectorSet) -> tuple[Reals, Array]:
+    """Each channel's N0, on any scale, and whether it counts in the totals.
+
+    The set of `error_vectors` says both. Its N0 is taken from there, since a coarse format makes codes equal.
+    Its channels of a lower SNR would have most of the errors, and they tell detectors apart least.
+    """
+    match vectors.stimulus:
+        case {"levels_db": list(levels), "snr_offsets_db": list(offsets)} if len(levels) == len(
+            offsets
+        ) == vectors.channels and all(isinstance(each, int) and abs(each) < 100 for each in levels + offsets):
+            return 10 ** (np.subtract(levels, offsets) / 10), np.array(offsets) == 0
+    return vectors.stages["noise"].astype(np.float64), np.ones(vectors.channels, bool)
+
+
+def _groups(noise: Reals) -> list[Codes]:
+    """Places in `noise`, from the quietest group to the noisiest."""
+    if len(noise) < _GROUPS * MIN_CHANNELS or noise.max() < _NOISE_SPAN * noise.min():
+        return []
+    return np.array_split(np.argsort(noise, kind="stable"), _GROUPS)
 
 
 def excess_interval(theirs: Reals, ml: Reals) -> tuple[float, float, float]:

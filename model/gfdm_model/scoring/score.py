@@ -58,9 +58,9 @@ def score(
     """Judge a dump of one stage: a file, integer codes shaped as in `VectorSet.stages`, or an `Fxp`.
 
     The criteria are in docs/vectors/scoring.md. By "value" each code must equal the model's, or be within
-    `tolerance` LSBs of it, or the whole must reach `min_sqnr_db`. By "distance" each subcarrier's labels must
-    be as near the input as ML's. By "errors" labels or LLRs may have `max_excess` more errors than ML. By
-    "reconstruction" the dump is `r`, and with `q` and any `order` it must factorise the matrix.
+    `tolerance` LSBs of it, or each channel must reach `min_sqnr_db`. By "distance" each subcarrier's labels
+    must be as near the input as ML's. By "errors" labels or LLRs may have `max_excess` more errors than ML.
+    By "reconstruction" the dump is `r`, and with `q` and any `order` it must factorise the matrix.
 
     `dump_type` is the dump's own number format, and its values are `dump_gain` times the stage's: a number,
     or "fit". `form` names the file's format if its suffix does not, and `variable` picks one of several

@@ -25,11 +25,12 @@ def by_value(result: Score, vectors: VectorSet, got: Reals, *, has_tolerance: bo
     sqnr, faults = sqnr_db(power.sum(), noise.sum()), []
     if result.min_sqnr_db is not None:
         allowed = 10 ** (-result.min_sqnr_db / 10)
-        is_wrong = is_wrong & has_tolerance | (
-            noise > _OUTLIER**2 * allowed * np.maximum(power, power.mean())
-        )
+        mean = power.mean(axis=tuple(range(1, power.ndim)), keepdims=True)
+        outlier = noise > _OUTLIER**2 * allowed * np.maximum(power, mean) + _FLOAT_ERROR**2
+        is_wrong = is_wrong & has_tolerance | outlier
         if sqnr is not None and sqnr < result.min_sqnr_db:
             faults.append(f"the SQNR is {sqnr:.2f} dB, below the minimum of {result.min_sqnr_db:g} dB")
+        faults += _channel_faults(power, noise, result.min_sqnr_db)
     wrong = np.flatnonzero(is_wrong)
     first = tuple(
         Mismatch(
@@ -55,6 +56,21 @@ def by_value(result: Score, vectors: VectorSet, got: Reals, *, has_tolerance: bo
         causes = (f"{overflowed} of the mismatches are in blocks where the model itself overflowed",)
         result = dataclasses.replace(result, causes=causes * bool(overflowed))
     return dataclasses.replace(result, max_error=math.ceil(errors.max() - _FLOAT_ERROR), sqnr_db=sqnr)
+
+
+def _channel_faults(power: Reals, noise: Reals, min_sqnr_db: float) -> list[str]:
+    """Both are [channel, ...]. In the whole, the right channels and the loud ones would hide a wrong one."""
+    power, noise = (each.reshape(len(each), -1).sum(axis=1) for each in (power, noise))
+    low = np.flatnonzero(noise > 10 ** (-min_sqnr_db / 10) * power + _FLOAT_ERROR**2)
+    if not low.size:
+        return []
+    worst = low[np.argmin(power[low] / noise[low])]
+    sqnr = sqnr_db(power[worst], noise[worst])
+    found = "errors and no signal" if sqnr is None else f"an SQNR of {sqnr:.2f} dB"
+    return [
+        f"channel {worst} has {found}, and {low.size} of {len(power)} channels "
+        f"{'is' if low.size == 1 else 'are'} below the minimum of {min_sqnr_db:g} dB"
+    ]
 
 
 def sqnr_db(signal: float, noise: float) -> float | None:
