@@ -12,7 +12,7 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint $(L
 # The tests start Python hundreds of times, so it must be allowed to keep its bytecode.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: verify paper bench mutants estimate test test-claims test-full lint lock clean
+.PHONY: verify paper bench mutants sweep estimate test test-claims test-full lint lock clean
 .NOTPARALLEL:
 
 verify: .venv/has-product
@@ -27,9 +27,13 @@ bench: .venv/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/acquisition.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/bench.py
 
-# How many one-site mutants of a small receiver the default verify catches, in build/mutants.
+# How many one-site mutants of a small receiver of each algorithm the default verify catches, in build/mutants.
 mutants: .venv/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/mutants/mutants.py
+
+# Every pass and a soak on 60 seeded designs from the whole legal space. Failures are kept in build/sweep.
+sweep: .venv/has-product
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/sweep/sweep.py
 
 # Fits the area estimate to Yosys, and prints its errors on other designs.
 estimate: .venv/has-synth

@@ -1,7 +1,9 @@
 """Designs that are quick to simulate, and a check that shows why a verdict failed."""
 
-from gfdm_model import Design, Simulation
-from gfdm_model.fixed.table import TOPS, tops_of
+import dataclasses
+
+from gfdm_model import Design, Simulation, make_vectors
+from gfdm_model.fixed.table import TOPS, packing, tops_of
 
 TINY = Design(
     subcarriers=6,
@@ -40,3 +42,22 @@ def assert_passes(verdict):
     assert verdict.compared > 0
     if verdict.top in TOPS:
         assert verdict.cycles_per_block <= verdict.cycles_per_block_bound
+
+
+def as_sign_off(design, stimulus):
+    """Vectors that get every pass of the default, without the search for a real sign-off set."""
+    return dataclasses.replace(make_vectors(design, stimulus), stimulus={"kind": "sign-off"})
+
+
+def wrap(design, top, good, body="", **rewired):
+    """The good Verilog, wrapped. A rewired input gets an expression; an output may use `good_<name>`."""
+    pins = packing(design, top).pins()
+    outputs = [name for name in pins if name.startswith("m_") != name.endswith("tready")]
+    ports = [
+        f"{'output' if name in outputs else 'input'} [{bits - 1}:0] {name}" for name, bits in pins.items()
+    ]
+    lines = [f"wire [{pins[name] - 1}:0] good_{name};" for name in outputs] + [body]
+    lines += [f"assign {name} = {rewired.get(name, f'good_{name}')};" for name in outputs]
+    links = [f".{name}({f'good_{name}' if name in outputs else rewired.get(name, name)})" for name in pins]
+    lines += [f"gfdm_{top} u({', '.join(links)});", "endmodule", good]
+    return "\n".join([f"module mine({', '.join(ports)});", *lines])

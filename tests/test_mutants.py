@@ -7,7 +7,9 @@ from pathlib import Path
 
 import pytest
 
+from gfdm_rtl import generate_verilog
 from gfdm_tb.simulators import find_simulator
+from rtl_designs import TINY
 
 VERILOG = r"""
 module top(clk, a, b, write, m_axis_tdata, m_axis_tvalid);
@@ -41,6 +43,15 @@ module top_core(clk, a, b, write, result, valid);
   wire count_term;
   wire [7:0] sum;
   wire unread;
+  reg [7:0] offsets [1:0];
+  initial begin
+    offsets[0] = 8'h03;
+    offsets[1] = 8'h50;
+  end
+  reg [7:0] offset;
+  always @(posedge clk) begin
+    offset <= offsets[b[3]];
+  end
   // A comment has no sites: x = a + 1'h1;
   assign sum_term = $signed(a) * $signed(b);
   assign { sum[3:0], sum[7:4] } = $signed(sum_term[5:0]) + $signed({ 1'h1, a[0] });
@@ -48,7 +59,7 @@ module top_core(clk, a, b, write, result, valid);
   assign unread = ~ write;
   always @(posedge clk) begin
     if (write)
-      words[a[0]] <= sum;
+      words[a[0]] <= sum ^ offset;
   end
   always @* begin
     result_term = 8'h00;
@@ -84,12 +95,21 @@ def test_mutants_are_seeded_and_each_changes_one_site(script):
     assert (
         mutants[:5] == mutation.draw_mutants(VERILOG, 5, seed=1) != mutation.draw_mutants(VERILOG, 5, seed=2)
     )
-    kinds = {"arithmetic": 3, "bitwise": 2, "constant": 7, "if": 3, "mux": 2, "negation": 1, "relational": 2}
-    assert Counter(mutant.operator for mutant in mutants) == kinds
+    kinds = {"arithmetic": 3, "bitwise": 3, "constant": 7, "if": 3, "mux": 2, "negation": 1, "relational": 2}
+    assert Counter(mutant.operator for mutant in mutants) == kinds | {"table": 2}
     texts = {mutation.plain_verilog(VERILOG, mutant) for mutant in mutants}
     assert len(texts) == len(mutants)
     for text in texts:
         assert sum(a != b for a, b in zip(text.split("\n"), VERILOG.split("\n"), strict=True)) == 1
+
+
+def test_a_third_are_drawn_from_the_control_and_the_tables(script):
+    mutation = script("mutation")
+    mutants = mutation.draw_mutants(generate_verilog(TINY, top="fft"), 60, seed=1)
+    assert Counter(each.drawn_from for each in mutants) == {"logic": 40, "control": 10, "table": 10}
+    for each in (each for each in mutants if each.drawn_from == "table"):
+        right, wrong = (int(line.split("'h")[1][:-1], 16) for line in (each.original, each.mutated))
+        assert each.original.startswith("    twiddles") and (right ^ wrong).bit_count() == 1
 
 
 @pytest.mark.parametrize(
@@ -146,6 +166,9 @@ def test_only_proved_mutants_leave_the_score(script, tmp_path):
     report.Run({}, results, void=None).save(tmp_path)
     run = report.Run.load(tmp_path)
     assert (run.results, run.raw_share, run.share) == (results, 0.3, 0.6)
+    assert report.Run({}, {1: results[1]}).passed and not run.passed
+    one_miss = dict.fromkeys(range(99), results[1]) | {99: report.Result(mutant, [], "missed", "", 1.0)}
+    assert not report.Run({}, one_miss).passed
     assert (tmp_path / "report.txt").read_text().count("+ assign count_term = count > 3'h5;") == 2
 
 

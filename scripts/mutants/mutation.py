@@ -92,11 +92,12 @@ def find_sites(verilog: str) -> list[Site]:
 
 def table_sites(verilog: str) -> list[list[Site]]:
     """The entries of each table. A mutant has one bit of one inverted."""
-    tables, module = dict[tuple[str, str], list[Site]](), ""
+    tables, module, in_table = dict[tuple[str, str], list[Site]](), "", False
     for number, line in enumerate(verilog.split("\n"), 1):
         if heading := re.match(r"module (\w+)", line):
             module = heading[1]
-        if entry := _ENTRY.fullmatch(line):
+        in_table = line == "  initial begin" or (in_table and line != "  end")
+        if in_table and (entry := _ENTRY.fullmatch(line)):
             codes = [f"{int(entry['code'], 16) ^ 1 << bit:x}" for bit in range(int(entry["width"]))]
             site = Site(module, number, TABLE, entry.span("code"), codes)
             tables.setdefault((module, entry["table"]), []).append(site)

@@ -79,7 +79,8 @@ class Run:
         counts = ", ".join(f"{len(self.having(outcome))} {outcome}" for outcome in OUTCOMES)
         score = (
             f"Caught: {self.raw_share:.1%} of all, and {self.share:.1%} of those not proved equivalent "
-            f"(under {FLOOR:.0%} fails, and so does a miss).\nThe prover was also given {self.self_checked} caught mutants, "
+            f"(under {FLOOR:.0%} fails, and so does a miss).\n"
+            f"The prover was also given {self.self_checked} caught mutants, "
             "and proved none."
         )
         verdict = f"The run is void: {self.void}." if self.void else score

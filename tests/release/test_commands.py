@@ -95,8 +95,8 @@ def test_a_command_keeps_its_json_keys(line, tmp_path):
 @pytest.mark.parametrize(
     ("options", "stimulus"),
     [
-        ("--seed 0", Simulation()),
-        ("--seed 5", Simulation(seed=5)),
+        ("--seed 5", None),
+        ("--seed 5 --snr 12", Simulation(seed=5)),
         ("--snr 12", Simulation()),
         ("--channels 2", Simulation()),
         ("--blocks 3", Simulation(blocks=3)),
@@ -119,8 +119,10 @@ def test_any_stimulus_option_of_verify_keeps_its_meaning(options, stimulus, monk
     assert given == [stimulus]
 
 
-def test_a_seed_alone_plays_the_released_simulation(tmp_path):
-    assert main(["verify", "small", "--top", "reorder", "--seed", "0", "-o", str(tmp_path)]) == 0
+def test_the_upgrade_step_for_a_seed_alone_plays_the_released_simulation(tmp_path):
+    assert (
+        main(["verify", "small", "--top", "reorder", "--seed", "0", "--snr", "12", "-o", str(tmp_path)]) == 0
+    )
     assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path / "vectors")))
 
 

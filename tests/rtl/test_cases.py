@@ -1,16 +1,15 @@
 """The RTL equals the model on real input, on the committed vectors, and on random designs."""
 
-import dataclasses
 from pathlib import Path
 
-import numpy as np
 import pytest
 
-from gfdm_model import Corners, Simulation, make_vectors, read_vectors
+import sweep
+from gfdm_model import read_vectors
 from gfdm_tb import verify
 from gfdm_tb.harness.workload import expected_clocks
 from marks import IN_CI
-from random_designs import random_allocation, random_design, random_two_stage
+from random_designs import mixed_vectors, random_allocation, random_design, random_two_stage
 from rtl_designs import SIMULATORS, assert_passes
 from shared_cases import CASE_NAMES, GUARDED_NAMES, Case, needs_cases
 
@@ -18,7 +17,7 @@ GOLDEN = sorted(
     path.parent for path in (Path(__file__).parents[2] / "golden_vectors").glob("*/manifest.json")
 )
 QUICK = ("random_design2", "random_two_stage11")
-CLAIMS = ("measured_2x3", "random_design9", "random_design29", "random_allocation0", "random_two_stage12")
+CLAIMS = ("measured_2x3", "random_allocation0", "random_two_stage12")
 
 
 def named(name, *values):
@@ -68,9 +67,11 @@ def test_random_design(draw, seed, tmp_path):
     assert_passes(verify(design, vectors, simulator=simulator, live=live, stall_seed=seed, output=tmp_path))
 
 
-def mixed_vectors(design, seed):
-    """The directed cases, and three noisy channels."""
-    noisy = Simulation(snr_db=4 * design.constellation.axis_bits + seed % 9, channels=3, seed=seed)
-    first, second = (make_vectors(design, stimulus) for stimulus in (noisy, Corners(seed=seed)))
-    stages = {name: np.concatenate([first.stages[name], codes]) for name, codes in second.stages.items()}
-    return dataclasses.replace(first, stages=stages)
+@pytest.mark.full
+@pytest.mark.ci
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_designs_of_the_sweep(seed, tmp_path):
+    verdict = sweep.check(seed, tmp_path)
+    assert_passes(verdict)
+    assert verdict.soak_blocks and verdict.latency
+    assert not [entry for entry in verdict.unexercised if entry.startswith(("timing", "rate"))]

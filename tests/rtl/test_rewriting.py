@@ -15,7 +15,7 @@ from gfdm_rtl.export.verilog import _wake_processes, block_verilog, yosys_verilo
 from gfdm_rtl.synthesis.tools import YOSYS
 from gfdm_rtl.tops import build_block
 from random_designs import random_design
-from rtl_designs import TINY, TINY_QAM
+from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
 # Registers, memories and instances become ports, so that what is left to prove has no state.
 CUT = (
@@ -73,6 +73,13 @@ def tiny():
 @pytest.mark.ci
 def test_every_module_keeps_its_logic(tiny, tmp_path):
     prove_equal(*tiny, tmp_path)
+
+
+@pytest.mark.full
+@pytest.mark.ci
+def test_every_module_of_the_two_stage_receiver_keeps_its_logic(tmp_path):
+    design = TINY_TWO_STAGE.replace(active="0:1,-1", filter=[1, 0.4 - 0.3j], clocks_per_sample=2)
+    prove_equal(*both(design, "receiver"), tmp_path)
 
 
 @pytest.mark.full

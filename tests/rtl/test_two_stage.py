@@ -115,12 +115,15 @@ FAULTS = {
 
 
 @pytest.mark.full
-@pytest.mark.parametrize(
-    "fault", [pytest.param(name, marks=[pytest.mark.ci] * (name == "floor")) for name in FAULTS]
-)
+@pytest.mark.ci
+@pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_fails_the_default_verdict(fault, monkeypatch, tmp_path):
     with monkeypatch.context() as patch:
         (tmp_path / "dut.v").write_text(generate_verilog(FAULTS[fault](patch)))
     verdict = verify(TINY_TWO_STAGE, dut=tmp_path / "dut.v", live=fault == "too few banks", output=tmp_path)
     assert not verdict.passed
-    assert "s_axis_channel_tready was low" in verdict.faults[0] if "banks" in fault else verdict.mismatches
+    assert (
+        "s_axis_channel_tready was low" in " ".join(verdict.faults)
+        if "banks" in fault
+        else verdict.mismatches
+    )

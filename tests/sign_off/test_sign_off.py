@@ -26,6 +26,18 @@ from rtl_designs import TINY, TINY_TWO_STAGE
 SMALL = load_design("small")
 
 
+def rules_that_can_differ(vectors):
+    """After checking that every entry of a table shows, and nearly every last bit of one."""
+    found = neighbours(vectors)
+    entries = [each for each in found if each.kind == "table"]
+    hidden = [each.name for each in entries if not each.caught]
+    print(
+        f"{vectors.stimulus['table_channels']} for the tables; {len(hidden)} of {len(entries)} entries hidden"
+    )
+    assert not [name for name in hidden if name.endswith("with 0")] and len(hidden) < len(entries) / 50
+    return [each for each in found if each.kind != "table" and not each.proof]
+
+
 @pytest.mark.parametrize(
     "design",
     [
@@ -37,12 +49,13 @@ SMALL = load_design("small")
 )
 def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
     vectors = make_vectors(design, find_sign_off(design))
-    can_differ = [each for each in neighbours(vectors) if not each.proof]
+    can_differ = rules_that_can_differ(vectors)
     missed = [each.name for each in can_differ if not each.caught]
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
     assert not [name for name in missed if name.endswith(("floor", "wrap"))]
     assert len(missed) <= len(can_differ) / 10 and len(can_differ) > 60
-    assert coverage(vectors).missed == () and vectors.channels <= (48 if design.subcarriers <= 16 else 16)
+    for_rules = vectors.channels - vectors.stimulus["table_channels"]
+    assert coverage(vectors).missed == () and for_rules <= (48 if design.subcarriers <= 16 else 16)
     for flag in (vectors.stages["saturated"], vectors.stages["cut_short"].any(axis=-1)):
         assert flag.any() and not flag.all()
 
@@ -52,7 +65,7 @@ def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
 @pytest.mark.parametrize("design", [TINY_TWO_STAGE, load_design("packet")], ids=["tiny", "packet"])
 def test_the_set_tells_a_two_stage_design_from_its_neighbours(design):
     vectors = make_vectors(design, find_sign_off(design))
-    can_differ = [each for each in neighbours(vectors) if not each.proof]
+    can_differ = rules_that_can_differ(vectors)
     missed = [each.name for each in can_differ if not each.caught]
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
     # P overflows only after A has, and then on about one subcarrier in a million.

@@ -7,12 +7,12 @@ import shlex
 import pytest
 
 from gfdm_cli import main
-from gfdm_model import Design, InputError, Simulation, ToolError, make_vectors, read_vectors
+from gfdm_model import Design, InputError, Simulation, ToolError, read_vectors
 from gfdm_model.fixed.table import RECEIVER_FLAGS, TOPS
 from gfdm_rtl import generate_verilog
-from gfdm_tb import simulation, verify
-from gfdm_tb.exercise import UNKNOWN_VALUES, unexercised
-from rtl_designs import BLOCKS, TINY, assert_passes
+from gfdm_tb import builds, simulation, verify
+from gfdm_tb.exercise import SOAK, UNKNOWN_VALUES, unexercised
+from rtl_designs import BLOCKS, TINY, as_sign_off, assert_passes, wrap
 
 OFDM = Design(
     subcarriers=4, subsymbols=1, cyclic_prefix=2, modulation="16qam", transmit=2, receive=2, node_budget=4
@@ -81,7 +81,7 @@ def test_the_replay_raises_the_flags_too(with_stuck_flags, tmp_path, capsys):
 @pytest.mark.full
 @pytest.mark.ci
 def test_after_verilator_a_short_pass_looks_for_x(has_x, monkeypatch, tmp_path):
-    monkeypatch.setattr(simulation, "_suits_icarus", lambda *given: False)
+    monkeypatch.setattr(builds, "_suits_icarus", lambda *given: False)
     text = generate_verilog(TINY, top="reorder")
     # Verilator starts the register from noise, and the two terms then cancel.
     unset = "reg unset; always @(posedge aclk) unset <= ~unset;\n  assign m_axis_tuser = (unset ^ unset) ^ "
@@ -155,9 +155,8 @@ ODD_SHAPES = {
 @pytest.mark.parametrize("live", [False, True])
 @pytest.mark.parametrize("shape", ODD_SHAPES)
 def test_the_flags_and_the_resets_pass_on_odd_shapes(shape, live, tmp_path):
-    vectors = make_vectors(ODD_SHAPES[shape], Simulation(snr_db=6, channels=3, blocks=4))
-    signed = dataclasses.replace(vectors, stimulus={"kind": "sign-off"})
-    verdict = verify(vectors.design, signed, live=live, simulator="verilator", output=tmp_path)
+    signed = as_sign_off(ODD_SHAPES[shape], Simulation(snr_db=6, channels=3, blocks=4))
+    verdict = verify(signed.design, signed, live=live, simulator="verilator", output=tmp_path)
     assert_passes(verdict)
     assert not {"flag: misframed rising", "flag: overrun rising"} & set(verdict.unexercised)
 
@@ -185,6 +184,23 @@ def test_a_soak_keeps_the_failing_channel_for_a_replay(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["first_mismatches"][0] == dataclasses.asdict(
         verdict.first_mismatches[0]
     )
+
+
+def test_the_default_ends_with_a_soak_of_its_seed_where_verilator_may_run(tmp_path):
+    counts = (
+        "reg [15:0] n = 0; always @(posedge aclk) n <= n + (m_axis_tvalid & m_axis_tready & m_axis_tlast);"
+    )
+    good = generate_verilog(TINY, top="reorder")
+    dut = saved(wrap(TINY, "reorder", good, counts, m_axis_tdata="good_m_axis_tdata ^ (n == 2000)"), tmp_path)
+    verdict = verify(TINY, top="reorder", dut=dut, seed=3, output=tmp_path)
+    assert not verdict.passed and verdict.mismatches and verdict.soak_blocks == 2001
+    assert (
+        "--soak 4000 --seed 3 repeats it" in verdict.faults[0]
+        and f"{tmp_path}/soak/vectors" in verdict.replay
+    )
+    assert read_vectors(tmp_path / "soak" / "vectors").stimulus["seed"] == 3
+    without = verify(TINY, top="reorder", dut=dut, simulator="icarus")
+    assert without.passed and without.soak_blocks == 0 and SOAK in without.unexercised
 
 
 @pytest.mark.parametrize(

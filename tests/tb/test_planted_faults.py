@@ -12,7 +12,7 @@ from gfdm_model.fixed.table import packing
 from gfdm_rtl import generate_verilog
 from gfdm_rtl.sphere.tree import children, lane, siblings
 from gfdm_tb import verify
-from rtl_designs import NOISY, SIMULATORS, TINY, assert_passes
+from rtl_designs import NOISY, SIMULATORS, TINY, assert_passes, wrap
 
 
 def verify_text(text, tmp_path, stimulus=NOISY, **options):
@@ -83,17 +83,7 @@ def good():
 
 
 def wrapped(good, body="", **rewired):
-    """The good design, wrapped. A rewired input gets an expression; an output may use `good_<name>`."""
-    pins = packing(TINY, "search").pins()
-    outputs = [name for name in pins if name.startswith("m_") != name.endswith("tready")]
-    ports = [
-        f"{'output' if name in outputs else 'input'} [{bits - 1}:0] {name}" for name, bits in pins.items()
-    ]
-    lines = [f"wire [{pins[name] - 1}:0] good_{name};" for name in outputs] + [body]
-    lines += [f"assign {name} = {rewired.get(name, f'good_{name}')};" for name in outputs]
-    links = [f".{name}({f'good_{name}' if name in outputs else rewired.get(name, name)})" for name in pins]
-    lines += [f"gfdm_search u({', '.join(links)});", "endmodule", good]
-    return "\n".join([f"module mine({', '.join(ports)});", *lines])
+    return wrap(TINY, "search", good, body, **rewired)
 
 
 BEATS = """reg [15:0] beats;

@@ -17,6 +17,7 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.fixed.table import check_computable, packing
 from gfdm_model.sign_off.picks import Pick, Picked
 from gfdm_model.sign_off.search import choose_picks
+from gfdm_model.sources import package_digest
 
 KIND = "sign-off"
 
@@ -56,10 +57,8 @@ def find_sign_off(design: DesignSource, *, top: str = "receiver", seed: int = 0)
 
 
 def _key(design: Design, top: str, seed: int) -> str:
-    digest = hashlib.sha256(repr((result_settings(design), top, seed, np.__version__)).encode())
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        digest.update(source.read_bytes())
-    return digest.hexdigest()[:32]
+    inputs = result_settings(design), top, seed, np.__version__, package_digest()
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()[:32]
 
 
 def _entry_text(entry: Path, picks: tuple[Pick, ...]) -> str:

@@ -13,15 +13,16 @@ from gfdm_rtl.export.verilog import TIMESCALE
 from gfdm_rtl.tops import timing
 
 RESET_CLOCKS = 2
-# The third channel is the first to reuse a bank.
-CHANNELS, BLOCKS = 3, 3
+# The third channel is the first to reuse a bank, and the fourth comes late.
+CHANNELS, BLOCKS = 4, 3
 
 
 def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
     """The text of each file by its path in the folder, with the bench first."""
     ports, vectors = packing(design, top), _vectors(design)
     streams = {"channel": ports.channel, "data": ports.data, "output": ports.output}
-    settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS, **_waits(vectors, top)}
+    settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS, "channels": CHANNELS}
+    settings |= _waits(vectors, top)
     files = {}
     for role, port in streams.items():
         path = f"bench/{name}_{role}.hex"

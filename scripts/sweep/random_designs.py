@@ -1,8 +1,12 @@
 """Seeded legal designs that nobody would think of trying."""
 
+import dataclasses
 import random
 
-from gfdm_model import Design, Format, InputError
+import numpy as np
+
+from gfdm_model import Corners, Design, Format, InputError, Simulation, make_vectors
+from gfdm_model.design.allocation import allocation_of
 from gfdm_model.fixed.table import check_computable
 
 
@@ -54,6 +58,40 @@ def random_two_stage(seed):
         except InputError:
             continue
         return design
+
+
+def any_design(seed):
+    """Of either algorithm, also with a small FIFO, and with its bins at the ends of the band."""
+    generator = random.Random(f"any {seed}")
+    pick, draw = (
+        generator.choice,
+        (random_two_stage, random_allocation, random_two_stage, random_design)[seed % 4],
+    )
+    design = draw(generator.getrandbits(32))
+    size, subcarriers = design.block_size, list(allocation_of(design.subcarriers, design.active).active)
+    if design.active and generator.random() < 0.3:
+        subcarriers = pick([subcarriers[::-1], subcarriers[:1], sorted(subcarriers)])
+        design = design.replace(active=subcarriers)
+    if generator.random() < 0.6:
+        # The first or the last bin that is stored is then the first or the last that arrives.
+        stored = pick([subcarriers[0] * design.subsymbols, (subcarriers[-1] + 1) * design.subsymbols - 1])
+        design = design.replace(first_bin=(pick([0, -1, -1, -2]) - stored) % size)
+    if design.has_search and design.levels * design.constellation.bits > 24:
+        design = design.replace(lanes=min(design.lanes, 2))  # each large lane is slow to compile
+    design = design.replace(input_fifo=pick([16, 16, 17, 20, 21, 3 * size + 16, design.input_fifo]))
+    try:
+        check_computable(design)
+    except InputError:  # the filter's weights have moved with its bins
+        return any_design(seed + 4 * generator.getrandbits(32))
+    return design
+
+
+def mixed_vectors(design, seed):
+    """The directed cases, and three noisy channels."""
+    noisy = Simulation(snr_db=4 * design.constellation.axis_bits + seed % 9, channels=3, seed=seed)
+    first, second = (make_vectors(design, stimulus) for stimulus in (noisy, Corners(seed=seed)))
+    stages = {name: np.concatenate([first.stages[name], codes]) for name, codes in second.stages.items()}
+    return dataclasses.replace(first, stages=stages)
 
 
 def _draw(generator):
