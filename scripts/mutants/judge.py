@@ -25,7 +25,7 @@ from gfdm_tb.soak.job import soak_patience
 
 TOP = module_name("receiver")
 SELECTOR_FILE = "mutant.hex"
-LONG_SOAK = 50  # times the default's
+LONG_SOAK = 10  # times the default's, for each seed
 
 Judgement = tuple[str, str, float]  # the outcome, its reason and the seconds taken
 

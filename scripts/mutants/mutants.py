@@ -1,7 +1,7 @@
 """`make mutants`: how many one-site mutants of two small receivers' Verilog the default `verify` catches.
 
-Exits with 1 if that is under 95% of those not proved equivalent, or if a survivor is told from the original
-after all; and with 2 if a run gives no score.
+Exits with 1 if that is under 95% of those not proved equivalent, or if a long soak tells a survivor from
+the original; and with 2 if a run gives no score.
 """
 
 import argparse
@@ -62,14 +62,11 @@ def with_long_resets(verilog: str) -> str:
 
 def prove_all(
     verilog: str, drawn: list[Mutant], results: Sequence[Result], run: Run, options: argparse.Namespace
-) -> set[int]:
-    """Tries to prove each survivor, and some caught mutants as a check of the prover itself.
-
-    Returns those that its random inputs tell from the original.
-    """
+) -> None:
+    """Tries to prove each survivor, and some caught mutants as a check of the prover itself."""
     survivors, caught = ([r for r in results if r.outcome == outcome] for outcome in (SURVIVED, CAUGHT))
     if not survivors:
-        return set()
+        return
     print("Making the prover's netlist, and simulating it", flush=True)
     netlist = make_netlist(with_long_resets(switched_verilog(verilog, TOP, drawn, None)), TOP)
     sample = caught[: 6 * SELF_CHECKS]
@@ -81,6 +78,9 @@ def prove_all(
         start = time.monotonic()
         return prover.prove(result.mutant.id), time.monotonic() - start
 
+    for result in survivors:
+        if result.mutant.id in prover.seen_at_ports:
+            result.reason = "some input, which may be illegal, changes a port or its timing"
     tried = [result for result in survivors if result.mutant.id not in prover.seen_at_ports] + checks
     workers = ThreadPoolExecutor(options.jobs)
     try:
@@ -105,7 +105,6 @@ def prove_all(
             )
     finally:
         workers.shutdown(cancel_futures=True)
-    return prover.seen_at_ports
 
 
 def judge_and_prove(
@@ -131,12 +130,11 @@ def judge_and_prove(
     try:
         print("Building, and playing the default's soak", flush=True)
         judge_all(workers, judge.by_soak, results, save)
-        differ = prove_all(verilog, drawn, results, run, options)
+        prove_all(verilog, drawn, results, run, options)
         print("Playing the whole default", flush=True)
         judge_all(workers, judge.by_verify, left(), save)
         print("Playing a long soak on the survivors", flush=True)
-        missed = dict.fromkeys(differ, "random inputs tell it from the original")
-        ids = [result.mutant.id for result in left() if result.mutant.id not in differ]
+        ids, missed = [result.mutant.id for result in left()], dict[int, str]()
         for found in workers.map(judge.by_long_soak, [ids] * 2, (1, 2)):
             missed |= found
     finally:

@@ -11,7 +11,7 @@ from mutation import Mutant
 from gfdm_model.files.atomic import write_atomic
 
 FLOOR = 0.95
-# A survivor is missed if a long soak or random inputs tell it from the original. Others may be equivalent.
+# A survivor is missed if a long soak tells it from the original. Others may be equivalent.
 CAUGHT, EQUIVALENT, SURVIVED, MISSED, ERROR = OUTCOMES = (
     "caught",
     "equivalent",

@@ -68,9 +68,9 @@ def test_the_set_tells_a_two_stage_design_from_its_neighbours(design):
     can_differ = rules_that_can_differ(vectors)
     missed = [each.name for each in can_differ if not each.caught]
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
-    # P overflows only after A has, and then on about one subcarrier in a million.
-    assert set(missed) <= {"precision with wrap"} and len(can_differ) > 60
-    assert {event.name for event in coverage(vectors).missed} <= {"precision"}
+    # P overflows only after A has, and then on about one random subcarrier in a million.
+    assert not missed and len(can_differ) > 60
+    assert coverage(vectors).missed == () and vectors.overflows["precision"] >= 16
     assert set(vectors.stages["modulation"]) == {2, 4}
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from gfdm_model import Simulation, find_sign_off, make_vectors, neighbours
-from gfdm_model.fixed.table import computed_blocks
+from gfdm_model.design.signals import new_tally
+from gfdm_model.fixed.block import Run
+from gfdm_model.fixed.table import computed_blocks, packing
 from gfdm_model.reports.neighbours import neighbours_text
 from gfdm_model.sign_off.tables import wrong_entries
-from gfdm_model.sign_off.tops import Reference
 from gfdm_model.vectors.vector_set import inputs_of
 from gfdm_rtl import generate_verilog
 from gfdm_tb import verify
@@ -18,6 +19,15 @@ from rtl_designs import TINY, TINY_TWO_STAGE
 
 # 64 reciprocals in each table.
 SHORT_TABLES = TINY_TWO_STAGE.replace(filter=[1, 0.4 - 0.3j], formats={"reciprocal": "fxp-u9/7"})
+
+
+def tdata(design, top, inputs, tables):
+    """One channel through every block, with these tables in those of the top."""
+    stages, inside = dict(inputs), computed_blocks(design, top)
+    for block in computed_blocks(design):
+        tally = new_tally() if block.per_channel else new_tally(len(inputs["samples"]))
+        stages |= block.compute(Run(design, stages, tally, tables=tables if block in inside else {}))
+    return [stages[field.stage.name].tolist() for field in packing(design, top).output.fields]
 
 
 def entries(vectors, top="receiver"):
@@ -30,17 +40,19 @@ def entries(vectors, top="receiver"):
 )
 def test_an_entry_is_caught_just_if_the_top_with_that_entry_alone_sends_other_data(design, top):
     vectors = make_vectors(design, Simulation(snr_db=2, channels=3, blocks=4))
-    runs = [Reference(design, top, inputs_of(vectors, channel)) for channel in range(vectors.channels)]
-    verdicts, outcomes = entries(vectors, top), set()
+    inputs = [inputs_of(vectors, channel) for channel in range(vectors.channels)]
+    verdicts, outcomes, right = (
+        entries(vectors, top),
+        set(),
+        [tdata(design, top, each, {}) for each in inputs],
+    )
     for block in computed_blocks(design, top):
         for table in block.tables(design):
             for wrong in wrong_entries(table):
-                subject = table.signal or "inverse_root"
-                differs = any(run.differs(design, subject, tables=wrong.within(table)).any() for run in runs)
-                # An entry that changes only a flag is not counted, and a pool's budget sets a flag.
-                assert verdicts[wrong.name] == differs or (differs and design.has_search), wrong.name
-                outcomes.add((verdicts.pop(wrong.name), differs))
-    assert not verdicts and {(True, True), (False, False)} <= outcomes
+                differs = [tdata(design, top, each, wrong.within(table)) for each in inputs] != right
+                assert verdicts.pop(wrong.name) == differs, wrong.name
+                outcomes.add(differs)
+    assert not verdicts and outcomes == {True, False}
 
 
 @pytest.mark.parametrize("design, top", [(SHORT_TABLES, "detector"), (TINY, "sorted_qr")])

@@ -78,7 +78,10 @@ def test_a_design_that_is_slow_only_now_and_then_fails(port, clocks, when, tmp_p
 
 
 def test_another_detector_is_not_held_to_our_rate_and_the_verdict_says_so(tmp_path):
-    design, link = TINY.replace(node_budget=None), Simulation(snr_db=8, channels=2, blocks=2)
+    design, link = (
+        TINY.replace(transmit=1, receive=1, node_budget=8),
+        Simulation(snr_db=8, channels=2, blocks=2),
+    )
     text = paused(design, "search", "s_axis_data", 2 * timing(design, top="search").cycles_per_block)
     verdict = verify_text(design, "search", text, tmp_path, link, by="distance")
     assert verdict.passed and verdict.cycles_per_block_limit is None and RATE in verdict.unexercised

@@ -1,9 +1,7 @@
 """Random inputs that make small differences in the arithmetic show: the candidates for a sign-off set."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -20,16 +18,6 @@ LINK_SNRS_DB = (16, 6, 0)
 _DB_FOR_A_BIT = 3
 FIRST_CORNER = len(LINK_SNRS_DB)
 FIRST_RANDOM = FIRST_CORNER + len(CASES)
-
-_POOLS = 1 << 31  # keeps their random streams apart from the patterns'
-_POOL_CHANNELS, _POOL_ROWS = 96, (2048, 16384)  # so many channels' worth, within these limits
-_POOL_NOISE = (0.02, 0.25)  # with less, a wrong last bit of a reciprocal seldom reaches an LLR
-
-
-class Pool(NamedTuple):
-    gains: Complexes  # [receive, transmit, row, M]: each row is a subcarrier's response
-    variance: float
-    modulation: str | None
 
 
 def draw_pattern(design: Design, seed: int, number: int, blocks: int) -> Chunk:
@@ -53,8 +41,8 @@ def _draw(design: Design, seed: int, number: int, blocks: int) -> Chunk:
     variance = _choose(
         generator,
         {
-            level * _log_uniform(generator, 1e-3, 1): 5,
-            _log_uniform(generator, noise.lsb, noise.high * noise.lsb): 2,
+            level * log_uniform(generator, 1e-3, 1): 5,
+            log_uniform(generator, noise.lsb, noise.high * noise.lsb): 2,
             noise.lsb * 2.0 ** generator.integers(noise.width + 1): 1,
         },
     )
@@ -65,36 +53,7 @@ def _draw(design: Design, seed: int, number: int, blocks: int) -> Chunk:
     return Chunk(number, 0, samples, response, variance)
 
 
-@functools.lru_cache(maxsize=2)
-def draw_pool(design: Design, seed: int, pool: int) -> Pool:
-    """Many more subcarriers than a channel has, among which some read each entry of a table."""
-    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_POOLS, pool)))
-    rows = int(np.clip(_POOL_CHANNELS * design.active_count, *_POOL_ROWS))
-    rows += -rows % design.active_count
-    gains = complex_normal(generator, design.receive, design.transmit, rows, design.subsymbols)
-    variance = _log_uniform(generator, *_POOL_NOISE)
-    levels = generator.uniform(0.6, 1.5, (rows, 1))
-    return Pool(gains * levels, variance, modulation_in_turn(design, None, pool))
-
-
-def pool_response(design: Design, pool: Pool, rows: Sequence[int]) -> Complexes:
-    """[receive, transmit, D], with those rows of the pool on the active subcarriers."""
-    response = np.zeros((design.receive, design.transmit, design.block_size), np.complex128)
-    response[..., subcarrier_bins(design)] = pool.gains[:, :, list(rows)]
-    return response
-
-
-def pool_pattern(design: Design, seed: int, pool: Pool, rows: Sequence[int], blocks: int) -> Chunk:
-    """Those rows as a channel. Its blocks have no noise, and many symbols on a decision boundary."""
-    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_POOLS, *rows[:8])))
-    symbols = _symbols(design.using(pool.modulation), generator, blocks, shares=[2, 4])
-    spectrum = np.zeros((blocks, design.receive, design.block_size), np.complex128)
-    spectrum[..., subcarrier_bins(design)] = _received(design, pool.gains[:, :, list(rows)], symbols)
-    samples = np.fft.ifft(spectrum, norm="ortho")[..., np.arange(-design.cyclic_prefix, design.block_size)]
-    return Chunk(0, 0, samples, pool_response(design, pool, rows), pool.variance, modulation=pool.modulation)
-
-
-def _received(design: Design, gains: Complexes, symbols: Complexes) -> Complexes:
+def received_bins(design: Design, gains: Complexes, symbols: Complexes) -> Complexes:
     """[block, receive, K, M]"""
     return np.einsum("rtki,im,bktm->brki", gains, mixing(design), symbols)
 
@@ -113,38 +72,38 @@ def _shares(weights: Sequence[int]) -> Reals:
     return np.array(weights) / sum(weights)
 
 
-def _log_uniform(generator: Generator, low: float, high: float) -> float:
+def log_uniform(generator: Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** generator.random())
 
 
-def _full_scale(design: Design, signal: str) -> float:
+def full_scale(design: Design, signal: str) -> float:
     return -design.formats[signal].low * design.formats[signal].lsb
 
 
 def _clipped(design: Design, signal: str, values: Complexes, codes_inside: int) -> Complexes:
-    limit = _full_scale(design, signal) - codes_inside * design.formats[signal].lsb
+    limit = full_scale(design, signal) - codes_inside * design.formats[signal].lsb
     return np.clip(values.real, -limit, limit) + 1j * np.clip(values.imag, -limit, limit)
 
 
 def _gains(design: Design, generator: Generator) -> Complexes:
     """[receive, transmit, K, M]: the response. Most have some structure, and some are loud or faint."""
     shape = (design.receive, design.transmit, design.active_count, design.subsymbols)
-    gains, top = complex_normal(generator, *shape), _full_scale(design, "response")
+    gains, top = complex_normal(generator, *shape), full_scale(design, "response")
     lsb = design.formats["response"].lsb
     structure = generator.choice(["none", "flat", "dependent", "sparse", "real"], p=_shares([4, 1, 2, 2, 1]))
     if structure == "flat":  # an antenna's columns are orthogonal, with equal norms
         gains[:] = gains[..., :1]
     elif structure == "dependent":  # long searches
-        gains = gains[:, :1] + _log_uniform(generator, 0.01, 0.5) * gains
+        gains = gains[:, :1] + log_uniform(generator, 0.01, 0.5) * gains
     elif structure == "sparse":  # entries of Q near 1
         gains *= generator.random(shape) < generator.uniform(0.1, 0.6)
     elif structure == "real":
         gains = gains.real * np.sqrt(2) + 0j
 
     level = generator.choice(["nominal", "faint", "loud", "one loud", "one peak"], p=_shares([4, 1, 1, 2, 1]))
-    loud = _log_uniform(generator, top / 8, 4 * top)
+    loud = log_uniform(generator, top / 8, 4 * top)
     if level == "faint":
-        gains *= _log_uniform(generator, 2 * lsb, 1)
+        gains *= log_uniform(generator, 2 * lsb, 1)
     elif level == "loud":
         gains *= loud
     elif level == "one loud":  # the fewer values overflow, the more the `saturated` flag tells
@@ -160,7 +119,9 @@ def _gains(design: Design, generator: Generator) -> Complexes:
 
 def _samples(design: Design, generator: Generator, gains: Complexes, blocks: int) -> Complexes:
     """[block, receive, prefix + D]"""
-    received = _received(design, gains, _symbols(design, generator, blocks, shares=[0.5, 1, 2, 4]))
+    received = received_bins(
+        design, gains, boundary_symbols(design, generator, blocks, shares=[0.5, 1, 2, 4])
+    )
     level = np.sqrt(np.mean(np.abs(gains) ** 2))
     for block in received:
         _disturb(design, generator, block, level)
@@ -172,7 +133,7 @@ def _samples(design: Design, generator: Generator, gains: Complexes, blocks: int
     return body[..., np.arange(-design.cyclic_prefix, design.block_size)]
 
 
-def _symbols(design: Design, generator: Generator, blocks: int, shares: Sequence[float]) -> Complexes:
+def boundary_symbols(design: Design, generator: Generator, blocks: int, shares: Sequence[float]) -> Complexes:
     """[block, K, transmit, M]. Some lie on a decision boundary, where rounding alone decides the label.
 
     Each block draws one of `shares`: how many of a vector's real parts do so, and how many imaginary ones.
@@ -189,29 +150,29 @@ def _disturb(design: Design, generator: Generator, block: Complexes, level: floa
     """Change one block's bins [receive, K, M] in place."""
     kind = generator.choice(["none", "noise", "one pool", "one loud", "one bin"], p=_shares([8, 2, 1, 2, 1]))
     noise, subcarrier = complex_normal(generator, *block.shape), generator.integers(design.active_count)
-    top = _full_scale(design, "spectrum") / design.fft_gain
+    top = full_scale(design, "spectrum") / design.fft_gain
     if kind == "noise":
-        block += noise * level * _log_uniform(generator, 0.05, 2)
+        block += noise * level * log_uniform(generator, 0.05, 2)
     elif kind == "one pool":  # uses up one budget, and leaves the other searches short
         pool = slice(subcarrier % design.pools, None, design.pools)
-        block[:, pool] = noise[:, pool] * level * _log_uniform(generator, 0.05, 2)
+        block[:, pool] = noise[:, pool] * level * log_uniform(generator, 0.05, 2)
     elif kind == "one loud":
-        block[:, subcarrier] *= _log_uniform(generator, 1, 2 * top)
+        block[:, subcarrier] *= log_uniform(generator, 1, 2 * top)
     elif kind == "one bin":
         place = (generator.integers(design.receive), subcarrier, generator.integers(design.subsymbols))
-        block[place] = _log_uniform(generator, top / 4, 2 * top) * 1j ** generator.integers(4)
+        block[place] = log_uniform(generator, top / 4, 2 * top) * 1j ** generator.integers(4)
 
 
 def _add_peaks(design: Design, generator: Generator, block: Complexes) -> None:
     """Change one block's samples [receive, D] in place, so that values peak inside the FFT."""
-    top, size = _full_scale(design, "samples"), design.block_size
+    top, size = full_scale(design, "samples"), design.block_size
     antenna, kind = generator.integers(design.receive), generator.random()
     if kind < 0.15:
         # A comb of samples adds up in the first passes, and is spread out again by the later ones.
         stride = generator.choice([each for each in range(1, size + 1) if size % each == 0])
         times = np.arange(generator.integers(stride), size, stride)
         turns = generator.integers(size) * times / size + generator.integers(8) / 8
-        block[antenna, times] = _log_uniform(generator, top / 8, 2 * top) * np.exp(2j * np.pi * turns)
+        block[antenna, times] = log_uniform(generator, top / 8, 2 * top) * np.exp(2j * np.pi * turns)
     if kind > 0.97:
         block[antenna, generator.integers(size)] = top * 1j ** generator.integers(4)
     elif generator.random() < 0.75:

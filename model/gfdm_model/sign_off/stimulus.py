@@ -34,7 +34,7 @@ class SignOff(Picked):
         for key, value in result_settings(design).items():
             if value != ours.get(key):
                 raise InputError(f"the sign-off set is for {key} = {ours.get(key)!r}, and not {value!r}")
-        tables = sum(bool(pick.rows) for pick in self.picks)
+        tables = sum(bool(pick.rows and not pick.loudest) for pick in self.picks)
         return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0, "table_channels": tables}
 
 
@@ -70,7 +70,9 @@ def _entry_text(entry: Path, picks: tuple[Pick, ...]) -> str:
 def _cached(entry: Path) -> tuple[Pick, ...] | None:
     try:
         text = entry.read_text("ascii")
-        picks = tuple(Pick(number, *map(tuple, rest)) for number, *rest in json.loads(text)["picks"])
+        picks = tuple(
+            Pick(n, tuple(blocks), tuple(rows), loud) for n, blocks, rows, loud in json.loads(text)["picks"]
+        )
     except (OSError, ValueError, TypeError, KeyError):
         return None
     return picks if text == _entry_text(entry, picks) else None

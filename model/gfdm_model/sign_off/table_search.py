@@ -1,23 +1,16 @@
-"""Building the channels of a sign-off set that show the entries which a table looks up.
-
-A random channel reads few entries, and mostly those that others have read. But subcarriers are independent,
-so a channel can be put together from those of a large pool on which a hidden entry has an effect.
-"""
+"""Building the channels of a sign-off set that show the entries which a table looks up."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Run, Stages
-from gfdm_model.fixed.inputs import channel_codes, chunk_codes
-from gfdm_model.fixed.table import computed_blocks
-from gfdm_model.link.stimulus import Chunk
+from gfdm_model.fixed.block import Stages
+from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.sign_off.effort import affordable_blocks
-from gfdm_model.sign_off.patterns import Pool, draw_pool, pool_pattern, pool_response
 from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks
+from gfdm_model.sign_off.pools import Pool, channel_stages, draw_pool, pool_pattern
 from gfdm_model.sign_off.tables import TableFaults
 from gfdm_model.sign_off.tops import Reference
 
@@ -63,7 +56,7 @@ def _channels(design: Design, faults: TableFaults, pool: Pool) -> Iterator[tuple
     """The rows of each. A channel takes those with an effect of the most entries that are still hidden."""
     rows, numbers = pool.gains.shape[2], {wrong: number for number, wrong in enumerate(faults.looked_up)}
     by_row = [list[int]() for _ in range(rows)]
-    for effect in faults.effects(_channel_stages(design, pool)):
+    for effect in faults.effects(channel_stages(design, pool)):
         by_row[effect.subcarrier].append(numbers[effect.wrong])
     widest, unused = max(map(len, by_row)), np.ones(rows, bool)
     effects = np.array([each + [-1] * (widest - len(each)) for each in by_row], np.int64)
@@ -79,20 +72,3 @@ def _channels(design: Design, faults: TableFaults, pool: Pool) -> Iterator[tuple
             # An effect need not reach the ports, so a second one still counts for a little.
             weights[effects[chosen[-1]]] /= _ZERO_WEIGHT**2
         yield tuple(chosen)
-
-
-def _channel_stages(design: Design, pool: Pool) -> Stages:
-    """What the model computes once for a channel, for every row of the pool."""
-    found: list[dict[str, Codes]] = []
-    blocks = [block for block in computed_blocks(design) if block.per_channel]
-    for rows in np.arange(pool.gains.shape[2]).reshape(-1, design.active_count).tolist():
-        chunk = Chunk(
-            0, 0, pool.gains, pool_response(design, pool, rows), pool.variance, modulation=pool.modulation
-        )
-        found.append(channel_codes(design, chunk, new_tally()))
-        for block in blocks:
-            found[-1] |= block.compute(Run(design, found[-1], new_tally()))
-    return {
-        name: np.concatenate([each[name] for each in found]) if codes.ndim else codes
-        for name, codes in found[0].items()
-    }

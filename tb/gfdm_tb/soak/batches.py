@@ -11,7 +11,7 @@ import numpy as np
 from gfdm_model import Capture, Design, Simulation, VectorSet, make_vectors
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.fixed.table import packing, stage_table
+from gfdm_model.fixed.table import TOPS, packing, stage_table
 from gfdm_model.link.stimulus import Chunk
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.limits import quick_nodes
@@ -21,8 +21,10 @@ from gfdm_rtl import timing
 
 # The most blocks of a channel: enough that the QR of a full-size design keeps up with them.
 CHANNEL_BLOCKS = 32
-# The soak that ends the default takes about so many clocks, and has a number of blocks within these limits.
-_SHORT_CLOCKS, _SHORT_BLOCKS = 600_000, (32, 4000)
+# The default's soak takes about so many clocks times levels, since a larger design simulates more slowly.
+_SHORT_WORK, _SHORT_CHANNELS, _FEWEST_BLOCKS = 8_000_000, 1600, 32
+# A block's own ports show its arithmetic at once. Labels hide it, so the tops that give them need more.
+_MOST_OF_A_BLOCK = 4000
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
 _SAMPLE_BLOCKS, _SAMPLE_CHANNELS = 4, 64
 
@@ -31,7 +33,9 @@ def short_soak(design: Design, top: str) -> int:
     """The blocks of the soak that ends the default. A top that takes no blocks counts channels."""
     bounds, most = timing(design, top=top), _most_blocks(design, top)
     block = min(bounds.cycles_per_block, max(quick_nodes(design) // design.lanes, design.block_samples))
-    return int(np.clip(_SHORT_CLOCKS // (block + 2 * bounds.channel_cycles // (1 + most)), *_SHORT_BLOCKS))
+    clocks = block + 2 * bounds.channel_cycles // (1 + most)
+    blocks = min(_SHORT_WORK // (design.levels * clocks), _SHORT_CHANNELS * (1 + most) // 2)
+    return max(blocks if top in TOPS else min(blocks, _MOST_OF_A_BLOCK), _FEWEST_BLOCKS)
 
 
 def _most_blocks(design: Design, top: str) -> int:

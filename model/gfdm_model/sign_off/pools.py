@@ -1,0 +1,107 @@
+"""Pools of subcarriers, from which a channel is put together.
+
+A random channel holds few rare cases. But subcarriers are independent, so the best of a large pool can be
+given to one channel.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gfdm_model.arithmetic.arrays import Codes, Complexes
+from gfdm_model.design.design import Design
+from gfdm_model.design.prototype import subcarrier_bins
+from gfdm_model.design.signals import new_tally
+from gfdm_model.fixed.block import Run, Stages
+from gfdm_model.fixed.inputs import channel_codes
+from gfdm_model.fixed.table import computed_blocks
+from gfdm_model.link.channel import complex_normal
+from gfdm_model.link.stimulus import Chunk, modulation_in_turn
+from gfdm_model.sign_off.patterns import boundary_symbols, full_scale, log_uniform, received_bins
+
+_STREAMS = 1 << 31  # keeps the pools' random streams apart from the patterns'
+_CHANNELS, _ROWS = 96, (2048, 16384)  # a pool has so many channels' worth of rows, within these limits
+_NOISE = (0.02, 0.25)  # with less, a wrong last bit of a reciprocal seldom reaches an LLR
+_CLIMBERS, _TRIES, _STEPS = 128, 8, 14
+
+
+class Pool(NamedTuple):
+    gains: Complexes  # [receive, transmit, row, M]: each row is a subcarrier's response
+    variance: float
+    modulation: str | None
+
+
+@functools.lru_cache(maxsize=4)
+def draw_pool(design: Design, seed: int, number: int, loudest: str = "") -> Pool:
+    """Plain subcarriers; or those that make the stage `loudest` as large as they can."""
+    generator = np.random.default_rng(
+        np.random.SeedSequence(seed, spawn_key=(_STREAMS, number, len(loudest)))
+    )
+    rows = _CLIMBERS * _TRIES if loudest else int(np.clip(_CHANNELS * design.active_count, *_ROWS))
+    rows += -rows % design.active_count
+    gains = complex_normal(generator, design.receive, design.transmit, rows, design.subsymbols)
+    pool = Pool(gains, log_uniform(generator, *_NOISE), modulation_in_turn(design, None, number))
+    if loudest:
+        return _climbed(design, pool, loudest, generator)
+    return pool._replace(gains=gains * generator.uniform(0.6, 1.5, (rows, 1)))
+
+
+def _climbed(design: Design, pool: Pool, stage: str, generator: np.random.Generator) -> Pool:
+    """Each of the first rows keeps the best of a few random steps, which grow shorter.
+
+    They start loud and nearly dependent, where one signal's overflow can lead to another's.
+    """
+    top, shape = full_scale(design, "response"), pool.gains.shape
+    gains = (pool.gains[:, :1] + 0.2 * pool.gains) * generator.uniform(0.2 * top, 0.6 * top, (shape[2], 1))
+    noise = design.formats["noise"]
+    pool = pool._replace(variance=generator.uniform(0.25, 1) * noise.high * noise.lsb)
+    owners = np.arange(shape[2]) % _CLIMBERS
+    for step in range(_STEPS):
+        sizes = (
+            np.abs(channel_stages(design, pool._replace(gains=gains))[stage])
+            .reshape(shape[2], -1)
+            .max(axis=-1)
+        )
+        best = (
+            sizes[: _CLIMBERS * _TRIES].reshape(_TRIES, _CLIMBERS).argmax(axis=0) * _CLIMBERS
+            + owners[:_CLIMBERS]
+        )
+        gains = gains[:, :, best[owners]]
+        gains[:, :, _CLIMBERS:] += (complex_normal(generator, *shape) * top / 16 * 0.65**step)[
+            :, :, _CLIMBERS:
+        ]
+    return pool._replace(gains=gains)
+
+
+def channel_stages(design: Design, pool: Pool) -> Stages:
+    """What the model computes once for a channel, for every row of the pool."""
+    blocks = [block for block in computed_blocks(design) if block.per_channel]
+    # Only the block that takes the response is bound to the design's own number of subcarriers.
+    (first,) = (block for block in blocks if "response" in block.reads)
+    pieces: list[Stages] = []
+    for rows in np.arange(pool.gains.shape[2]).reshape(-1, design.active_count).tolist():
+        stages: dict[str, Codes] = channel_codes(design, _chunk(design, pool, rows, pool.gains), new_tally())
+        pieces.append(first.compute(Run(design, stages, new_tally())))
+    stages |= {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+    for block in blocks:
+        if block is not first:
+            stages |= block.compute(Run(design, stages, new_tally()))
+    return stages
+
+
+def pool_pattern(design: Design, seed: int, pool: Pool, rows: Sequence[int], blocks: int) -> Chunk:
+    """Those rows as a channel. Its blocks have no noise, and many symbols on a decision boundary."""
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAMS + 1, *rows[:8])))
+    symbols = boundary_symbols(design.using(pool.modulation), generator, blocks, shares=[2, 4])
+    spectrum = np.zeros((blocks, design.receive, design.block_size), np.complex128)
+    spectrum[..., subcarrier_bins(design)] = received_bins(design, pool.gains[:, :, list(rows)], symbols)
+    samples = np.fft.ifft(spectrum, norm="ortho")[..., np.arange(-design.cyclic_prefix, design.block_size)]
+    return _chunk(design, pool, rows, samples)
+
+
+def _chunk(design: Design, pool: Pool, rows: Sequence[int], samples: Complexes) -> Chunk:
+    response = np.zeros((design.receive, design.transmit, design.block_size), np.complex128)
+    response[..., subcarrier_bins(design)] = pool.gains[:, :, list(rows)]
+    return Chunk(0, 0, samples, response, pool.variance, modulation=pool.modulation)
