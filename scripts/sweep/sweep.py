@@ -23,7 +23,7 @@ from random_designs import any_design, mixed_vectors
 
 def check(seed: int, folder: Path) -> Verdict:
     design = any_design(seed)
-    write_atomic(folder / "design.toml", design_toml(design).encode())
+    write_atomic(folder / "design.toml", design_toml(design, resolved=True).encode())
     # Directed cases stand in for the sign-off set, whose search would take longer than all the rest.
     vectors = dataclasses.replace(mixed_vectors(design, seed), stimulus={"kind": KIND, "seed": seed})
     least_ratio = -(-timing(design).cycles_per_block // design.block_samples)

@@ -85,6 +85,15 @@ def _clipped(design: Design, signal: str, values: Complexes, codes_inside: int) 
     return np.clip(values.real, -limit, limit) + 1j * np.clip(values.imag, -limit, limit)
 
 
+def dependent(generator: Generator, gains: Complexes, rest: float) -> Complexes:
+    """Every transmit antenna has the first one's gains, and only `rest` times its own.
+
+    Each is turned, or the inner products of the columns would all be real and positive.
+    """
+    turns = generator.integers(8, size=(*gains.shape[1:3], 1)) / 8
+    return gains[:, :1] * np.exp(2j * np.pi * turns) + rest * gains
+
+
 def _gains(design: Design, generator: Generator) -> Complexes:
     """[receive, transmit, K, M]: the response. Most have some structure, and some are loud or faint."""
     shape = (design.receive, design.transmit, design.active_count, design.subsymbols)
@@ -94,7 +103,7 @@ def _gains(design: Design, generator: Generator) -> Complexes:
     if structure == "flat":  # an antenna's columns are orthogonal, with equal norms
         gains[:] = gains[..., :1]
     elif structure == "dependent":  # long searches
-        gains = gains[:, :1] + log_uniform(generator, 0.01, 0.5) * gains
+        gains = dependent(generator, gains, log_uniform(generator, 0.01, 0.5))
     elif structure == "sparse":  # entries of Q near 1
         gains *= generator.random(shape) < generator.uniform(0.1, 0.6)
     elif structure == "real":

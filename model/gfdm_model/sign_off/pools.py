@@ -19,7 +19,7 @@ from gfdm_model.fixed.inputs import channel_codes
 from gfdm_model.fixed.table import computed_blocks
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.stimulus import Chunk, modulation_in_turn
-from gfdm_model.sign_off.patterns import boundary_symbols, full_scale, log_uniform, received_bins
+from gfdm_model.sign_off.patterns import boundary_symbols, dependent, full_scale, log_uniform, received_bins
 
 _STREAMS = 1 << 31  # keeps the pools' random streams apart from the patterns'
 _CHANNELS, _ROWS = 96, (2048, 16384)  # a pool has so many channels' worth of rows, within these limits
@@ -54,7 +54,7 @@ def _climbed(design: Design, pool: Pool, stage: str, generator: np.random.Genera
     They start loud and nearly dependent, where one signal's overflow can lead to another's.
     """
     top, shape = full_scale(design, "response"), pool.gains.shape
-    gains = (pool.gains[:, :1] + 0.2 * pool.gains) * generator.uniform(0.2 * top, 0.6 * top, (shape[2], 1))
+    gains = dependent(generator, pool.gains, 0.2) * generator.uniform(0.2 * top, 0.6 * top, (shape[2], 1))
     noise = design.formats["noise"]
     pool = pool._replace(variance=generator.uniform(0.25, 1) * noise.high * noise.lsb)
     owners = np.arange(shape[2]) % _CLIMBERS

@@ -50,7 +50,8 @@ class Sequencer(wiring.Component):
         now = operation()
         rest = Signal(levels, reset_less=True)
         others = columns & ~(1 << pivot)
-        waiting.write(now.matrix, others, held_valid() & (now.kind == Kind.NORM))
+        # Only with a column's last chunk, or the next chunk would read the word as it is written.
+        waiting.write(now.matrix, others, held_valid() & (now.kind == Kind.NORM) & now.last_chunk)
         left = Mux(now.first_column, columns, rest)
         lowest = lowest_bit(m, "left", left)
         with m.If(held_valid() & now.last_chunk):
