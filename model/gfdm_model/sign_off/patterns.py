@@ -33,7 +33,11 @@ def _draw(design: Design, seed: int, number: int, blocks: int) -> Chunk:
     if number < FIRST_RANDOM:
         return next(Corners(blocks=blocks, seed=seed).chunks(design, number - FIRST_CORNER))
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
-    gains = _gains(design, generator)
+    # The two-stage detector's dividers overflow only there, and only some of those overflows show.
+    is_singular = not design.has_search and generator.random() < 0.15
+    gains = (
+        nearly_singular(design, generator, design.active_count) if is_singular else _gains(design, generator)
+    )
     response = _idle_bins(design, generator, design.receive, design.transmit)
     response[..., subcarrier_bins(design)] = gains
     noise = design.formats["noise"]
@@ -47,7 +51,9 @@ def _draw(design: Design, seed: int, number: int, blocks: int) -> Chunk:
         },
     )
     samples = _samples(design, generator, gains, blocks)
-    if not design.has_search and generator.random() < 0.2:
+    if is_singular:
+        variance = loud_noise(design, generator)
+    elif not design.has_search and generator.random() < 0.2:
         # P is largest where N0 is least, and its products where the symbols lie beyond the constellation.
         samples, variance = samples * generator.uniform(1, 2.5, (blocks, 1, 1)), 0.0
     return Chunk(number, 0, samples, response, variance)
@@ -76,16 +82,16 @@ def log_uniform(generator: Generator, low: float, high: float) -> float:
     return float(low * (high / low) ** generator.random())
 
 
-def full_scale(design: Design, signal: str) -> float:
+def _full_scale(design: Design, signal: str) -> float:
     return -design.formats[signal].low * design.formats[signal].lsb
 
 
 def _clipped(design: Design, signal: str, values: Complexes, codes_inside: int) -> Complexes:
-    limit = full_scale(design, signal) - codes_inside * design.formats[signal].lsb
+    limit = _full_scale(design, signal) - codes_inside * design.formats[signal].lsb
     return np.clip(values.real, -limit, limit) + 1j * np.clip(values.imag, -limit, limit)
 
 
-def dependent(generator: Generator, gains: Complexes, rest: float) -> Complexes:
+def _dependent(generator: Generator, gains: Complexes, rest: float) -> Complexes:
     """Every transmit antenna has the first one's gains, and only `rest` times its own.
 
     Each is turned, or the inner products of the columns would all be real and positive.
@@ -94,16 +100,27 @@ def dependent(generator: Generator, gains: Complexes, rest: float) -> Complexes:
     return gains[:, :1] * np.exp(2j * np.pi * turns) + rest * gains
 
 
+def nearly_singular(design: Design, generator: Generator, subcarriers: int) -> Complexes:
+    """Dependent columns whose energies just overflow, so that a determinant can be anything."""
+    gains = complex_normal(generator, design.receive, design.transmit, subcarriers, design.subsymbols)
+    levels = generator.uniform(0.2, 0.6, (subcarriers, 1)) * _full_scale(design, "response")
+    return _dependent(generator, gains, 0.2) * levels
+
+
+def loud_noise(design: Design, generator: Generator) -> float:
+    return generator.uniform(0.25, 1) * design.formats["noise"].high * design.formats["noise"].lsb
+
+
 def _gains(design: Design, generator: Generator) -> Complexes:
     """[receive, transmit, K, M]: the response. Most have some structure, and some are loud or faint."""
     shape = (design.receive, design.transmit, design.active_count, design.subsymbols)
-    gains, top = complex_normal(generator, *shape), full_scale(design, "response")
+    gains, top = complex_normal(generator, *shape), _full_scale(design, "response")
     lsb = design.formats["response"].lsb
     structure = generator.choice(["none", "flat", "dependent", "sparse", "real"], p=_shares([4, 1, 2, 2, 1]))
     if structure == "flat":  # an antenna's columns are orthogonal, with equal norms
         gains[:] = gains[..., :1]
     elif structure == "dependent":  # long searches
-        gains = dependent(generator, gains, log_uniform(generator, 0.01, 0.5))
+        gains = _dependent(generator, gains, log_uniform(generator, 0.01, 0.5))
     elif structure == "sparse":  # entries of Q near 1
         gains *= generator.random(shape) < generator.uniform(0.1, 0.6)
     elif structure == "real":
@@ -159,7 +176,7 @@ def _disturb(design: Design, generator: Generator, block: Complexes, level: floa
     """Change one block's bins [receive, K, M] in place."""
     kind = generator.choice(["none", "noise", "one pool", "one loud", "one bin"], p=_shares([8, 2, 1, 2, 1]))
     noise, subcarrier = complex_normal(generator, *block.shape), generator.integers(design.active_count)
-    top = full_scale(design, "spectrum") / design.fft_gain
+    top = _full_scale(design, "spectrum") / design.fft_gain
     if kind == "noise":
         block += noise * level * log_uniform(generator, 0.05, 2)
     elif kind == "one pool":  # uses up one budget, and leaves the other searches short
@@ -174,7 +191,7 @@ def _disturb(design: Design, generator: Generator, block: Complexes, level: floa
 
 def _add_peaks(design: Design, generator: Generator, block: Complexes) -> None:
     """Change one block's samples [receive, D] in place, so that values peak inside the FFT."""
-    top, size = full_scale(design, "samples"), design.block_size
+    top, size = _full_scale(design, "samples"), design.block_size
     antenna, kind = generator.integers(design.receive), generator.random()
     if kind < 0.15:
         # A comb of samples adds up in the first passes, and is spread out again by the later ones.

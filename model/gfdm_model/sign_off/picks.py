@@ -11,7 +11,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.link.stimulus import Chunk, Stimulus
 from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.patterns import draw_pattern
-from gfdm_model.sign_off.pools import draw_pool, pool_pattern
+from gfdm_model.sign_off.pools import PLAIN, draw_pool, pool_pattern
 
 BLOCKS = 4  # of each channel of the set
 
@@ -22,11 +22,11 @@ class Pick(NamedTuple):
     pattern: int  # or, with `rows`, the pool
     blocks: tuple[int, ...]
     rows: tuple[int, ...] = ()
-    loudest: str = ""  # the stage that the pool makes large, if any
+    kind: str = PLAIN  # of the pool
 
     def chunk(self, design: Design, seed: int) -> Chunk:
         if self.rows:
-            pool = draw_pool(design, seed, self.pattern, self.loudest)
+            pool = draw_pool(design, seed, self.pattern, self.kind)
             pattern = pool_pattern(design, seed, pool, self.rows, pattern_blocks(design))
         else:
             pattern = draw_pattern(design, seed, self.pattern, pattern_blocks(design))

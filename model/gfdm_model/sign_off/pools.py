@@ -19,8 +19,15 @@ from gfdm_model.fixed.inputs import channel_codes
 from gfdm_model.fixed.table import computed_blocks
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.stimulus import Chunk, modulation_in_turn
-from gfdm_model.sign_off.patterns import boundary_symbols, dependent, full_scale, log_uniform, received_bins
+from gfdm_model.sign_off.patterns import (
+    boundary_symbols,
+    log_uniform,
+    loud_noise,
+    nearly_singular,
+    received_bins,
+)
 
+PLAIN, SINGULAR = "plain", "singular"
 _STREAMS = 1 << 31  # keeps the pools' random streams apart from the patterns'
 _CHANNELS, _ROWS = 96, (2048, 16384)  # a pool has so many channels' worth of rows, within these limits
 _NOISE = (0.02, 0.25)  # with less, a wrong last bit of a reciprocal seldom reaches an LLR
@@ -34,29 +41,23 @@ class Pool(NamedTuple):
 
 
 @functools.lru_cache(maxsize=4)
-def draw_pool(design: Design, seed: int, number: int, loudest: str = "") -> Pool:
-    """Plain subcarriers; or those that make the stage `loudest` as large as they can."""
-    generator = np.random.default_rng(
-        np.random.SeedSequence(seed, spawn_key=(_STREAMS, number, len(loudest)))
-    )
-    rows = _CLIMBERS * _TRIES if loudest else int(np.clip(_CHANNELS * design.active_count, *_ROWS))
+def draw_pool(design: Design, seed: int, number: int, kind: str = PLAIN) -> Pool:
+    """`kind` may also name a stage, which the subcarriers then make as large as they can."""
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAMS, number, len(kind))))
+    sizes = {PLAIN: int(np.clip(_CHANNELS * design.active_count, *_ROWS)), SINGULAR: _ROWS[1]}
+    rows, modulation = sizes.get(kind, _CLIMBERS * _TRIES), modulation_in_turn(design, None, number)
     rows += -rows % design.active_count
+    if kind != PLAIN:
+        pool = Pool(nearly_singular(design, generator, rows), loud_noise(design, generator), modulation)
+        return pool if kind == SINGULAR else _climbed(design, pool, kind, generator)
     gains = complex_normal(generator, design.receive, design.transmit, rows, design.subsymbols)
-    pool = Pool(gains, log_uniform(generator, *_NOISE), modulation_in_turn(design, None, number))
-    if loudest:
-        return _climbed(design, pool, loudest, generator)
-    return pool._replace(gains=gains * generator.uniform(0.6, 1.5, (rows, 1)))
+    variance = log_uniform(generator, *_NOISE)
+    return Pool(gains * generator.uniform(0.6, 1.5, (rows, 1)), variance, modulation)
 
 
 def _climbed(design: Design, pool: Pool, stage: str, generator: np.random.Generator) -> Pool:
-    """Each of the first rows keeps the best of a few random steps, which grow shorter.
-
-    They start loud and nearly dependent, where one signal's overflow can lead to another's.
-    """
-    top, shape = full_scale(design, "response"), pool.gains.shape
-    gains = dependent(generator, pool.gains, 0.2) * generator.uniform(0.2 * top, 0.6 * top, (shape[2], 1))
-    noise = design.formats["noise"]
-    pool = pool._replace(variance=generator.uniform(0.25, 1) * noise.high * noise.lsb)
+    """Each of the first rows keeps the best of a few random steps, which grow shorter."""
+    gains, shape, stride = pool.gains, pool.gains.shape, np.abs(pool.gains).mean() / 6
     owners = np.arange(shape[2]) % _CLIMBERS
     for step in range(_STEPS):
         sizes = (
@@ -69,9 +70,7 @@ def _climbed(design: Design, pool: Pool, stage: str, generator: np.random.Genera
             + owners[:_CLIMBERS]
         )
         gains = gains[:, :, best[owners]]
-        gains[:, :, _CLIMBERS:] += (complex_normal(generator, *shape) * top / 16 * 0.65**step)[
-            :, :, _CLIMBERS:
-        ]
+        gains[:, :, _CLIMBERS:] += (complex_normal(generator, *shape) * stride * 0.65**step)[:, :, _CLIMBERS:]
     return pool._replace(gains=gains)
 
 

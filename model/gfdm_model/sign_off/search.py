@@ -5,21 +5,19 @@ then tried in the opposite order, which drops those that the later ones made nee
 """
 
 from collections import Counter
-from collections.abc import Iterator
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import at_full_scale, chunk_codes
-from gfdm_model.fixed.table import stage_table
+from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.limits import quick_nodes
+from gfdm_model.sign_off.overflows import overflow_picks
 from gfdm_model.sign_off.patterns import FIRST_CORNER, draw_pattern
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked, best_blocks, pattern_blocks
-from gfdm_model.sign_off.pools import channel_stages, draw_pool
 from gfdm_model.sign_off.table_search import table_picks
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import Variant, variants
@@ -31,13 +29,11 @@ MAX_WORK = 60_000_000  # in the units of `Reference.work`
 # Past either of these, only neighbours that no pattern has caught are looked for.
 THOROUGH_PATTERNS, THOROUGH_CHANNELS = 400, 80
 _REPEATED_SUBCARRIERS, _MOST_TIMES = 48, 8
-# A stage that overflows on fewer subcarriers gets more from so many pools, and so many at most from each.
-_RARE, _LOUD_POOLS, _LOUD_ROWS = 48, 4, 16
 _SLOW_TRIES = 8  # blocks with long searches that are tried on the budget's neighbours
 
 
 def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
-    """The plain links come first, and are always kept. The channels for the tables come last."""
+    """The plain links come first, and are always kept. The channels from pools come last."""
     forward, links, others = _Goals(design, top, seed), list[Pick](), list[Pick]()
     for number in range(FIRST_CORNER):
         # The benches count on three. One that is too slow gives way to the one before it.
@@ -54,31 +50,9 @@ def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
     for pick in links:
         backward.is_needed(pick)
     picks = (*links, *reversed([pick for pick in reversed(others) if backward.is_needed(pick)]))
-    picks += tuple(_rare_overflows(design, top, seed, picks))
+    picks += overflow_picks(design, top, seed, picks)
     inputs = (chunk_codes(design, pick.chunk(design, seed), new_tally()) for pick in picks)
     return (*picks, *table_picks(design, top, seed, inputs))
-
-
-def _rare_overflows(design: Design, top: str, seed: int, picks: tuple[Pick, ...]) -> Iterator[Pick]:
-    """Channels in which a stage of the channel overflows, if the patterns seldom made it do so."""
-    vectors, table = make_vectors(design, Picked(picks=picks, seed=seed)), stage_table(design)
-    for event in top_events(vectors, top):
-        stage = table.get(event.name) if event.kind == "overflow" and not event.impossible else None
-        if not stage or stage.per_block or "subcarrier" not in stage.inner_axes:
-            continue
-        count = event.count
-        for number in range(_LOUD_POOLS):
-            if count >= _RARE:
-                break
-            codes = channel_stages(design, draw_pool(design, seed, number, stage.name))[stage.name]
-            reached = at_full_scale(design, stage.name, codes).reshape(len(codes), -1).any(axis=-1)
-            rows = np.argsort(~reached, kind="stable").reshape(-1, design.active_count).tolist()
-            for some in rows[: -(-min(int(reached.sum()), _LOUD_ROWS) // design.active_count)]:
-                pick = Pick(number, tuple(range(BLOCKS)), tuple(some), stage.name)
-                inputs = chunk_codes(design, pick.chunk(design, seed), new_tally())
-                if len(affordable_blocks(design, inputs).quick) == BLOCKS:
-                    count += int(reached[some].sum())
-                    yield pick
 
 
 class _Goals:

@@ -34,8 +34,8 @@ class SignOff(Picked):
         for key, value in result_settings(design).items():
             if value != ours.get(key):
                 raise InputError(f"the sign-off set is for {key} = {ours.get(key)!r}, and not {value!r}")
-        tables = sum(bool(pick.rows and not pick.loudest) for pick in self.picks)
-        return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0, "table_channels": tables}
+        pooled = sum(bool(pick.rows) for pick in self.picks)
+        return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0, "pooled_channels": pooled}
 
 
 def find_sign_off(design: DesignSource, *, top: str = "receiver", seed: int = 0) -> SignOff:
@@ -71,7 +71,7 @@ def _cached(entry: Path) -> tuple[Pick, ...] | None:
     try:
         text = entry.read_text("ascii")
         picks = tuple(
-            Pick(n, tuple(blocks), tuple(rows), loud) for n, blocks, rows, loud in json.loads(text)["picks"]
+            Pick(n, tuple(blocks), tuple(rows), kind) for n, blocks, rows, kind in json.loads(text)["picks"]
         )
     except (OSError, ValueError, TypeError, KeyError):
         return None

@@ -43,8 +43,8 @@ def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], list[Turn]]
 
 
 def rule_channels(vectors: VectorSet) -> int:
-    """How many come before those that a sign-off set has only for its tables, which need just one pass."""
-    return vectors.channels - vectors.stimulus.get("table_channels", 0)
+    """How many come before a sign-off set's channels for tables and rare overflows, which need one pass."""
+    return vectors.channels - vectors.stimulus.get("pooled_channels", 0)
 
 
 def lagging_scripts(vectors: VectorSet, top: str) -> list[list[Turn]]:
