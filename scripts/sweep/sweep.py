@@ -13,6 +13,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from gfdm_model import InputError, ToolError
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_writer import design_toml
 from gfdm_model.sign_off.stimulus import KIND
@@ -37,9 +38,12 @@ def _report(seed: int, output: Path) -> tuple[bool, str]:
     """Only a failure's folder is kept."""
     start, folder, design = time.monotonic(), output / str(seed), any_design(seed)
     shutil.rmtree(folder, ignore_errors=True)
-    verdict = check(seed, folder)
     sizes = f"K = {design.subcarriers}, M = {design.subsymbols}, A = {design.active_count}"
     heading = f"{seed}: {design.algorithm}, {sizes}, {design.transmit}×{design.receive}"
+    try:
+        verdict = check(seed, folder)
+    except (InputError, ToolError) as error:
+        return False, f"{heading}: ERROR\n  {error}"
     if verdict.passed:
         shutil.rmtree(folder)
         outcome = "passed" if verdict.latency else "passed, but not live"

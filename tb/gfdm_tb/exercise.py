@@ -6,12 +6,16 @@ from gfdm_model import VectorSet, neighbours
 from gfdm_model.fixed.table import packing
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.neighbours import TABLE
+from gfdm_model.sign_off.tops import subjects
+from gfdm_model.vectors.events.sphere import cannot_exhaust
+from gfdm_rtl import timing
 from gfdm_tb.harness.arrivals import arrivals
+from gfdm_tb.harness.rate import AT_THE_BUDGET, OFTEN, RATE
+from gfdm_tb.harness.script import lane_budget, lane_loads
 
 Checklist = dict[str, bool]  # each entry is "kind: what", and is true if the run exercised it
 
 UNKNOWN_VALUES = "X: registers and memories that are read before they are set"
-RATE = "rate: blocks that take too long"
 SOAK = "soak: rare values and rare coincidences, which only many random blocks meet"
 _LABEL_EVENTS = ("backtrack", "label")
 
@@ -44,7 +48,20 @@ def checklist(vectors: VectorSet, top: str, *, by: str) -> Checklist:
         found[f"flag: {flag} staying low"] = by_value and not high.all()
     if ports.channel:
         found["channel: a change to another one"] = bool((stages["response"] != stages["response"][0]).any())
-    return found | dict.fromkeys([*arrivals(ports), RATE, SOAK, UNKNOWN_VALUES], False)
+    return found | dict.fromkeys([*arrivals(ports), *_rates(vectors, top), SOAK, UNKNOWN_VALUES], False)
+
+
+def _rates(vectors: VectorSet, top: str) -> list[str]:
+    design = vectors.design
+    searches = "search" in subjects(design, top) and not cannot_exhaust(design, design.vector_budget)
+    changes = timing(design, top=top).blocks_per_channel
+    return [RATE, *([AT_THE_BUDGET] if searches else []), *([OFTEN] if changes else [])]
+
+
+def rates_reached(vectors: VectorSet) -> list[str]:
+    """By a run that has a limit. A design with too few lanes keeps up until the searches are long."""
+    busy = lane_loads(vectors).max() >= 0.9 * lane_budget(vectors.design)
+    return [RATE, *([AT_THE_BUDGET] if busy else [])]
 
 
 def with_reached(checklist: Checklist, reached: Collection[str]) -> Checklist:

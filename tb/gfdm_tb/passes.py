@@ -54,7 +54,7 @@ def run_passes(
 ) -> Findings:
     passes, live = [name for bench in benches for name in _PASSES[bench]], "live" in benches
     frames = {
-        "unstalled": sum(map(len, steady_script(vectors, settings.top))),
+        "unstalled": len(steady_script(vectors, settings.top)[0]) + 3,  # and the least that is timed
         "stalled": 1 + len(crowded_script(vectors, settings.top, random.Random(0))),  # and the lone block
         "four_state": len(brief_script(vectors, settings.top)),
     }

@@ -10,7 +10,7 @@ from gfdm_model import VectorSet, write_vectors
 from gfdm_model.fixed.table import TOPS, packing
 from gfdm_model.scoring.errors import ErrorJudge
 from gfdm_tb.builds import Builds, Compiled, compile_for, signs_off
-from gfdm_tb.exercise import RATE, UNKNOWN_VALUES, checklist, with_reached
+from gfdm_tb.exercise import UNKNOWN_VALUES, checklist, rates_reached, with_reached
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.answers import ANSWERS, Answers
 from gfdm_tb.harness.settings import Settings
@@ -66,11 +66,13 @@ def simulate(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pat
     if found.waves and not job.dut:
         write_view(found.waves, job.design, job.top, job.module)
     totals = {key: getattr(vectors, key) for key in ("vectors", "cut_short", "overflows", "stimulus")}
-    reached = {
-        RATE: job.rate_limit,
-        UNKNOWN_VALUES: builds.four_state or builds.main.tool.name != "verilator",
-    }
-    exercised = with_reached(exercised, found.reached.union(filter(reached.get, reached)))
+    has_x = builds.four_state or builds.main.tool.name != "verilator"
+    reached = [
+        *found.reached,
+        *(rates_reached(vectors) if job.rate_limit else []),
+        *([UNKNOWN_VALUES] if has_x else []),
+    ]
+    exercised = with_reached(exercised, reached)
     return Run(
         found, shown.tool, totals | {"cycles_per_block_limit": job.rate_limit}, exercised, shown.folder
     )

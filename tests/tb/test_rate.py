@@ -8,23 +8,24 @@ from gfdm_cli import main
 from gfdm_model import Simulation
 from gfdm_rtl import generate_verilog, timing
 from gfdm_tb import verify
-from gfdm_tb.exercise import RATE
-from gfdm_tb.harness.rate import Pace
+from gfdm_tb.harness.rate import AT_THE_BUDGET, RATE, Pace
 from gfdm_tb.harness.script import Turn
-from rtl_designs import TINY, TINY_TWO_STAGE, assert_passes, wrap
+from rtl_designs import TINY, TINY_TWO_STAGE, as_sign_off, assert_passes, wrap
 
 LINK = Simulation(snr_db=12, channels=4, blocks=3)
 ONE_ANTENNA = TINY_TWO_STAGE.replace(transmit=1, receive=1)
+ONE_LEVEL = TINY.replace(subsymbols=1, transmit=1, receive=1, node_budget=1)
 verilog = functools.cache(generate_verilog)
 
 
 def paused(design, top, port, clocks, when="1"):
     """The right design, whose input is shut for so many clocks after each frame for which `when` holds."""
     body = f"""
-    reg [15:0] shut = 0, frames = 0; reg [7:0] bits = 0;
+    reg [15:0] shut = 0, frames = 0; reg [255:0] earlier = 0;
     wire ends = {port}_tvalid & {port}_tready & {port}_tlast;
     always @(posedge aclk) begin
       frames <= frames + ends;
+      if (ends) earlier <= {port}_tdata;
       shut <= !aresetn ? 0 : ends && ({when}) ? {clocks} : shut - (shut != 0);
     end"""
     rewired = {f"{port}_tvalid": f"{port}_tvalid & !shut", f"{port}_tready": f"good_{port}_tready & !shut"}
@@ -66,15 +67,45 @@ def test_a_top_without_blocks_keeps_the_rate_of_its_channels(tmp_path):
 
 @pytest.mark.parametrize(
     "port, clocks, when",
-    [("s_axis_channel", 12, "1"), ("s_axis_data", 60, "frames == 5")],
-    ids=["at each channel", "on one block"],
+    [("s_axis_channel", 4, "1"), ("s_axis_data", 60, "frames % 11 == 5")],
+    ids=["at each channel", "on some blocks"],
 )
 def test_a_design_that_is_slow_only_now_and_then_fails(port, clocks, when, tmp_path):
     verdict = verify_text(
         ONE_ANTENNA, "receiver", paused(ONE_ANTENNA, "receiver", port, clocks, when), tmp_path
     )
+    assert not verdict.passed and not verdict.mismatches and "too slow" in verdict.faults[0]
+
+
+def test_a_search_that_is_quick_only_on_a_repeated_block_fails(tmp_path):
+    text = paused(ONE_LEVEL, "search", "s_axis_data", 40, "s_axis_data_tdata != earlier")
+    verdict = verify_text(ONE_LEVEL, "search", text, tmp_path, as_sign_off(ONE_LEVEL, LINK))
     assert verdict.cycles_per_block <= verdict.cycles_per_block_limit
-    assert not verdict.passed and "too slow: the" in verdict.faults[0]
+    assert not verdict.passed and "0 of them with a new channel" in verdict.faults[0]
+
+
+def test_a_right_design_whose_output_comes_in_long_bursts_passes(tmp_path):
+    body = """
+    reg [63:0] held [0:255]; reg [7:0] put = 0, got = 0, released = 0; reg [5:0] tick = 0;
+    wire room = put - got != 8'd255;
+    wire [63:0] head = held[got];
+    always @(posedge aclk) begin
+      tick <= tick + 1;
+      if (good_m_axis_tvalid & room) held[put] <= {good_m_axis_tdata, good_m_axis_tuser, good_m_axis_tlast};
+      put <= aresetn ? put + (good_m_axis_tvalid & room) : 0;
+      got <= aresetn ? got + (m_axis_tvalid & m_axis_tready) : 0;
+      released <= !aresetn ? 0 : tick ? released : put;
+    end"""
+    rewired = {"m_axis_tvalid": "got != released", "m_axis_tready": "room", "m_axis_tdata": "head >> 2"}
+    rewired |= {"m_axis_tuser": "head[1]", "m_axis_tlast": "head[0]"}
+    text = wrap(TINY, "reorder", verilog(TINY, top="reorder"), body, **rewired)
+    assert verify_text(TINY, "reorder", text, tmp_path).passed
+
+
+def test_searches_that_are_all_short_are_said_to_prove_little(tmp_path):
+    design = TINY.replace(node_budget=40)
+    verdict = verify(design, Simulation(snr_db=20), top="search", output=tmp_path)
+    assert verdict.passed and AT_THE_BUDGET in verdict.unexercised and RATE not in verdict.unexercised
 
 
 def test_another_detector_is_not_held_to_our_rate_and_the_verdict_says_so(tmp_path):
@@ -89,8 +120,8 @@ def test_another_detector_is_not_held_to_our_rate_and_the_verdict_says_so(tmp_pa
 
 def test_time_that_was_saved_does_not_pay_for_a_later_delay():
     script, pace = [Turn(0, 0, number == 0) for number in range(9)], Pace(10, 1, 10)
-    assert pace.overrun(script, [0, 1, 2, 3, 23, 33, 43, 53, 63]) is None
-    assert "the 2 frames" in pace.overrun(script, [0, 1, 2, 3, 23, 34, 44, 54, 64])
+    assert pace.slow_stretch(script, [0, 1, 2, 3, 23, 33, 43, 53, 63]) is None
+    assert pace.slow_stretch(script, [0, 1, 2, 3, 23, 34, 44, 54, 64]) == slice(4, 6)
 
 
 @pytest.mark.parametrize(

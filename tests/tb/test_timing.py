@@ -152,6 +152,48 @@ def test_a_watchdog_inside_a_frame_is_found(port, tmp_path):
     assert not verify_text(text, tmp_path).passed
 
 
+@pytest.mark.parametrize(
+    "waiting, then",
+    [
+        ("m_axis_tvalid & m_axis_tlast & !m_axis_tready", "1"),
+        ("!s_axis_data_tvalid & first & used", "s_axis_data_tvalid & !s_axis_data_tuser"),
+    ],
+    ids=["the last beat refused", "idle before a block of the same channel"],
+)
+def test_a_watchdog_between_frames_is_found(waiting, then, tmp_path):
+    body = f"""
+    reg [9:0] waited = 0; reg first = 1, spoilt = 0, used = 0;
+    always @(posedge aclk) begin
+      waited <= {waiting} ? waited + !(&waited) : 0;
+      if (s_axis_data_tvalid & s_axis_data_tready) {{first, used}} <= {{s_axis_data_tlast, 1'b1}};
+      if (!aresetn) {{first, used}} <= 2;
+      if ((&waited) && {then}) spoilt <= 1;
+    end"""
+    text = wrap(LAST_BIN_FIRST, TOP, verilog(), body, m_axis_tdata="good_m_axis_tdata ^ spoilt")
+    assert verify_text(text, tmp_path, vectors=LINK).passed
+    assert not verify_text(text, tmp_path).passed
+
+
+def test_a_deep_buffer_that_never_says_it_is_full_is_found(tmp_path):
+    body = """
+    reg [63:0] held [0:1023]; reg [9:0] put = 0, got = 0;
+    wire [63:0] head = held[got];
+    always @(posedge aclk) begin
+      if (s_axis_data_tvalid) held[put] <= {s_axis_data_tdata, s_axis_data_tuser, s_axis_data_tlast};
+      put <= aresetn ? put + s_axis_data_tvalid : 0;
+      got <= aresetn ? got + (put != got && good_s_axis_data_tready) : 0;
+    end"""
+    rewired = {
+        "s_axis_data_tready": "1",
+        "s_axis_data_tvalid": "put != got",
+        "s_axis_data_tdata": "head >> 2",
+    }
+    rewired |= {"s_axis_data_tuser": "head[1]", "s_axis_data_tlast": "head[0]"}
+    text = wrap(LAST_BIN_FIRST, TOP, verilog(), body, **rewired)
+    assert verify_text(text, tmp_path, vectors=LINK).passed
+    assert not verify_text(text, tmp_path).passed
+
+
 def test_a_store_that_does_not_wait_for_its_channel_fails(tmp_path):
     assert verilog().count(" & readable)") == 1
     assert not verify_text(verilog().replace(" & readable)", ")"), tmp_path).passed

@@ -1,7 +1,8 @@
 """The neighbours with one wrong entry in a table, and whether an input shows that entry at a top's ports."""
 
+import itertools
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -104,8 +105,15 @@ class TableFaults:
         One run tries an entry in each group of subcarriers, since the groups do not affect each other.
         """
         shown: dict[WrongEntry, Array] = {}
+        # A table at a time, or a block that runs again would undo the changes that were made to its results.
+        for _, effects in itertools.groupby(self.effects(run.stages), lambda effect: effect.wrong.table):
+            shown |= self._shown(run, effects)
+        return shown
+
+    def _shown(self, run: Reference, effects: Iterable[Effect]) -> dict[WrongEntry, Array]:
+        shown: dict[WrongEntry, Array] = {}
         queues = [deque[Effect]() for _ in range(run.groups)]
-        for effect in self.effects(run.stages):
+        for effect in effects:
             queues[effect.subcarrier % run.groups].append(effect)
         while any(queues):
             tried = {}

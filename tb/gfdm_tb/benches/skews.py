@@ -11,48 +11,40 @@ from gfdm_tb.harness import workload
 from gfdm_tb.harness.arrivals import BLOCKS_AHEAD, CHANNELS_AHEAD, EVERY_OFFSET, NEAR
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import CHANNEL, DATA, clocks, now
-from gfdm_tb.harness.script import Turn, quick_turns
-
-_MOST_STORED = 64  # channels that are sent ahead, if the design refuses none
+from gfdm_tb.harness.script import Turn, endless_stay, quick_turns
 
 
 @cocotb.test()
 async def skewed(dut: Any) -> None:
     with bench_pass(dut, "skewed") as bench:
         await bench.drivers.start()
-        turns, far = (
-            quick_turns(bench.vectors, bench.top, bench.generator),
-            workload.far_clocks(bench.vectors, bench.top),
-        )
-        await _blocks_ahead(bench, turns, far)
-        await _channels_ahead(bench, turns, far)
-        await _every_offset(bench, turns, far)
+        turns = quick_turns(bench.vectors, bench.top, bench.generator)
+        await _blocks_ahead(bench, turns)
+        await _channels_ahead(bench, turns)
+        await _every_offset(bench, turns, bench.far)
         await bench.finish()
 
 
-async def _blocks_ahead(bench: Bench, turns: Iterator[Turn], far: int) -> None:
-    """More blocks than the design holds, and then each channel only when those before it are answered."""
-    first, *others = itertools.islice(turns, 3)
-    stays = [[first, *[first._replace(marked=False)] * bench.timing.blocks_in_flight], *([t] for t in others)]
-    bench.drivers.send(DATA, [turn for stay in stays for turn in stay])
-    for stay in stays:
-        await clocks(far)
+async def _blocks_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
+    """Blocks until one is refused, and then each channel only when those before it are answered."""
+    first, refused = await bench.fill(DATA, endless_stay(bench.vectors, next(turns), bench.generator))
+    others = [[turn] for turn in itertools.islice(turns, 2)]
+    for stay in others:
+        bench.drivers.send(DATA, stay)
+    for stay in (first, *others):
+        await clocks(1 if stay is first else bench.far)
         bench.drivers.send(CHANNEL, stay)
         await bench.check(stay)
-    bench.report.reached.append(BLOCKS_AHEAD)
+    bench.report.reached += [BLOCKS_AHEAD] if refused else []
 
 
-async def _channels_ahead(bench: Bench, turns: Iterator[Turn], far: int) -> None:
-    """Channels until one is refused for long, and then each block only when the one before it is answered."""
-    script, source = list[Turn](), bench.drivers.sources[CHANNEL]
-    while len(script) < _MOST_STORED and source.idle():
-        script.append(next(turns))
-        bench.drivers.send(CHANNEL, script[-1:])
-        await clocks(far)
+async def _channels_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
+    """Channels until one is refused, and then each block only when the one before it is answered."""
+    script, refused = await bench.fill(CHANNEL, turns)
     for turn in script:
         bench.drivers.send(DATA, [turn])
         await bench.check([turn])
-    bench.report.reached.append(CHANNELS_AHEAD)
+    bench.report.reached += [CHANNELS_AHEAD] if refused else []
 
 
 async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:

@@ -1,6 +1,5 @@
 """Two passes over a vector set, for any block: one at full rate, and one under stalls after a reset."""
 
-import math
 import random
 from typing import Any
 
@@ -9,10 +8,9 @@ import cocotb
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import clocks
-from gfdm_tb.harness.rate import Pace, recent_rate, repeating_rate
+from gfdm_tb.harness.pacing import play_timed
 from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
 
-_SETTLING_REPEATS = (1, 4, 16)
 _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
 
 
@@ -20,10 +18,7 @@ _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
 async def unstalled(dut: Any) -> None:
     with bench_pass(dut, "unstalled") as bench:
         await bench.drivers.start()
-        script, timed = steady_script(bench.vectors, bench.top)
-        await _at_full_rate(bench, script)
-        await _time(bench, timed)
-        await _at_full_rate(bench, _short_stays(bench))
+        await play_timed(bench, *steady_script(bench.vectors, bench.top))
         if bench.vectors.stimulus.get("kind") == KIND:
             await _lagging_lanes(bench)
             if script := early_channels_script(bench.vectors, bench.top, _EARLY_CHANNELS_CLOCKS):
@@ -37,51 +32,6 @@ async def _lagging_lanes(bench: Bench) -> None:
     for script in lagging_scripts(bench.vectors, bench.top)[: _LAGGING_CLOCKS // max(each, 1)]:
         bench.drivers.queue(script)
         await bench.check(script)
-
-
-def _short_stays(bench: Bench) -> list[Turn]:
-    """Channels that change as often as the design's rate allows, if that is more often than in the set."""
-    vectors, blocks = bench.vectors, bench.timing.blocks_per_channel
-    if not (bench.cycles_per_block and blocks and blocks < vectors.blocks):
-        return []
-    visits = range(2 * bench.timing.blocks_in_flight // blocks)
-    return [Turn(visit % vectors.channels, block, block == 0) for visit in visits for block in range(blocks)]
-
-
-async def _at_full_rate(bench: Bench, script: list[Turn]) -> None:
-    """A design can keep its rate on one block, and be slow on others or at each change of channel."""
-    bench.drivers.queue(script)
-    ends = [frame.stop for frame in await bench.check(script)]
-    if script and bench.cycles_per_block:
-        pace = Pace.of(bench.vectors.design, bench.top, bench.cycles_per_block)
-        bench.report.too_slow = bench.report.too_slow or pace.overrun(script, ends)
-
-
-async def _time(bench: Bench, timed: list[Turn]) -> None:
-    """Blocks leave in bursts, which spread out for a while and so look slower than they are.
-
-    A design is therefore too slow only if it stays so until the pattern of its output repeats.
-    """
-    period, limit = bench.timing.period, bench.cycles_per_block or math.inf
-    for repeats in _SETTLING_REPEATS:
-        # From empty buffers, or a backlog would leave faster than blocks can come in.
-        bench.drivers.queue(timed * repeats)
-        ends = [frame.stop for frame in await bench.check(timed * repeats)]
-        later = ends[-max(len(ends) // 2, 2 * period + 1) :]
-        if repeats == 1:
-            rate = recent_rate(ends, period)
-            if rate <= limit:
-                break
-        else:
-            rate = (later[-1] - later[(len(later) - 1) % period]) / ((len(later) - 1) // period * period)
-        # The source or another design can set a pattern with another length than the search's own period.
-        if (exact := repeating_rate(later)) or rate <= limit:
-            rate = exact or rate
-            break
-    bench.report.measured["cycles_per_block"] = math.ceil(rate) if rate > limit else round(rate)
-    if rate > limit:
-        frame = "block" if bench.ports.output.per_block else "channel"
-        bench.report.too_slow = f"a {frame} takes {math.ceil(rate)} clocks, and the limit is {limit}"
 
 
 @cocotb.test()

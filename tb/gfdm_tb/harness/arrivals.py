@@ -6,14 +6,15 @@ NEAR = 12  # clocks to each side of the moment at which a block stops waiting
 
 CHANNELS_AHEAD = "timing: channels far ahead of their blocks"
 BLOCKS_AHEAD = "timing: blocks far ahead of their channels"
+FULL = "timing: the output refused until an input is refused too"
 EVERY_OFFSET = f"timing: a block at every offset within {NEAR} clocks of the moment at which it stops waiting"
 
 
 def starved(port: str) -> str:
-    return f"timing: a long pause inside a frame on {port}"
+    return f"timing: long pauses on {port}"
 
 
 def arrivals(ports: Ports) -> list[str]:
     """The checklist's entries for a top."""
     orders = [CHANNELS_AHEAD, BLOCKS_AHEAD, EVERY_OFFSET] if ports.channel and ports.data else []
-    return orders + [starved(name) for name, port in ports.named().items() if port.beats > 1]
+    return [*orders, FULL, *map(starved, ports.named())]

@@ -2,23 +2,28 @@
 
 import contextlib
 import functools
+import math
 import random
 import traceback
 from collections.abc import Iterable, Iterator
 from typing import Any
+
+from cocotb.triggers import First
 
 from gfdm_model import read_vectors
 from gfdm_model.fixed.table import packing
 from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_rtl import timing
 from gfdm_tb.harness.answers import ANSWERS, Answers
-from gfdm_tb.harness.drivers import Drivers, to_clocks
+from gfdm_tb.harness.drivers import Drivers, clocks, to_clocks
+from gfdm_tb.harness.rate import own_rate
 from gfdm_tb.harness.rules import require_known
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.settings import PROGRESS_MARK, Report, Settings, report_path
-from gfdm_tb.harness.workload import settling_clocks
+from gfdm_tb.harness.workload import far_clocks, settling_clocks
 
+_MOST_HELD_BEATS = 1 << 14  # a design that takes more with no answer is not filled
 _read_once = functools.cache(read_vectors)
 _solve_once = functools.cache(DistanceJudge)
 _kept_across_passes = functools.cache(Answers)
@@ -53,6 +58,24 @@ class Bench:
     @functools.cached_property
     def settling_clocks(self) -> int:
         return settling_clocks(self.vectors, self.top)
+
+    @functools.cached_property
+    def far(self) -> int:
+        """Longer for a design that may be slower than ours."""
+        slower = math.ceil((self.cycles_per_block or 1) / own_rate(self.vectors.design, self.top))
+        return slower * far_clocks(self.vectors, self.top)
+
+    async def fill(self, port: str, turns: Iterator[Turn]) -> tuple[list[Turn], bool]:
+        """Send frames to one input until one is refused for long. Returns them, and whether one was."""
+        beats, script = self.ports.named()[port].beats, list[Turn]()
+        while len(script) < max(_MOST_HELD_BEATS // beats, 2 * self.timing.blocks_in_flight):
+            script.append(next(turns))
+            self.drivers.send(port, script[-1:])
+            emptied = self.drivers.sources[port].emptied
+            await First(emptied.wait(), clocks(self.far))
+            if not emptied.is_set():
+                return script, True
+        return script, False
 
     async def expect_silence(self) -> None:
         await self.drivers.expect_silence(self.settling_clocks)

@@ -136,6 +136,16 @@ class Drivers:
         if self.dut.m_axis_tvalid.value != 1:
             await self._patiently(RisingEdge(self.dut.m_axis_tvalid), "no output came")
 
+    async def take_one(self) -> None:
+        """From a falling edge with the sink paused, take one beat and wait for the next to be offered."""
+        # The sink reads `pause` once between two edges, so it sees this for exactly one clock.
+        self.sink.pause = False
+        await Timer(1, "ns")
+        self.sink.pause = True
+        await clocks(3)
+        await self.offered()
+        await FallingEdge(self.dut.aclk)
+
     async def taken(self) -> None:
         """From a clock edge, wait for the one that takes the beat on offer on `s_axis_data`."""
         while not self.dut.s_axis_data_tready.value:

@@ -48,6 +48,8 @@ async def check_misframed(bench: Bench, timetable: Timetable, blocks_per_channel
     ):
         add_good(channel_turns(bench, 0, 1) if not expected else [plain])
         timetable.add_block(beats, wait=len(beats) != 1 or not hurried)
+        if len(frames) > 1 and not hurried:  # the extra beat is filled up to a block as well
+            timetable.add_block([])
         expected += frames
         add_good([plain])
         timetable.add_block([])  # one block's pause, to clear what the fault held up

@@ -5,11 +5,17 @@ import statistics
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from gfdm_model import Design
 from gfdm_model.fixed.table import packing
 from gfdm_model.sign_off.tops import subjects
 from gfdm_rtl import timing
 from gfdm_tb.harness.script import Turn
+
+RATE = "rate: blocks that take too long"
+AT_THE_BUDGET = "rate: a block that keeps a lane busy for its whole budget"
+OFTEN = "rate: a new channel as often as the design allows"
 
 
 def own_rate(design: Design, top: str) -> int:
@@ -19,11 +25,11 @@ def own_rate(design: Design, top: str) -> int:
 
 
 class Pace(NamedTuple):
-    """What a long run may take, with every input on offer and the output never refused."""
+    """What a run may take, with every input on offer and the output never refused."""
 
     rate: int  # clocks for each frame
     channel_blocks: int  # a channel may take as long as so many blocks, if it has fewer
-    slack: int  # clocks by which a burst of frames may be late
+    slack: int  # clocks by which one of our own bursts of frames can be late
 
     @classmethod
     def of(cls, design: Design, top: str, rate: int) -> "Pace":
@@ -33,33 +39,38 @@ class Pace(NamedTuple):
         bursts = math.ceil(bounds.latency / own) if "search" in subjects(design, top) else 0
         return cls(rate, channel_blocks, (bounds.period + bursts) * rate)
 
-    def overrun(self, script: Sequence[Turn], ends: Sequence[int]) -> str | None:
-        """The first stretch of the script that was too slow, in words. It may start at any frame."""
-        first, due, stay, longest = 0, ends[0], 1, 1
+    def lap(self, pattern: Sequence[Turn]) -> int:
+        """The clocks for each time that the pattern is played, again and again."""
+        marks = [number for number, turn in enumerate(pattern) if turn.marked]
+        stays = np.diff([*marks, marks[0] + len(pattern)] if marks else [])
+        return self.rate * (len(pattern) + sum(max(self.channel_blocks - int(stay), 0) for stay in stays))
+
+    def slow_stretch(self, script: Sequence[Turn], ends: Sequence[int]) -> slice | None:
+        """The first that took too long, from whichever frame it starts at. Bursts can only seem to."""
+        first, due, stay = 0, ends[0], 1
         for number, (turn, end) in enumerate(zip(script[1:], ends[1:], strict=True), 1):
             due += self.rate * (1 + max(self.channel_blocks - stay, 0) if turn.marked else 1)
             stay = 1 if turn.marked else stay + 1
-            longest = max(longest, min(stay, self.channel_blocks))
-            # The blocks of a stay can be quick, which leaves more of the next channel's time to wait for.
-            if end > due + self.slack + (longest - 1) * self.rate:
-                return (
-                    f"the {number - first} frames up to block {turn.block} of channel {turn.channel} took "
-                    f"{end - ends[first]} clocks, and at {self.rate} a block they have {due - ends[first]}"
-                )
+            if end > due + self.slack:
+                return slice(first + 1, number + 1)
             if end < due:
                 first, due = number, end
         return None
 
 
-def recent_rate(ends: Sequence[int], period: int) -> float:
-    """Of the last bursts, which have `period` frames each."""
-    return statistics.median(ends[-1 - back] - ends[-1 - back - period] for back in range(period)) / period
+def recent_lap(ends: Sequence[int], frames: int) -> float:
+    """The clocks that the last laps of so many frames took."""
+    return statistics.median(ends[-1 - back] - ends[-1 - back - frames] for back in range(frames))
 
 
-def repeating_rate(ends: Sequence[int]) -> float | None:
-    """If the frames leave in a pattern that repeats, whatever its length."""
-    for length in range(1, len(ends) // 2 + 1):
-        spans = {later - earlier for earlier, later in zip(ends, ends[length:], strict=False)}
-        if len(spans) == 1:
-            return spans.pop() / length
-    return None
+def settled_lap(ends: Sequence[int], frames: int) -> tuple[float, float]:
+    """The same for the later half of a long run, and how far bursts can have moved it.
+
+    That is 0 if the frames leave in a pattern that repeats, whatever its length.
+    """
+    later = np.array(ends[-max(len(ends) // 2, 2 * frames + 1) :])
+    for length in range(frames, len(later) // 2 + 1, frames):
+        if len(spans := np.unique(later[length:] - later[:-length])) == 1:
+            return float(spans[0] * frames / length), 0
+    laps = (len(later) - 1) // frames
+    return float(later[-1] - later[-1 - laps * frames]) / laps, float(np.diff(later).max()) / laps

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model import VectorSet
+from gfdm_model import Design, VectorSet
+from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.fixed.table import packing
 from gfdm_model.sign_off.tops import subjects
 from gfdm_model.vectors.vector_set import constellations_of, node_counts
@@ -26,19 +27,28 @@ def _stay(vectors: VectorSet, top: str, channel: int) -> list[Turn]:
     return [Turn(channel, block, block == 0) for block in range(blocks)]
 
 
-def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], list[Turn]]:
-    """Every block, ending on the channel of the one with the busiest lane; and repeats of it, to time."""
-    design, bounds = vectors.design, timing(vectors.design, top=top)
-    lanes = np.arange(design.active_count) % design.pools % design.lanes
-    load = (node_counts(vectors.design, vectors.stages) @ np.eye(design.lanes, dtype=np.int64)[lanes]).max(
-        axis=-1
-    )
+def lane_loads(vectors: VectorSet) -> Codes:
+    """[channel, block]: the nodes of the busiest lane."""
+    return (node_counts(vectors.design, vectors.stages) @ _lanes(vectors.design)).max(axis=-1)
+
+
+def lane_budget(design: Design) -> int:
+    return int(_lanes(design).sum(axis=0).max()) * design.vector_budget
+
+
+def _lanes(design: Design) -> Codes:
+    """[subcarrier, lane]: 1 where the lane searches it."""
+    return np.eye(design.lanes, dtype=np.int64)[np.arange(design.active_count) % design.pools % design.lanes]
+
+
+def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], Turn]:
+    """Every block, ending on the channel of the one with the busiest lane; and that one, to time."""
     # Where every block takes as long, the largest modulation is the likeliest to be slow in other RTL.
-    load = 8 * load + np.array([each.bits for each in constellations_of(vectors)])[:, None]
+    load = 8 * lane_loads(vectors) + np.array([each.bits for each in constellations_of(vectors)])[:, None]
     hardest, block = map(int, np.unravel_index(load.argmax(), load.shape))
     channels = sorted(range(vectors.channels), key=lambda channel: channel == hardest)
-    repeats, per_block = bounds.blocks_in_flight + 2 * bounds.period, packing(design, top).output.per_block
-    timed = [Turn(hardest, block, False) if per_block else Turn(hardest, 0, True)] * repeats
+    per_block = packing(vectors.design, top).output.per_block
+    timed = Turn(hardest, block, False) if per_block else Turn(hardest, 0, True)
     return [turn for channel in channels for turn in _stay(vectors, top, channel)], timed
 
 
@@ -95,6 +105,15 @@ def quick_turns(vectors: VectorSet, top: str, generator: random.Random) -> Itera
     while True:
         for channel in generator.sample(range(vectors.channels), vectors.channels):
             yield Turn(channel, int(blocks[channel]), True)
+
+
+def endless_stay(vectors: VectorSet, first: Turn, generator: random.Random) -> Iterator[Turn]:
+    """That turn, and then its channel's quicker blocks in no fixed order."""
+    nodes = node_counts(vectors.design, vectors.stages)[first.channel].sum(axis=-1)
+    quick = np.flatnonzero(nodes <= 2 * np.median(nodes)).tolist()
+    yield first
+    while True:
+        yield Turn(first.channel, generator.choice(quick), False)
 
 
 def brief_script(vectors: VectorSet, top: str) -> list[Turn]:

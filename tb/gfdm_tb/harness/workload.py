@@ -14,7 +14,7 @@ _MARGIN = 4  # for the stalls, and for other people's designs
 _FIXED_EFFORT_VISITS = 12  # they last one block, so it takes more to go round the banks
 _RESET_PASS_CLOCKS, _MOST_RESETS = 100_000, 32
 _OFFSETS_CLOCKS, _FEWEST_OFFSETS = 1_500_000, 5
-_LONG_PAUSE = 1100  # outlasts a watchdog of 10 bits
+LONG_PAUSE = 1100  # outlasts a watchdog of 10 bits
 
 
 def _pool_nodes(vectors: VectorSet) -> Codes:
@@ -84,10 +84,6 @@ def far_clocks(vectors: VectorSet, top: str) -> int:
     return bounds.channel_cycles + quickest + 2 * block * vectors.design.clocks_per_sample
 
 
-def starving_clocks(vectors: VectorSet, top: str) -> int:
-    return max(far_clocks(vectors, top), _LONG_PAUSE)
-
-
 def offset_trials(vectors: VectorSet, top: str) -> int:
     return min(max(_OFFSETS_CLOCKS // far_clocks(vectors, top), _FEWEST_OFFSETS), 2 * NEAR + 1)
 
@@ -98,7 +94,7 @@ def timing_clocks(vectors: VectorSet, top: str) -> int:
     skews = (
         (offset_trials(vectors, top) + 16) * far_clocks(vectors, top) if ports.channel and ports.data else 0
     )
-    return skews + 2 * len(ports.named()) * starving_clocks(vectors, top)
+    return skews + 3 * len(ports.named()) * max(far_clocks(vectors, top), LONG_PAUSE)
 
 
 def brief_clocks(vectors: VectorSet, top: str) -> int:

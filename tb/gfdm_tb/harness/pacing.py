@@ -1,0 +1,85 @@
+"""Holding a design to its rate: each pattern of blocks is played until the time for a lap has settled."""
+
+import math
+
+from gfdm_model.sign_off.stimulus import KIND
+from gfdm_tb.harness import drivers
+from gfdm_tb.harness.bench import Bench
+from gfdm_tb.harness.drivers import CHANNEL
+from gfdm_tb.harness.rate import OFTEN, Pace, recent_lap, settled_lap
+from gfdm_tb.harness.script import Turn
+
+_SETTLING_REPEATS = (1, 4, 16)
+_MOST_SAMPLES = 100_000  # that are spent on changes of channel
+
+
+async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
+    """Plays the script, which ends on the channel of its hardest block, and then the patterns."""
+    vectors, period, per_block = bench.vectors, bench.timing.period, bench.ports.output.per_block
+    ends = await _ends(bench, script)
+    limit = bench.cycles_per_block or math.inf
+    rate = await _lap(bench, [hardest] * period, period * limit) / period
+    bench.report.measured["cycles_per_block"] = math.ceil(rate) if rate > limit else round(rate)
+    if rate > limit:
+        frame = "block" if per_block else "channel"
+        bench.report.too_slow = f"a {frame} takes {math.ceil(rate)} clocks, and the limit is {limit}"
+    if not bench.cycles_per_block:
+        return
+
+    pace, patterns = Pace.of(vectors.design, bench.top, bench.cycles_per_block), list[list[Turn]]()
+    thorough = vectors.stimulus.get("kind") == KIND
+    if thorough and per_block and vectors.blocks > 1:
+        patterns.append([hardest._replace(block=n % vectors.blocks) for n in range(math.lcm(period, 4))])
+    stay = bench.timing.blocks_per_channel
+    if stay and (stay == 1 or thorough) and 3 * stay * vectors.design.block_samples <= _MOST_SAMPLES:
+        # The first channels have each modulation.
+        channels = [hardest.channel] if stay > 1 else range(min(vectors.channels, 3))
+        patterns.append([Turn(channel, hardest.block, not n) for channel in channels for n in range(stay)])
+        bench.report.reached.append(OFTEN)
+    if stretch := pace.slow_stretch(script, ends):
+        slow = script[stretch][-4 * vectors.blocks :]
+        patterns.append([slow[0]._replace(marked=any(turn.marked for turn in slow)), *slow[1:]])
+    for pattern in patterns:
+        if not bench.report.too_slow:
+            await _hold_to(bench, pace, pattern)
+
+
+async def _hold_to(bench: Bench, pace: Pace, pattern: list[Turn]) -> None:
+    if not pattern[0].marked:
+        await _ends(bench, [pattern[0]._replace(marked=True)])
+    limit = pace.lap(pattern)
+    clocks = await _lap(bench, pattern, limit)
+    # A quick channel starts with a lead over the blocks, which would hide a slow port for very long.
+    if clocks <= limit and pattern[0].marked and bench.timing.blocks_per_channel == 1:
+        clocks = await _lap(bench, pattern, limit, channels_late=True)
+    if clocks > limit:
+        marks = sum(turn.marked for turn in pattern)
+        bench.report.too_slow = (
+            f"{len(pattern)} blocks from block {pattern[0].block} of channel {pattern[0].channel}, {marks} "
+            f"of them with a new channel, take {math.ceil(clocks)} clocks, and the limit is {limit}"
+        )
+
+
+async def _lap(bench: Bench, pattern: list[Turn], limit: float, *, channels_late: bool = False) -> float:
+    """Blocks leave in bursts, which spread out for a while and so look slower than they are.
+
+    A lap is therefore over its limit only if it stays so, by more than the bursts can explain.
+    """
+    laps = 2 + math.ceil(bench.timing.blocks_in_flight / len(pattern))
+    for repeats in _SETTLING_REPEATS:
+        ends = await _ends(bench, pattern * laps * repeats, channels_late=channels_late)
+        if repeats == 1 and (clocks := recent_lap(ends, len(pattern))) <= limit:
+            return clocks
+        clocks, doubt = settled_lap(ends, len(pattern))
+        if repeats > 1 and (clocks <= limit or not doubt):
+            return clocks
+    return clocks if clocks > limit + doubt else limit
+
+
+async def _ends(bench: Bench, script: list[Turn], *, channels_late: bool = False) -> list[int]:
+    """From empty buffers, or a backlog would leave faster than blocks can come in."""
+    for port in reversed(bench.drivers.sources):
+        if channels_late and port == CHANNEL:
+            await drivers.clocks(bench.far)
+        bench.drivers.send(port, script)
+    return [frame.stop for frame in await bench.check(script)]
