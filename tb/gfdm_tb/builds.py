@@ -1,6 +1,8 @@
 """Choosing the simulators for a vector set, and compiling the design in each."""
 
 import contextlib
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -47,15 +49,26 @@ def _compiled(job: Job, sources: list[Path], simulator: str) -> Compiled:
     return Compiled(tool, tool.build(sources, job.module, waves=job.waves))
 
 
+@contextlib.contextmanager
+def compiling_ahead(job: Job) -> Iterator[None]:
+    """Puts the soak's build in the cache while the caller finds a sign-off set. An error will come again."""
+    with job.sources() as sources, ThreadPoolExecutor(1) as aside:
+        if job.simulator in (None, "verilator"):
+            aside.submit(_with_the_soak, job, sources)
+        yield
+
+
+def _with_the_soak(job: Job, sources: list[Path]) -> Compiled:
+    """It serves cocotb too."""
+    tool, ports = job.find("verilator"), packing(job.design, job.top)
+    assert isinstance(tool, Verilator)
+    return Compiled(tool, build_bench(tool, sources, job.module, ports, with_cocotb=True, waves=job.waves))
+
+
 def _for_a_soak(job: Job, sources: list[Path]) -> Compiled | None:
-    """It serves cocotb too. None if Verilator cannot be had or cannot compile the design."""
+    """None if Verilator cannot be had or cannot compile the design."""
     try:
-        tool = job.find("verilator")
-        assert isinstance(tool, Verilator)
-        ports = packing(job.design, job.top)
-        return Compiled(
-            tool, build_bench(tool, sources, job.module, ports, with_cocotb=True, waves=job.waves)
-        )
+        return _with_the_soak(job, sources)
     except (ToolError, BenchFault) as error:
         if job.announce and not job.simulator:
             job.announce(f"there is no soak, because {error}")

@@ -1,6 +1,7 @@
 """One top to verify: its files, its options, and the folder that its run leaves."""
 
 import contextlib
+import functools
 import math
 import shlex
 import shutil
@@ -67,6 +68,10 @@ class Job:
     def find(self, simulator: str) -> Simulator:
         return find_simulator(simulator, offline=self.offline, announce=self.announce)
 
+    @functools.cached_property
+    def _verilog(self) -> str:
+        return generate_verilog(self.design, top=self.top)
+
     @contextlib.contextmanager
     def sources(self) -> Iterator[list[Path]]:
         """The user's files, or the generated Verilog in a temporary folder."""
@@ -75,7 +80,7 @@ class Job:
             return
         with tempfile.TemporaryDirectory() as scratch:
             own = Path(scratch) / f"{self.module}.v"
-            own.write_text(generate_verilog(self.design, top=self.top), "ascii")
+            own.write_text(self._verilog, "ascii")
             yield [own]
 
     def keep_verilog(self, sources: list[Path], folder: Path) -> None:

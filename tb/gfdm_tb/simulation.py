@@ -43,7 +43,7 @@ def simulate(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pat
         if failed.is_set():
             raise CancelledError
 
-    with job.sources() as sources, ThreadPoolExecutor(1) as aside:
+    with job.sources() as sources, ThreadPoolExecutor(2) as aside:
         builds = compile_for(job, sources, vectors)
         write_vectors(vectors, folder / "vectors", overwrite=job.overwrite)
         job.keep_verilog(sources, folder)

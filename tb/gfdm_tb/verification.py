@@ -31,6 +31,7 @@ from gfdm_model.vectors.given import given_inside
 from gfdm_rtl import timing
 from gfdm_rtl.export.verilog import module_name
 from gfdm_rtl.tops import DEFAULT_TOP
+from gfdm_tb.builds import compiling_ahead
 from gfdm_tb.dut import find_top_module, is_vhdl
 from gfdm_tb.exercise import Checklist, unexercised
 from gfdm_tb.harness import workload
@@ -138,7 +139,8 @@ def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Chec
     if vectors is None and job.by != "value":
         vectors = (distance_vectors if job.by == "distance" else error_vectors)(job.design, seed)
     elif vectors is None:
-        vectors = make_vectors(job.design, find_sign_off(job.design, top=job.top, seed=seed))
+        with compiling_ahead(job):
+            vectors = make_vectors(job.design, find_sign_off(job.design, top=job.top, seed=seed))
     if job.live:
         _check_live_length(vectors, job.clock_ratio)
     trusted = _checked_given(job, vectors) if job.by == "value" else []
