@@ -31,7 +31,7 @@ def rules_that_can_differ(vectors):
     found = neighbours(vectors)
     entries = [each for each in found if each.kind == "table"]
     hidden = [each.name for each in entries if not each.caught]
-    print(f"{vectors.stimulus['pooled_channels']} from pools; {len(hidden)} of {len(entries)} entries hidden")
+    print(f"{vectors.stimulus['composed_channels']} composed; {len(hidden)} of {len(entries)} entries hidden")
     assert not [name for name in hidden if name.endswith("with 0")] and len(hidden) < len(entries) / 50
     return [each for each in found if each.kind != "table" and not each.proof]
 
@@ -52,7 +52,7 @@ def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
     assert not [name for name in missed if name.endswith(("floor", "wrap"))]
     assert len(missed) <= len(can_differ) / 10 and len(can_differ) > 60
-    for_rules = vectors.channels - vectors.stimulus["pooled_channels"]
+    for_rules = vectors.channels - vectors.stimulus["composed_channels"]
     assert coverage(vectors).missed == () and for_rules <= (48 if design.subcarriers <= 16 else 16)
     for flag in (vectors.stages["saturated"], vectors.stages["cut_short"].any(axis=-1)):
         assert flag.any() and not flag.all()

@@ -62,7 +62,7 @@ def test_the_sign_off_set_shows_every_entry_that_a_plain_link_leaves_hidden(desi
     assert hidden > 200
     assert "with 0: entries " in neighbours_text(plain) and len(neighbours_text(plain).splitlines()) < 120
     vectors = make_vectors(design, find_sign_off(design, top=top))
-    assert all(entries(vectors, top).values()) and vectors.stimulus["pooled_channels"] > 0
+    assert all(entries(vectors, top).values()) and vectors.stimulus["composed_channels"] > 0
 
 
 def test_a_twiddle_that_no_pass_reads_is_no_neighbour():

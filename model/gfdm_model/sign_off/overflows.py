@@ -16,11 +16,11 @@ from gfdm_model.fixed.table import check_computable, computed_blocks, stage_tabl
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked
-from gfdm_model.sign_off.pools import SINGULAR, channel_stages, draw_pool
+from gfdm_model.sign_off.populations import SINGULAR, channel_stages, draw_population
 from gfdm_model.vectors.make import make_vectors
 
-# A stage that overflows on fewer subcarriers gets more from so many pools, and so many at most from each.
-_RARE, _POOLS, _ROWS_OF_A_POOL = 48, 4, 16
+# A stage that overflows on fewer subcarriers gets more from so many populations, up to so many from each.
+_RARE, _POPULATIONS, _ROWS_OF_A_POPULATION = 48, 4, 16
 _OCTAVES, _ROWS_OF_AN_OCTAVE = 6, 5  # beyond full scale
 
 
@@ -36,11 +36,13 @@ def overflow_picks(design: Design, top: str, seed: int, earlier: tuple[Pick, ...
 
 
 def _rare(design: Design, seed: int, stage: str, count: int) -> Iterator[Pick]:
-    for number in range(_POOLS):
+    for number in range(_POPULATIONS):
         if count >= _RARE:
             return
-        codes = channel_stages(design, draw_pool(design, seed, number, stage))[stage]
-        rows = np.flatnonzero(at_full_scale(design, stage, _by_row(codes)).any(axis=-1))[:_ROWS_OF_A_POOL]
+        codes = channel_stages(design, draw_population(design, seed, number, stage))[stage]
+        rows = np.flatnonzero(at_full_scale(design, stage, _by_row(codes)).any(axis=-1))[
+            :_ROWS_OF_A_POPULATION
+        ]
         count += len(rows)
         yield from _channels(design, seed, number, stage, rows.tolist())
 
@@ -62,7 +64,7 @@ def _far(design: Design, top: str, seed: int, stage: str) -> Iterator[Pick]:
     except InputError:
         return
     for number in range(2) if makers and readers and "response" not in makers[0].reads else ():
-        stages, rows = channel_stages(design, draw_pool(design, seed, number, SINGULAR)), set[int]()
+        stages, rows = channel_stages(design, draw_population(design, seed, number, SINGULAR)), set[int]()
         exact = makers[0].compute(Run(coarse, stages, new_tally()))[stage] << _OCTAVES
         right = _results(design, readers[0], stages)
         for element, octave in itertools.product(range(exact.shape[-1]), range(_OCTAVES)):

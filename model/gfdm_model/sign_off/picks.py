@@ -11,7 +11,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.link.stimulus import Chunk, Stimulus
 from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.patterns import draw_pattern
-from gfdm_model.sign_off.pools import PLAIN, draw_pool, pool_pattern
+from gfdm_model.sign_off.populations import PLAIN, draw_population, population_pattern
 
 BLOCKS = 4  # of each channel of the set
 
@@ -19,15 +19,15 @@ BLOCKS = 4  # of each channel of the set
 class Pick(NamedTuple):
     """One channel of the set."""
 
-    pattern: int  # or, with `rows`, the pool
+    pattern: int  # or, with `rows`, the population
     blocks: tuple[int, ...]
     rows: tuple[int, ...] = ()
-    kind: str = PLAIN  # of the pool
+    kind: str = PLAIN  # of the population
 
     def chunk(self, design: Design, seed: int) -> Chunk:
         if self.rows:
-            pool = draw_pool(design, seed, self.pattern, self.kind)
-            pattern = pool_pattern(design, seed, pool, self.rows, pattern_blocks(design))
+            population = draw_population(design, seed, self.pattern, self.kind)
+            pattern = population_pattern(design, seed, population, self.rows, pattern_blocks(design))
         else:
             pattern = draw_pattern(design, seed, self.pattern, pattern_blocks(design))
         return dataclasses.replace(pattern, samples=pattern.samples[list(self.blocks)], sent=None)

@@ -33,7 +33,7 @@ _SLOW_TRIES = 8  # blocks with long searches that are tried on the budget's neig
 
 
 def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
-    """The plain links come first, and are always kept. The channels from pools come last."""
+    """The plain links come first, and are always kept. The composed ones come last."""
     forward, links, others = _Goals(design, top, seed), list[Pick](), list[Pick]()
     for number in range(FIRST_CORNER):
         # The benches count on three. One that is too slow gives way to the one before it.

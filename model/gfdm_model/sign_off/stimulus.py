@@ -34,8 +34,8 @@ class SignOff(Picked):
         for key, value in result_settings(design).items():
             if value != ours.get(key):
                 raise InputError(f"the sign-off set is for {key} = {ours.get(key)!r}, and not {value!r}")
-        pooled = sum(bool(pick.rows) for pick in self.picks)
-        return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0, "pooled_channels": pooled}
+        composed = sum(bool(pick.rows) for pick in self.picks)
+        return {"kind": KIND, "top": self.top, "seed": self.seed, "gain": 1.0, "composed_channels": composed}
 
 
 def find_sign_off(design: DesignSource, *, top: str = "receiver", seed: int = 0) -> SignOff:

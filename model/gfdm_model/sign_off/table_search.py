@@ -10,14 +10,14 @@ from gfdm_model.fixed.block import Stages
 from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks
-from gfdm_model.sign_off.pools import Pool, channel_stages, draw_pool, pool_pattern
+from gfdm_model.sign_off.populations import Population, channel_stages, draw_population, population_pattern
 from gfdm_model.sign_off.tables import TableFaults
 from gfdm_model.sign_off.tops import Reference
 
 # The subcarriers of all the channels that are added, for each wrong entry and at most.
 _SUBCARRIERS_EACH, _MOST_SUBCARRIERS, _LEAST_CHANNELS = 3, 3072, 3
-_TRIED_ROWS = 320  # of a pool, before one with another N0 and modulation is drawn
-_MOST_POOLS, _BARREN_POOLS = 40, 3
+_TRIED_ROWS = 320  # of a population, before one with another N0 and modulation is drawn
+_MOST_POPULATIONS, _BARREN_POPULATIONS = 40, 3
 _MAX_WORK = 200_000_000  # in the units of `Reference.work`
 _ZERO_WEIGHT = 8  # an entry at 0 counts for so many that are one code off
 
@@ -29,12 +29,12 @@ def table_picks(design: Design, top: str, seed: int, earlier: Iterable[Stages]) 
         faults.hidden -= faults.shown_lookups(Reference(design, top, inputs)).keys()
     subcarriers = min(_SUBCARRIERS_EACH * len(faults.looked_up), _MOST_SUBCARRIERS)
     room = max(subcarriers // design.active_count, _LEAST_CHANNELS)
-    for number in range(_MOST_POOLS):
-        if barren == _BARREN_POOLS or faults.hidden.isdisjoint(faults.looked_up):
+    for number in range(_MOST_POPULATIONS):
+        if barren == _BARREN_POPULATIONS or faults.hidden.isdisjoint(faults.looked_up):
             break
-        pool, barren = draw_pool(design, seed, number), barren + 1
-        for rows in _channels(design, faults, pool):
-            pattern = pool_pattern(design, seed, pool, rows, pattern_blocks(design))
+        population, barren = draw_population(design, seed, number), barren + 1
+        for rows in _channels(design, faults, population):
+            pattern = population_pattern(design, seed, population, rows, pattern_blocks(design))
             inputs = chunk_codes(design, pattern, new_tally())
             if not len(quick := affordable_blocks(design, inputs).quick):
                 continue
@@ -52,11 +52,14 @@ def table_picks(design: Design, top: str, seed: int, earlier: Iterable[Stages]) 
     return picks
 
 
-def _channels(design: Design, faults: TableFaults, pool: Pool) -> Iterator[tuple[int, ...]]:
+def _channels(design: Design, faults: TableFaults, population: Population) -> Iterator[tuple[int, ...]]:
     """The rows of each. A channel takes those with an effect of the most entries that are still hidden."""
-    rows, numbers = pool.gains.shape[2], {wrong: number for number, wrong in enumerate(faults.looked_up)}
+    rows, numbers = (
+        population.gains.shape[2],
+        {wrong: number for number, wrong in enumerate(faults.looked_up)},
+    )
     by_row = [list[int]() for _ in range(rows)]
-    for effect in faults.effects(channel_stages(design, pool)):
+    for effect in faults.effects(channel_stages(design, population)):
         by_row[effect.subcarrier].append(numbers[effect.wrong])
     widest, unused = max(map(len, by_row)), np.ones(rows, bool)
     effects = np.array([each + [-1] * (widest - len(each)) for each in by_row], np.int64)

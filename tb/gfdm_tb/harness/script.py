@@ -54,7 +54,7 @@ def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], Turn]:
 
 def rule_channels(vectors: VectorSet) -> int:
     """How many come before a sign-off set's channels for tables and rare overflows, which need one pass."""
-    return vectors.channels - vectors.stimulus.get("pooled_channels", 0)
+    return vectors.channels - vectors.stimulus.get("composed_channels", 0)
 
 
 def lagging_scripts(vectors: VectorSet, top: str) -> list[list[Turn]]:

@@ -1,7 +1,7 @@
-"""Pools of subcarriers, from which a channel is put together.
+"""Populations of subcarriers, from which a channel is put together.
 
-A random channel holds few rare cases. But subcarriers are independent, so the best of a large pool can be
-given to one channel.
+A random channel holds few rare cases. But subcarriers are independent, so the best of a large population
+can be given to one channel.
 """
 
 import functools
@@ -28,40 +28,44 @@ from gfdm_model.sign_off.patterns import (
 )
 
 PLAIN, SINGULAR = "plain", "singular"
-_STREAMS = 1 << 31  # keeps the pools' random streams apart from the patterns'
-_CHANNELS, _ROWS = 96, (2048, 16384)  # a pool has so many channels' worth of rows, within these limits
+_STREAMS = 1 << 31  # keeps the populations' random streams apart from the patterns'
+_CHANNELS, _ROWS = 96, (2048, 16384)  # a population has so many channels' worth of rows, within these limits
 _NOISE = (0.02, 0.25)  # with less, a wrong last bit of a reciprocal seldom reaches an LLR
 _CLIMBERS, _TRIES, _STEPS = 128, 8, 14
 
 
-class Pool(NamedTuple):
+class Population(NamedTuple):
     gains: Complexes  # [receive, transmit, row, M]: each row is a subcarrier's response
     variance: float
     modulation: str | None
 
 
 @functools.lru_cache(maxsize=4)
-def draw_pool(design: Design, seed: int, number: int, kind: str = PLAIN) -> Pool:
+def draw_population(design: Design, seed: int, number: int, kind: str = PLAIN) -> Population:
     """`kind` may also name a stage, which the subcarriers then make as large as they can."""
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAMS, number, len(kind))))
     sizes = {PLAIN: int(np.clip(_CHANNELS * design.active_count, *_ROWS)), SINGULAR: _ROWS[1]}
     rows, modulation = sizes.get(kind, _CLIMBERS * _TRIES), modulation_in_turn(design, None, number)
     rows += -rows % design.active_count
     if kind != PLAIN:
-        pool = Pool(nearly_singular(design, generator, rows), loud_noise(design, generator), modulation)
-        return pool if kind == SINGULAR else _climbed(design, pool, kind, generator)
+        population = Population(
+            nearly_singular(design, generator, rows), loud_noise(design, generator), modulation
+        )
+        return population if kind == SINGULAR else _climbed(design, population, kind, generator)
     gains = complex_normal(generator, design.receive, design.transmit, rows, design.subsymbols)
     variance = log_uniform(generator, *_NOISE)
-    return Pool(gains * generator.uniform(0.6, 1.5, (rows, 1)), variance, modulation)
+    return Population(gains * generator.uniform(0.6, 1.5, (rows, 1)), variance, modulation)
 
 
-def _climbed(design: Design, pool: Pool, stage: str, generator: np.random.Generator) -> Pool:
+def _climbed(
+    design: Design, population: Population, stage: str, generator: np.random.Generator
+) -> Population:
     """Each of the first rows keeps the best of a few random steps, which grow shorter."""
-    gains, shape, stride = pool.gains, pool.gains.shape, np.abs(pool.gains).mean() / 6
+    gains, shape, stride = population.gains, population.gains.shape, np.abs(population.gains).mean() / 6
     owners = np.arange(shape[2]) % _CLIMBERS
     for step in range(_STEPS):
         sizes = (
-            np.abs(channel_stages(design, pool._replace(gains=gains))[stage])
+            np.abs(channel_stages(design, population._replace(gains=gains))[stage])
             .reshape(shape[2], -1)
             .max(axis=-1)
         )
@@ -71,17 +75,19 @@ def _climbed(design: Design, pool: Pool, stage: str, generator: np.random.Genera
         )
         gains = gains[:, :, best[owners]]
         gains[:, :, _CLIMBERS:] += (complex_normal(generator, *shape) * stride * 0.65**step)[:, :, _CLIMBERS:]
-    return pool._replace(gains=gains)
+    return population._replace(gains=gains)
 
 
-def channel_stages(design: Design, pool: Pool) -> Stages:
-    """What the model computes once for a channel, for every row of the pool."""
+def channel_stages(design: Design, population: Population) -> Stages:
+    """What the model computes once for a channel, for every row of the population."""
     blocks = [block for block in computed_blocks(design) if block.per_channel]
     # Only the block that takes the response is bound to the design's own number of subcarriers.
     (first,) = (block for block in blocks if "response" in block.reads)
     pieces: list[Stages] = []
-    for rows in np.arange(pool.gains.shape[2]).reshape(-1, design.active_count).tolist():
-        stages: dict[str, Codes] = channel_codes(design, _chunk(design, pool, rows, pool.gains), new_tally())
+    for rows in np.arange(population.gains.shape[2]).reshape(-1, design.active_count).tolist():
+        stages: dict[str, Codes] = channel_codes(
+            design, _chunk(design, population, rows, population.gains), new_tally()
+        )
         pieces.append(first.compute(Run(design, stages, new_tally())))
     stages |= {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
     for block in blocks:
@@ -90,17 +96,21 @@ def channel_stages(design: Design, pool: Pool) -> Stages:
     return stages
 
 
-def pool_pattern(design: Design, seed: int, pool: Pool, rows: Sequence[int], blocks: int) -> Chunk:
+def population_pattern(
+    design: Design, seed: int, population: Population, rows: Sequence[int], blocks: int
+) -> Chunk:
     """Those rows as a channel. Its blocks have no noise, and many symbols on a decision boundary."""
     generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAMS + 1, *rows[:8])))
-    symbols = boundary_symbols(design.using(pool.modulation), generator, blocks, shares=[2, 4])
+    symbols = boundary_symbols(design.using(population.modulation), generator, blocks, shares=[2, 4])
     spectrum = np.zeros((blocks, design.receive, design.block_size), np.complex128)
-    spectrum[..., subcarrier_bins(design)] = received_bins(design, pool.gains[:, :, list(rows)], symbols)
+    spectrum[..., subcarrier_bins(design)] = received_bins(
+        design, population.gains[:, :, list(rows)], symbols
+    )
     samples = np.fft.ifft(spectrum, norm="ortho")[..., np.arange(-design.cyclic_prefix, design.block_size)]
-    return _chunk(design, pool, rows, samples)
+    return _chunk(design, population, rows, samples)
 
 
-def _chunk(design: Design, pool: Pool, rows: Sequence[int], samples: Complexes) -> Chunk:
+def _chunk(design: Design, population: Population, rows: Sequence[int], samples: Complexes) -> Chunk:
     response = np.zeros((design.receive, design.transmit, design.block_size), np.complex128)
-    response[..., subcarrier_bins(design)] = pool.gains[:, :, list(rows)]
-    return Chunk(0, 0, samples, response, pool.variance, modulation=pool.modulation)
+    response[..., subcarrier_bins(design)] = population.gains[:, :, list(rows)]
+    return Chunk(0, 0, samples, response, population.variance, modulation=population.modulation)
