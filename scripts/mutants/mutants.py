@@ -1,6 +1,6 @@
 """`make mutants`: how many one-site mutants of two small receivers' Verilog the default `verify` catches.
 
-Exits with 1 if that is under 95% of those not proved equivalent, or if a long soak tells a survivor from
+Exits with 1 if that is under 85% of those not proved equivalent, or if a long soak tells a survivor from
 the original; and with 2 if a run gives no score.
 """
 

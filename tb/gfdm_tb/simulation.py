@@ -22,6 +22,7 @@ from gfdm_tb.soak.job import findings_of, play_soak
 from gfdm_tb.wave_view import write_view
 
 _SOAK_FOLDER = "soak"
+_POWER_UPS, _POWER_UP_BLOCKS = 16, 2
 
 
 class _Part(NamedTuple):
@@ -129,16 +130,19 @@ def _plan(
 def _short_soak(
     job: Job, sources: list[Path], compiled: Compiled, seed: int, folder: Path, go_on: Callable[..., None]
 ) -> _Part:
-    batches = Batches(job.design, job.top, short_soak(job.design, job.top), None, seed)
-    found = findings_of(
-        play_soak(job, compiled.tool, sources, batches, folder / _SOAK_FOLDER, go_on, compiled.build)
-    )
-    if not found.passed:
-        again = f"after {found.soak_blocks} blocks. --soak {batches.blocks} --seed {seed} repeats it"
-        found = found._replace(
-            faults=tuple(f"soak: {each}, {again}" for each in found.faults or ["a mismatch"])
-        )
-    return _Part(found, compiled.tool, _SOAK_FOLDER)
+    """It ends with a few blocks after other power-ups, since a register can be lucky in how it starts."""
+    others = [(_POWER_UP_BLOCKS, (seed + number) % 2**63) for number in range(1, _POWER_UPS + 1)]
+    soaks = list[Findings]()
+    for blocks, own_seed in [(short_soak(job.design, job.top), seed), *others]:
+        batches = Batches(job.design, job.top, blocks, None, own_seed)
+        soaked = play_soak(job, compiled.tool, sources, batches, folder / _SOAK_FOLDER, go_on, compiled.build)
+        soaks.append(findings_of(soaked))
+        if not soaked.passed:
+            again = f"after {soaked.blocks} blocks. --soak {blocks} --seed {own_seed} repeats it"
+            faults = tuple(f"soak: {each}, {again}" for each in soaked.faults or ["a mismatch"])
+            soaks[-1] = soaks[-1]._replace(faults=faults)
+            break
+    return _Part(_joined(soaks), compiled.tool, _SOAK_FOLDER)
 
 
 def _by_errors(found: Findings, judge: ErrorJudge, answers: Answers, work: Path) -> Findings:

@@ -203,6 +203,21 @@ def test_the_default_ends_with_a_soak_of_its_seed_where_verilator_may_run(tmp_pa
     assert without.passed and without.soak_blocks == 0 and SOAK in without.unexercised
 
 
+@pytest.mark.full
+@pytest.mark.ci
+def test_each_power_up_of_the_soak_has_other_noise(tmp_path):
+    """The wrapper notes how a register starts, in a file that outlasts the runs."""
+    notes = f"""
+    reg [31:0] unset; reg noted = 0; integer file;
+    always @(posedge aclk) if (!noted) begin
+      noted <= 1; unset <= unset + 1;
+      file = $fopen("{tmp_path}/starts", "a"); $fdisplay(file, "%h", unset); $fclose(file);
+    end"""
+    dut = saved(wrap(TINY, "reorder", generate_verilog(TINY, top="reorder"), notes), tmp_path)
+    assert verify(TINY, top="reorder", dut=dut, simulator="verilator").soak_blocks == 4032
+    assert len(set((tmp_path / "starts").read_text().split())) == 17
+
+
 @pytest.mark.parametrize(
     "arguments, cause",
     [

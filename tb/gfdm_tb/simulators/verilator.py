@@ -35,7 +35,7 @@ _FLAGS = (
 _LINK_COCOTB = ("-LDFLAGS", "-Lcocotb -lcocotbvpi_verilator")
 _SYSTEM_COMPILER = ("CXX=g++", "LINK=g++", "AR=ar")
 # With no X to show it, a register that is never reset starts with seeded noise and not with a lucky zero.
-_RANDOM_START = ("+verilator+rand+reset+2", "+verilator+seed+1")
+_RANDOM_START = "+verilator+rand+reset+2"
 _MESSAGES = Messages(
     missing_file=r"%Warning: (.*):0: \$readmem file not found",
     error=r"%(?:Error|Fatal): (.*)",
@@ -53,6 +53,11 @@ int main(int argc, char** argv) {{
 }}
 """
 _PIN = re.compile(r"VL_(IN|OUT|INOUT)(?:8|16|64|W)?\(&?(\w+),(\d+),(\d+)")
+
+
+def power_up(seed: int) -> str:
+    """The argument that picks the noise with which registers and memories start."""
+    return f"+verilator+seed+{seed % (2**31 - 1) + 1}"
 
 
 class Pin(NamedTuple):
@@ -159,5 +164,5 @@ class Verilator(VerilogSimulator):
         # Found at run time, so that every Python environment with this cocotb can share the build.
         search = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
         env[search] = os.pathsep.join(filter(None, [str(config.libs_dir), env.get(search)]))
-        command = (str(program), *_RANDOM_START, *("--trace", "--trace-file", _WAVES) * waves)
+        command = (str(program), _RANDOM_START, power_up(0), *("--trace", "--trace-file", _WAVES) * waves)
         return Build(program, top, command, env, _WAVES if waves else None, tables, _MESSAGES)

@@ -20,7 +20,7 @@ from gfdm_tb.harness.settings import Report
 from gfdm_tb.harness.workload import settling_clocks
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.simulators.launch import launch
-from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator
+from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator, power_up
 from gfdm_tb.soak.bench import MARK, build_bench, decode_frame, encode_batch
 
 LOG = "soak.log"
@@ -107,7 +107,7 @@ class _Soak:
         self._prepare()
         try:
             ending = launch(
-                [*build.command, *map(str, settings), OWN_MAIN],
+                [*build.command, power_up(settings[0]), *map(str, settings), OWN_MAIN],
                 self._on_line,
                 env=build.environment,
                 work=work.absolute(),
