@@ -76,15 +76,18 @@ class Judge:
         def soak(some: Sequence[int], blocks: int) -> Soaked:
             return self._soak(some, Batches(self._design, "receiver", blocks, None, seed), seed)
 
-        found, length = dict[int, str](), LONG_SOAK * short_soak(self._design, "receiver")
-        while (suspects := [id for id in ids if id not in found]) and not (
-            last := soak(suspects, length)
-        ).passed:
-            while len(suspects) > 1:
-                half = len(suspects) // 2
-                passed = soak(suspects[:half], last.blocks + 200).passed
-                suspects = suspects[half:] if passed else suspects[:half]
-            found[suspects[0]] = f"a long soak, after {last.blocks} blocks: {_outcome(last)[1]}"
+        if not ids or (together := soak(ids, LONG_SOAK * short_soak(self._design, "receiver"))).passed:
+            return {}
+        alone = {id: soak([id], together.blocks + 200) for id in ids} if len(ids) > 1 else {ids[0]: together}
+        found = {
+            id: f"a long soak, after {each.blocks} blocks: {_outcome(each)[1]}"
+            for id, each in alone.items()
+            if not each.passed
+        }
+        # If none fails alone, some are harmless only apart.
+        groups = [[id for id in ids if id not in found]] if found else [ids[::2], ids[1::2]]
+        for group in groups:
+            found |= self.by_long_soak(group, seed)
         return found
 
     def _source(self, ids: Iterable[int]) -> Path:

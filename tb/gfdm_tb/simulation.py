@@ -50,13 +50,14 @@ def simulate(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pat
         job.keep_verilog(sources, folder)
         benches, others = _plan(job, sources, vectors, settings, builds, folder)
         later = [aside.submit(other, go_on) for other in others]
+        listed = aside.submit(checklist, vectors, job.top, by=job.by)
         try:
             found = run_passes(builds.main.build, vectors, settings, work, job.progress, benches)
             if judge and found.passed:
                 found = _by_errors(found, judge, Answers(vectors, packing(job.design, job.top).output), work)
             if not found.passed:
                 failed.set()
-            exercised, parts = checklist(vectors, job.top, by=job.by), [_Part(found, builds.main.tool)]
+            exercised, parts = listed.result(), [_Part(found, builds.main.tool)]
             for result in later:
                 parts += [result.result()] if parts[-1].found.passed else []
         finally:

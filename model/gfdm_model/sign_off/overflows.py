@@ -66,16 +66,19 @@ def _far(design: Design, top: str, seed: int, stage: str) -> Iterator[Pick]:
     for number in range(2) if makers and readers and "response" not in makers[0].reads else ():
         stages, rows = channel_stages(design, draw_population(design, seed, number, SINGULAR)), set[int]()
         exact = makers[0].compute(Run(coarse, stages, new_tally()))[stage] << _OCTAVES
-        right = _results(design, readers[0], stages)
-        for element, octave in itertools.product(range(exact.shape[-1]), range(_OCTAVES)):
-            size, values = (spec.high + 1) << octave, exact[..., element]
-            for sign in (1, -1):
-                codes, rest = stages[stage].copy(), sign * values - size
-                codes[..., element] = np.where(
-                    (rest >= 0) & (rest < spec.high), sign * rest, codes[..., element]
-                )
-                felt = (_results(design, readers[0], {**stages, stage: codes}) != right).any(axis=-1)
-                rows.update(np.flatnonzero(felt)[:_ROWS_OF_AN_OCTAVE].tolist())
+        for element, octave, sign in itertools.product(range(exact.shape[-1]), range(_OCTAVES), (1, -1)):
+            rest = sign * exact[..., element] - ((spec.high + 1) << octave)
+            inside = (rest >= 0) & (rest < spec.high)
+            some = np.flatnonzero(_by_row(inside).any(axis=-1))
+            if not len(some):
+                continue
+            own = {
+                name: stages[name][some] if stages[name].ndim else stages[name] for name in readers[0].reads
+            }
+            right = _results(design, readers[0], own)
+            own[stage][..., element] = np.where(inside[some], sign * rest[some], own[stage][..., element])
+            felt = (_results(design, readers[0], own) != right).any(axis=-1)
+            rows.update(some[felt][:_ROWS_OF_AN_OCTAVE].tolist())
         yield from _channels(design, seed, number, SINGULAR, sorted(rows))
 
 

@@ -15,11 +15,11 @@ from gfdm_model.sign_off.tables import TableFaults
 from gfdm_model.sign_off.tops import Reference
 
 # The subcarriers of all the channels that are added, for each wrong entry and at most.
-_SUBCARRIERS_EACH, _MOST_SUBCARRIERS, _LEAST_CHANNELS = 3, 3072, 3
+_SUBCARRIERS_EACH, _MOST_SUBCARRIERS, _LEAST_CHANNELS = 1, 3072, 3
 _TRIED_ROWS = 320  # of a population, before one with another N0 and modulation is drawn
 _MOST_POPULATIONS, _BARREN_POPULATIONS = 40, 3
 _MAX_WORK = 200_000_000  # in the units of `Reference.work`
-_ZERO_WEIGHT = 8  # an entry at 0 counts for so many that are one code off
+_ZERO_WEIGHT = 8  # an entry at 0 counts for so many that have a small error
 
 
 def table_picks(design: Design, top: str, seed: int, earlier: Iterable[Stages]) -> list[Pick]:

@@ -15,6 +15,7 @@ from gfdm_model.fixed.table import computed_blocks, stage_table
 from gfdm_model.sign_off.limits import bounded
 from gfdm_model.sign_off.tops import Reference
 
+_INVERTED_BITS = (1, 2, 3, 4)
 _READERS = 48  # of one entry, that are tried
 # Each wrong constant costs a run of the whole top. So an input is left after some fail to show in a row, and
 # the constants are given up after so many failures in all.
@@ -29,7 +30,11 @@ class WrongEntry(NamedTuple):
 
     @property
     def name(self) -> str:
-        fault = f"its {self.part} one code {'higher' if self.change > 0 else 'lower'}" if self.part else "0"
+        fault = (
+            f"its {self.part} {'higher' if self.change > 0 else 'lower'} by {abs(self.change)}"
+            if self.part
+            else "0"
+        )
         return f"{self.table}: entry {self.entry} with {fault}"
 
     def within(self, table: Table) -> dict[str, Codes]:
@@ -43,13 +48,17 @@ class WrongEntry(NamedTuple):
 
 
 def wrong_entries(table: Table) -> Iterator[WrongEntry]:
-    """Each entry at 0. One that the input chooses is seldom read, so it is also one code off each way."""
+    """Each entry at 0. One that the input chooses is seldom read, so it also has small errors.
+
+    Those are a code each way, and each of the next bits inverted. Rounding can show one and hide another.
+    """
     entries = table.codes.reshape(-1, len(table.parts))
     for entry in range(len(entries)) if table.used is None else table.used:
         if entries[entry].any():
             yield WrongEntry(table.name, entry, None)
-        for part in table.parts if table.lookups else ():
-            yield from (WrongEntry(table.name, entry, part, change) for change in (1, -1))
+        for part, code in zip(table.parts, entries[entry].tolist(), strict=True) if table.lookups else ():
+            changes = (1, -1, *((code ^ 1 << bit) - code for bit in _INVERTED_BITS))
+            yield from (WrongEntry(table.name, entry, part, change) for change in changes)
 
 
 class Effect(NamedTuple):
