@@ -129,7 +129,7 @@ def test_the_divider_is_within_its_table_and_two_roundings_or_else_saturates():
         determinant, numerator = (int(2 ** generator.uniform(0, 35)) for _ in range(2))
         numerator *= int(generator.choice([-1, 1]))
         tally = new_tally()
-        code = divide(numerator, *reciprocal(determinant, table), steps, tally)
+        code = divide(numerator, *reciprocal(determinant, table)[:2], steps, tally)
         exact = Fraction(numerator, determinant) * Fraction(matched.lsb / gram.lsb / target.lsb)
         assert abs(code - min(max(exact, target.low), target.high)) <= 1.5 + abs(code) / 1500
         assert abs(exact) > 0.99 * target.high if tally.any() else abs(exact) < 1.01 * target.high

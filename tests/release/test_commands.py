@@ -75,7 +75,8 @@ def json_keys(line, folder):
         if "wrong.v" in line:
             floored = load_design("tiny.toml").replace(formats={"rotated": {"rounding": "floor"}})
             Path("wrong.v").write_text(generate_verilog(floored, top="rotation"))
-        result = run_json(line)
+        # With the changelog's upgrade step for a seed alone.
+        result = run_json(f"{line} --snr 12" if line.startswith("verify") else line)
     return keys_and_types(result) | {"exit status": result["exit status"]}
 
 

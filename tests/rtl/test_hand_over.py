@@ -195,24 +195,24 @@ def rewire(folder, **rewired):
 def test_a_faithful_wrapper_passes_with_any_seed(folder):
     rewire(folder)
     for seed in range(3):
-        assert_verdict(icarus(folder, NAME, f"+seed={seed}"), "PASS", "108 beats")
+        assert_verdict(icarus(folder, NAME, f"+seed={seed}"), "PASS", "144 beats")
 
 
 @pytest.mark.parametrize(
     "pin, expression, cause",
     [
-        ("m_axis_tdata", "good_m_axis_tdata ^ (beats == 107)", "line 108 of the output"),
+        ("m_axis_tdata", "good_m_axis_tdata ^ (beats == 143)", "line 144 of the output"),
         ("m_axis_tdata", "good_m_axis_tdata | 16'h8000", "line 1 of the output"),
         ("m_axis_tdata", "beats == 9 ? 16'bx : good_m_axis_tdata", "line 10 of the output is xxxx"),
         ("m_axis_tdata", "m_axis_tready ? good_m_axis_tdata : ~good_m_axis_tdata", "line 1 of the output"),
         ("m_axis_tlast", "0", "line 12 of the output"),
         ("m_axis_tuser", "beats < 12", "line 37 of the output"),
         ("m_axis_tvalid", "beats == 6 ? 1'bx : good_m_axis_tvalid", "X or Z"),
-        ("m_axis_tvalid", "good_m_axis_tvalid && beats < 107", "107 of 108 output"),
+        ("m_axis_tvalid", "good_m_axis_tvalid && beats < 143", "143 of 144 output"),
         ("m_axis_tvalid", "good_m_axis_tvalid & m_axis_tready", "hung"),
         ("m_axis_tvalid", "good_m_axis_tvalid && (beats < 20 || m_axis_tready)", "hung"),
         ("m_axis_tvalid", "good_m_axis_tvalid && idle != 0", "fell before"),
-        ("m_axis_tvalid", "good_m_axis_tvalid || beats == 108 && idle == 50", "extra beat"),
+        ("m_axis_tvalid", "good_m_axis_tvalid || beats == 144 && idle == 50", "extra beat"),
         ("m_axis_tvalid", "good_m_axis_tvalid || !aresetn", "is 1 after clock 1, which sampled aresetn low"),
         ("m_axis_tvalid", "aresetn ? good_m_axis_tvalid : 1'bx", "is x after clock 1, which sampled"),
         ("m_axis_tvalid", "good_m_axis_tvalid || resets == 2", "is 1 after clock 2, which sampled"),
@@ -275,7 +275,7 @@ def test_the_bench_runs_in_verilator(folder):
     file.write_text("f" + file.read_text()[1:])
     assert_verdict(run(folder, "verilator", "obj_dir/a"), "FAIL", "line 1 of the output")
     file.write_text(file.read_text()[:-2])
-    assert_verdict(run(folder, "verilator", "obj_dir/a"), "FAIL", "line 108 is missing")
+    assert_verdict(run(folder, "verilator", "obj_dir/a"), "FAIL", "line 144 is missing")
 
 
 def table(text, heading):

@@ -56,6 +56,8 @@ def test_an_entry_is_caught_just_if_the_top_with_that_entry_alone_sends_other_da
 
 
 @pytest.mark.parametrize("design, top", [(SHORT_TABLES, "detector"), (TINY, "sorted_qr")])
+@pytest.mark.full
+@pytest.mark.ci
 def test_the_sign_off_set_shows_every_entry_that_a_plain_link_leaves_hidden(design, top):
     plain = neighbours(make_vectors(design, Simulation()), top=top)
     hidden = sum(each.kind == "table" and not each.caught for each in plain)

@@ -186,6 +186,8 @@ def test_a_soak_keeps_the_failing_channel_for_a_replay(tmp_path, capsys):
     )
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_the_default_ends_with_a_soak_of_its_seed_where_verilator_may_run(tmp_path):
     counts = (
         "reg [15:0] n = 0; always @(posedge aclk) n <= n + (m_axis_tvalid & m_axis_tready & m_axis_tlast);"

@@ -51,6 +51,8 @@ def test_our_own_rtl_can_be_held_to_a_quicker_rate(tmp_path):
     assert not verdict.passed and f"--cycles-per-block={TINY.block_samples - 1}" in verdict.replay
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_far_slower_design_that_is_allowed_is_no_hang(tmp_path):
     text, link = paused(TINY, "reorder", "s_axis_data", 4000), Simulation(channels=1, blocks=1)
     assert verify_text(TINY, "reorder", text, tmp_path, link, cycles_per_block=4100).passed
@@ -70,6 +72,8 @@ def test_a_top_without_blocks_keeps_the_rate_of_its_channels(tmp_path):
     [("s_axis_channel", 4, "1"), ("s_axis_data", 60, "frames % 11 == 5")],
     ids=["at each channel", "on some blocks"],
 )
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_design_that_is_slow_only_now_and_then_fails(port, clocks, when, tmp_path):
     verdict = verify_text(
         ONE_ANTENNA, "receiver", paused(ONE_ANTENNA, "receiver", port, clocks, when), tmp_path
@@ -77,6 +81,8 @@ def test_a_design_that_is_slow_only_now_and_then_fails(port, clocks, when, tmp_p
     assert not verdict.passed and not verdict.mismatches and "too slow" in verdict.faults[0]
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_search_that_is_quick_only_on_a_repeated_block_fails(tmp_path):
     text = paused(ONE_LEVEL, "search", "s_axis_data", 40, "s_axis_data_tdata != earlier")
     verdict = verify_text(ONE_LEVEL, "search", text, tmp_path, as_sign_off(ONE_LEVEL, LINK))

@@ -39,6 +39,11 @@ def verify_text(text, folder, simulator="icarus", vectors=None):
     return verify(LAST_BIN_FIRST, vectors, top=TOP, dut=folder / "dut.v", simulator=simulator, output=folder)
 
 
+def one_of_them(first, *others):
+    """The others are left to `make test-full`."""
+    return [first, *(pytest.param(each, marks=pytest.mark.full) for each in others)]
+
+
 def timing_left(verdict):
     return [entry for entry in verdict.unexercised if entry.startswith("timing")]
 
@@ -126,7 +131,7 @@ end
 """
 
 
-@pytest.mark.parametrize("offset", [-NEAR + 4, 0, 3, NEAR - 4])
+@pytest.mark.parametrize("offset", one_of_them(0, -NEAR + 4, 3, NEAR - 4))
 def test_a_fault_at_one_offset_is_found_by_the_sweep_of_offsets(offset, tmp_path):
     hit = f"block_beat & first & since_channel == {offset}" if offset > 0 else "channel_ends & "
     hit += "" if offset > 0 else f"since_block == {-offset}" if offset else "block_beat & first"
@@ -137,7 +142,7 @@ def test_a_fault_at_one_offset_is_found_by_the_sweep_of_offsets(offset, tmp_path
     assert (tmp_path / "simulation" / "timing" / "skewed.json").read_text().count("far ahead") == 2
 
 
-@pytest.mark.parametrize("port", ["s_axis_channel", "s_axis_data", "m_axis"])
+@pytest.mark.parametrize("port", one_of_them("s_axis_channel", "s_axis_data", "m_axis"))
 def test_a_watchdog_inside_a_frame_is_found(port, tmp_path):
     body = f"""
     reg [9:0] waited = 0; reg inside_frame = 0, spoilt = 0;
@@ -160,6 +165,8 @@ def test_a_watchdog_inside_a_frame_is_found(port, tmp_path):
     ],
     ids=["the last beat refused", "idle before a block of the same channel"],
 )
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_watchdog_between_frames_is_found(waiting, then, tmp_path):
     body = f"""
     reg [9:0] waited = 0; reg first = 1, spoilt = 0, used = 0;
@@ -174,6 +181,8 @@ def test_a_watchdog_between_frames_is_found(waiting, then, tmp_path):
     assert not verify_text(text, tmp_path).passed
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_deep_buffer_that_never_says_it_is_full_is_found(tmp_path):
     body = """
     reg [63:0] held [0:1023]; reg [9:0] put = 0, got = 0;

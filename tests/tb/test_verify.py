@@ -20,7 +20,7 @@ def stored(tmp_path):
 
 
 def test_the_command_verifies_a_preset(capsys):
-    assert main(["verify", "small", "--top", "search", "--seed", "0", "--json"]) == 0
+    assert main(["verify", "small", "--top", "search", "--snr", "12", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
     assert (result["passed"], result["vectors"], result["mismatches"]) == (True, 2 * 2 * 16, 0)
     assert result["cycles_per_block"] >= 8 * 16
