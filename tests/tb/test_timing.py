@@ -78,8 +78,11 @@ def test_a_bin_that_is_read_as_it_is_written_is_poisoned(simulator, hasty, tmp_p
     vectors.stages["response"][:], vectors.stages["matrix"][:] = 0, 0
     text, count = re.subn(r"(reg \S+ response \[(\d+):0\];.*?\n  end)", rf"\1{zeros}", text, flags=re.DOTALL)
     assert count == 1
-    assert verify_text(text.replace("no_rw_check", "unmarked"), tmp_path, simulator, vectors).passed
+    # Only the soak, which has channels of its own and follows the passes, sees it without the poison.
+    unmarked = verify_text(text.replace("no_rw_check", "unmarked"), tmp_path, simulator, vectors)
+    assert unmarked.passed if simulator == "icarus" else unmarked.faults[0].startswith("soak")
     verdict = verify_text(text, tmp_path, simulator, vectors)
+    assert not verdict.passed and not verdict.soak_blocks
     assert "holds X" in verdict.faults[0] if simulator == "icarus" else verdict.mismatches
 
 
