@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError
@@ -86,7 +86,7 @@ def _results(design: Design, block: Block, stages: Stages) -> Codes:
     return np.hstack([_by_row(codes) for codes in block.compute(Run(design, stages, new_tally())).values()])
 
 
-def _by_row(codes: Codes) -> Codes:
+def _by_row(codes: Array) -> Array:
     return codes.reshape(len(codes), -1)
 
 
