@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from gfdm_model import ToolError, VectorSet
 from gfdm_model.fixed.table import packing
-from gfdm_model.sign_off.stimulus import KIND
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.scoreboard import BenchFault
+from gfdm_tb.harness.workload import signs_off
 from gfdm_tb.job import Job
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.simulators.verilator import Verilator
@@ -30,10 +30,6 @@ class Builds(NamedTuple):
     main: Compiled
     four_state: Compiled | None  # for a short pass that looks for X, if the main one cannot
     soak: Compiled | None
-
-
-def signs_off(vectors: VectorSet) -> bool:
-    return vectors.stimulus.get("kind") == KIND
 
 
 def compile_for(job: Job, sources: list[Path], vectors: VectorSet) -> Builds:

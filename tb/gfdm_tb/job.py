@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import shlex
 import shutil
 import tempfile
@@ -15,7 +14,7 @@ from gfdm_model import Design
 from gfdm_model.files.atomic import write_atomic
 from gfdm_rtl.export.verilog import generate_verilog
 from gfdm_tb.exercise import Checklist
-from gfdm_tb.harness.rate import own_rate
+from gfdm_tb.harness.rate import own_rate, slowdown
 from gfdm_tb.passes import Findings, Progress
 from gfdm_tb.simulators import Simulator, find_simulator
 
@@ -63,7 +62,7 @@ class Job:
 
     def slowed(self, clocks: int) -> int:
         """What our own RTL needs, for a design that is allowed to be slower."""
-        return clocks * math.ceil((self.cycles_per_block or 1) / own_rate(self.design, self.top))
+        return clocks * slowdown(self.design, self.top, self.cycles_per_block)
 
     def find(self, simulator: str) -> Simulator:
         return find_simulator(simulator, offline=self.offline, announce=self.announce)

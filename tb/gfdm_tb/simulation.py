@@ -9,11 +9,12 @@ from typing import NamedTuple
 from gfdm_model import VectorSet, write_vectors
 from gfdm_model.fixed.table import TOPS, packing
 from gfdm_model.scoring.errors import ErrorJudge
-from gfdm_tb.builds import Builds, Compiled, compile_for, signs_off
+from gfdm_tb.builds import Builds, Compiled, compile_for
 from gfdm_tb.exercise import UNKNOWN_VALUES, checklist, rates_reached, with_reached
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.answers import ANSWERS, Answers
 from gfdm_tb.harness.settings import Settings
+from gfdm_tb.harness.workload import signs_off
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Findings, run_passes
 from gfdm_tb.simulators import Simulator

@@ -5,11 +5,11 @@ from typing import Any
 
 import cocotb
 
-from gfdm_model.sign_off.stimulus import KIND
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import clocks
 from gfdm_tb.harness.pacing import play_timed
 from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
+from gfdm_tb.harness.workload import signs_off
 
 _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
 
@@ -19,7 +19,7 @@ async def unstalled(dut: Any) -> None:
     with bench_pass(dut, "unstalled") as bench:
         await bench.drivers.start()
         await play_timed(bench, *steady_script(bench.vectors, bench.top))
-        if bench.vectors.stimulus.get("kind") == KIND:
+        if signs_off(bench.vectors):
             await _lagging_lanes(bench)
             if script := early_channels_script(bench.vectors, bench.top, _EARLY_CHANNELS_CLOCKS):
                 bench.drivers.queue(script)

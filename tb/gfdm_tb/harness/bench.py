@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import random
 import traceback
 from collections.abc import Iterable, Iterator
@@ -16,7 +15,7 @@ from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_rtl import timing
 from gfdm_tb.harness.answers import ANSWERS, Answers
 from gfdm_tb.harness.drivers import Drivers, clocks, to_clocks
-from gfdm_tb.harness.rate import own_rate
+from gfdm_tb.harness.rate import slowdown
 from gfdm_tb.harness.rules import require_known
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
 from gfdm_tb.harness.script import Turn
@@ -62,7 +61,7 @@ class Bench:
     @functools.cached_property
     def far(self) -> int:
         """Longer for a design that may be slower than ours."""
-        slower = math.ceil((self.cycles_per_block or 1) / own_rate(self.vectors.design, self.top))
+        slower = slowdown(self.vectors.design, self.top, self.cycles_per_block)
         return slower * far_clocks(self.vectors, self.top)
 
     async def fill(self, port: str, turns: Iterator[Turn]) -> tuple[list[Turn], bool]:

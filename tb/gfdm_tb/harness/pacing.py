@@ -2,12 +2,12 @@
 
 import math
 
-from gfdm_model.sign_off.stimulus import KIND
 from gfdm_tb.harness import drivers
 from gfdm_tb.harness.bench import Bench
 from gfdm_tb.harness.drivers import CHANNEL
 from gfdm_tb.harness.rate import OFTEN, Pace, recent_lap, settled_lap
 from gfdm_tb.harness.script import Turn
+from gfdm_tb.harness.workload import signs_off
 
 _SETTLING_REPEATS = (1, 4, 16)
 _MOST_SAMPLES = 100_000  # that are spent on changes of channel
@@ -27,7 +27,7 @@ async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
         return
 
     pace, patterns = Pace.of(vectors.design, bench.top, bench.cycles_per_block), list[list[Turn]]()
-    thorough = vectors.stimulus.get("kind") == KIND
+    thorough = signs_off(vectors)
     if thorough and per_block and vectors.blocks > 1:
         patterns.append([hardest._replace(block=n % vectors.blocks) for n in range(math.lcm(period, 4))])
     stay = bench.timing.blocks_per_channel

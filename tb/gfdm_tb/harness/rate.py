@@ -24,6 +24,11 @@ def own_rate(design: Design, top: str) -> int:
     return bounds.cycles_per_block if packing(design, top).output.per_block else bounds.channel_cycles
 
 
+def slowdown(design: Design, top: str, cycles_per_block: int | None) -> int:
+    """How many times as long as our own RTL a design may take, if it is held to that rate."""
+    return math.ceil((cycles_per_block or 1) / own_rate(design, top))
+
+
 class Pace(NamedTuple):
     """What a run may take, with every input on offer and the output never refused."""
 

@@ -17,6 +17,10 @@ _OFFSETS_CLOCKS, _FEWEST_OFFSETS = 1_500_000, 5
 LONG_PAUSE = 1100  # outlasts a watchdog of 10 bits
 
 
+def signs_off(vectors: VectorSet) -> bool:
+    return vectors.stimulus.get("kind") == KIND
+
+
 def _pool_nodes(vectors: VectorSet) -> Codes:
     """[channel, block]: what the busiest pool used. It scales bounds that with no budget would be hours."""
     design, nodes = vectors.design, node_counts(vectors.design, vectors.stages)
@@ -49,7 +53,7 @@ def patience_for(design: Design, top: str, pool_nodes: int) -> int:
 def live_visits(vectors: VectorSet) -> int:
     """The channels that are played at line rate. A sign-off set's many would add only time."""
     least = 3 if vectors.design.has_search else _FIXED_EFFORT_VISITS
-    return least if vectors.stimulus.get("kind") == KIND else max(vectors.channels, least)
+    return least if signs_off(vectors) else max(vectors.channels, least)
 
 
 def live_interval(design: Design, clock_ratio: int | None) -> int:
