@@ -102,6 +102,34 @@ private:
 };
 constexpr uint64_t Stalls::MOODS[][2];
 
+// For a spell one port crawls and the others never pause, so that work queues up at that port alone.
+class Bottleneck {
+public:
+    explicit Bottleneck(uint64_t long_pause) : long_pause_(long_pause), left_(up_to(long_pause)) {}
+
+    void advance() {
+        if (!--left_) {
+            in_spell_ = !in_spell_;
+            port_ = (port_ + in_spell_) % 3;
+            left_ = up_to((in_spell_ ? 4 : 6) * long_pause_);
+        }
+        if (!--turn_) {
+            paused_ = !paused_;
+            turn_ = up_to(paused_ ? LONGEST_PAUSE : LONGEST_RUN);
+        }
+    }
+
+    bool is_paused(int port, Stalls& otherwise) const {
+        return in_spell_ ? port == port_ && paused_ : otherwise.next_is_paused();
+    }
+
+private:
+    static constexpr uint64_t LONGEST_PAUSE = 48, LONGEST_RUN = 12;
+    uint64_t long_pause_, left_, turn_ = 1;
+    int port_ = 2;
+    bool in_spell_ = false, paused_ = false;
+};
+
 struct Batch {
     Bytes beats[2];
     size_t taken[2] = {0, 0};  // in bytes
@@ -113,7 +141,8 @@ struct Batch {
 class Bench {
 public:
     Bench(VerilatedContext& context, uint64_t patience, uint64_t long_pause)
-        : context_(context), top_(&context, ""), patience_(patience), stalls_(3, Stalls(long_pause)) {
+        : context_(context), top_(&context, ""), patience_(patience), stalls_(3, Stalls(long_pause)),
+          bottleneck_(long_pause) {
         connect(top_, pins_);
     }
 
@@ -201,7 +230,7 @@ private:
     // Returns whether a beat is being kept from the design.
     bool drive(int index) {
         Stream& input = pins_.inputs[index];
-        const bool paused = stalls_[index].next_is_paused();
+        const bool paused = bottleneck_.is_paused(index, stalls_[index]);
         if (offered_[index]) return false;
         Batch* batch = next_for(index);
         if (!batch || paused) {
@@ -217,11 +246,12 @@ private:
 
     void clock() {
         if (++clocks_ % WATCHDOG_CLOCKS == 0) alarm(WATCHDOG_SECONDS);
+        bottleneck_.advance();
         bool withheld = false, moved = false;
         for (int index = 0; index < 2; index++)
             if (pins_.inputs[index].data) withheld |= drive(index);
         // Now and then tready waits for tvalid, as it may. Before a hang is declared, it stops waiting.
-        const bool paused = stalls_[2].next_is_paused(), overdue = stuck_ > patience_;
+        const bool paused = bottleneck_.is_paused(2, stalls_[2]), overdue = stuck_ > patience_;
         *pins_.output.ready = overdue || !(paused || awaits_valid_);
         edge(0);
         for (int index = 0; index < 2; index++)
@@ -298,6 +328,7 @@ private:
     Pins pins_;
     const uint64_t patience_;
     std::vector<Stalls> stalls_;  // of the two inputs and the output
+    Bottleneck bottleneck_;
     std::deque<Batch> batches_;
     Batch* offered_[2] = {nullptr, nullptr};  // whose beat is on each input
     Bytes beat_, held_;                       // the output's beat, and one that was refused
