@@ -145,6 +145,8 @@ class _Goals:
 
     def _events(self, pick: Pick) -> set[str]:
         """Those that it is the first to reach."""
+        if self._possible_events and self._possible_events <= self.reached.keys():
+            return set()
         events = top_events(make_vectors(self._design, Picked(picks=(pick,), seed=self._seed)), self._top)
         named = {f"{event.kind} {event.name}": event for event in events}
         self._possible_events = {name for name, event in named.items() if not event.impossible}

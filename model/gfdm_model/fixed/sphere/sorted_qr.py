@@ -107,7 +107,7 @@ def _factorise_all(
             r[k, level, other, part] = by_column[level, order[k, other], part]
 
 
-@kernel
+@inner_kernel
 def _inner(left: Codes, right: Codes) -> tuple[int, int]:
     """leftᴴ · right, exactly."""
     re = im = 0
