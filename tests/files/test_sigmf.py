@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from gfdm_model import InputError, load_design, read_capture
+from gfdm_model.files.captures.signal_files import read_samples
 from signal_forms import save_sigmf
 
 DESIGN = load_design("small").replace(subcarriers=2, cyclic_prefix=2)
@@ -152,3 +153,14 @@ def test_a_dataset_with_its_own_header_and_footer(read):
     )
     Path("y.dat").write_bytes(b"abc" + (2 * STREAM).astype("<c8").tobytes() + b"de")
     assert read() == (2 * STREAM).tolist()
+
+
+@pytest.mark.parametrize("name", ["y.sigmf.gz", "y.sigmf.xz", "Y.SIGMF.ZIP", "y.sigmf-data.gz", "y.sigmf"])
+@pytest.mark.parametrize("form", [None, "sigmf"])
+def test_a_compressed_archive_is_refused_as_that(name, form, tmp_path):
+    save_sigmf(tmp_path / "y.sigmf-meta", np.ones((5, 2), complex))
+    with tarfile.open(tmp_path / name, "w:gz") as archive:
+        for end in ("meta", "data"):
+            archive.add(tmp_path / f"y.sigmf-{end}", f"y/y.sigmf-{end}")
+    with pytest.raises(InputError, match=r"is SigMF, (but )?compressed.*unpack it"):
+        read_samples(tmp_path / name, form)

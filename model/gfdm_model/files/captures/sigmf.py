@@ -5,6 +5,7 @@ float32, and refuses an upper-case hash. So the JSON and the tar file are read h
 """
 
 import hashlib
+import io
 import itertools
 import json
 import re
@@ -81,8 +82,16 @@ class _Folder:
         return found[0]
 
 
+def refuse_compressed(path: PathLike) -> None:
+    """By its name. Samples are mapped where they lie, so that a recording of any length fits the memory."""
+    if ending := re.search(r"\.sigmf(?:-\w+|\.tar)?(\.(?:gz|tgz|xz|bz2|zst|zip))$", str(path), re.IGNORECASE):
+        raise InputError(f"{path} is SigMF, compressed as {ending[1]}: unpack it, and name its {META} file")
+
+
 def _archived(path: Path) -> dict[str, _Member]:
-    with tarfile.open(path, "r:") as archive:
+    with tarfile.open(path) as archive:
+        if not isinstance(archive.fileobj, io.BufferedReader):
+            raise InputError(f"{path} is SigMF, but compressed: unpack it, and name its {META} file")
         members = list(itertools.islice(archive, MAX_MEMBERS + 1))
     if len(members) > MAX_MEMBERS:
         raise InputError(f"{path} holds more than {MAX_MEMBERS} files")

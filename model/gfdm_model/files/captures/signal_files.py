@@ -11,7 +11,7 @@ from gfdm_model.files.arrays.array_files import array_kind, load_array, open_arr
 from gfdm_model.files.captures.channel_axes import AXES, matlab_axes, with_named_axes
 from gfdm_model.files.captures.raw import map_samples
 from gfdm_model.files.captures.recording import Recording
-from gfdm_model.files.captures.sigmf import ARCHIVE, COLLECTION, DATA, META, read_sigmf
+from gfdm_model.files.captures.sigmf import ARCHIVE, COLLECTION, DATA, META, read_sigmf, refuse_compressed
 from gfdm_model.files.reading import PathLike, read_text, split_variable
 from gfdm_model.files.tables.columns import read_columns
 from gfdm_model.files.tables.text_table import parse_table
@@ -38,6 +38,7 @@ SAMPLE_FORMS = {
 def read_samples(source: PathLike, form: str | None, *, interleaved: int | None = None) -> list[Recording]:
     """Blocks with four axes, or streams. `interleaved` is the number of antennas in a raw file."""
     path, variable = split_variable(source)
+    refuse_compressed(path)
     is_array = array_kind(path)  # NumPy and MATLAB files are known by their content
     if is_array and form is not None:
         raise InputError(f"{path} is a NumPy or MATLAB file, so it takes no format")
