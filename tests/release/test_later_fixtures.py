@@ -81,6 +81,8 @@ def test_a_new_study_gives_what_the_saved_one_holds(in_a_copy):
 
 
 def test_transmit_gives_the_same_preamble_and_blocks(in_a_copy):
+    for name in ("sent.npy", "bursts.npy"):
+        Path(name).unlink()
     said = run_json("transmit guarded.toml --bursts 2 --blocks 2 --seed 3 --sent sent.npy -o bursts.npy")
     assert_kept(THEN["transmit"], said)
     assert np.array_equal(np.load("sent.npy"), np.load(LATER / "sent.npy"))
@@ -92,3 +94,11 @@ def test_the_recording_is_read_by_the_default_preamble(in_a_copy):
     said = run_json("detect guarded.toml --samples bursts.npy --preamble default --blocks 2 -o labels.npy")
     assert [burst["start"] for burst in said["bursts"]] == [36, 216]
     assert np.array_equal(np.load("labels.npy"), np.load("sent.npy"))
+
+
+def test_a_search_whose_twiddle_stopped_short_of_1_is_reported_as_it_was_saved(in_a_copy):
+    shutil.unpack_archive(LATER.with_name("twiddle_study.tar.xz"))
+    pins = " ".join(f"--pin {name}" for name in load_design("two_stage.toml").formats if name != "twiddle")
+    goal = "--at-ser 0.1 --max-loss-db 3 --precision-db 1 --levels 0 --channels 200"
+    said = run_json(f"wordlength two_stage.toml {goal} {pins} --report twiddle --as-saved")
+    assert_kept({"passed": True, "loss_db": 1.8049639719989354, "formats": {"twiddle": "fxp-s5/4"}}, said)

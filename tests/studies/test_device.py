@@ -23,7 +23,7 @@ from gfdm_model import (
 )
 from gfdm_model.reports.word_lengths.tables import origin_of, verdict_of
 from gfdm_model.studies.word_lengths.goal import Goal
-from gfdm_model.studies.word_lengths.headroom import Headroom
+from gfdm_model.studies.word_lengths.headroom import Headroom, headroom
 from gfdm_model.studies.word_lengths.narrowing import Family, cheapest_designs
 from gfdm_model.studies.word_lengths.pricing import cost_on
 from gfdm_rtl import estimate_area, find_device
@@ -157,3 +157,11 @@ def test_the_verdict_and_the_file_say_that_a_design_does_not_fit():
     )
     for describe in (verdict_of, lambda each: origin_of(each, each.best)):
         assert "does not fit" in describe(cramped) and "does not fit" not in describe(found)
+
+
+@pytest.mark.parametrize("width", [4, 8, 13])
+def test_a_twiddle_holds_one(width):
+    seen = {"twiddle": (1.0, 1), "samples": (3.0, 2)}
+    family = Family(LINK, headroom(LINK, [seen], may_overflow=False), {}).with_a_twiddle_of_one()
+    spec = family.format("twiddle", width)
+    assert (spec.width, spec.fraction) == (width, width - 2)

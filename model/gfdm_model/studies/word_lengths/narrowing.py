@@ -119,6 +119,14 @@ class Family:
         )
         return next(usable, None)
 
+    def with_a_twiddle_of_one(self) -> "Family":
+        """A factor of exactly 1 needs no multiplier, and one just below it does."""
+        spec = self.format("twiddle", MAX_WIDTH // 2)
+        if isinstance(self.pins.get("twiddle"), Format) or spec.high * spec.lsb >= 1:
+            return self
+        whole_bits = {**self.headroom.whole_bits, "twiddle": 1}
+        return replace(self, headroom=self.headroom._replace(whole_bits=whole_bits))
+
     def format(self, name: str, width: int) -> Format:
         """The finest of this width that has the signal's headroom."""
         own, peak = self.base.formats[name], self.headroom.peaks.get(name)

@@ -182,6 +182,7 @@ class _Search:
         needs = headroom(self.design, [*self._simulated_peaks(), *captured], may_overflow=rate > 0)
         quietest_db = min(each.meter.simulation.level_db for each in conditions)
         self.family = Family(self.design, needs, self.pins, quietest_db, device=self.device)
+        self.family = self.family.with_a_twiddle_of_one()
         if self.envelope.snr_db and self.design.soft_output:
             # LLRs are divided by N0, so the least one must not be below the floor of one code.
             bits = math.ceil((self.envelope.snr_db[1] - quietest_db) / (10 * math.log10(2)))
@@ -206,7 +207,11 @@ class _Search:
         except InputError as error:
             cause = f"the pins, or a level as low as {quietest_db:+g} dB: with formats wide enough, {error}"
             return replace(result, limited_by=cause)
-        losses, blamed = self._try_the_widest(conditions)
+        try:
+            losses, blamed = self._try_the_widest(conditions)
+        except NotSavedError:  # a study of release 0.1.0, whose twiddles stopped short of 1
+            self.family = replace(self.family, headroom=needs)
+            losses, blamed = self._try_the_widest(conditions)
         with suppress(NotSavedError):
             while blamed and blamed.needs_bits and (finer := self.family.finer()):
                 self.family = finer
