@@ -77,4 +77,4 @@ def test_live_is_refused_where_it_means_nothing_or_would_take_hours():
     with pytest.raises(InputError, match="only the receiver"):
         verify(LIVE, top="search", live=True)
     with pytest.raises(InputError, match="paced for the worst case"):
-        verify(LIVE.replace(node_budget="none"), live=True)
+        verify(LIVE.replace(node_budget="none"), Simulation(snr_db=9, channels=8, blocks=8), live=True)
