@@ -43,9 +43,13 @@ INPUT_FILE, DESIGN = _InputFile(), _Design()
 
 design_argument = click.argument("design", type=DESIGN)
 # Eager, so that it is known when the inputs are parsed.
-_force = functools.partial(click.option, "--force", "overwrite", is_flag=True, is_eager=True)
-force_option = _force(help="Replace even an input, or a file that is not ours.")
-force_design_option = _force(help="Let the output replace the design file that was read.")
+force_option = click.option(
+    "--force",
+    "overwrite",
+    is_flag=True,
+    is_eager=True,
+    help="Replace files that are not our own untouched output.",
+)
 top_option = click.option(
     "--top",
     default="receiver",

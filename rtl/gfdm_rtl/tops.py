@@ -1,6 +1,7 @@
 """Every block that can stand alone, by name."""
 
 from gfdm_model.design.design import Design
+from gfdm_model.design.keys import MAX_CLOCK_RATIO
 from gfdm_model.errors import InputError, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.fixed.table import check_computable, check_top
@@ -23,7 +24,6 @@ _TOPS = {
 }
 BLOCK_NAMES = {name for tops in _TOPS.values() for name in tops}
 DEFAULT_TOP = "receiver"
-MAX_CLOCK_RATIO = 10**6
 
 
 def _block_class(design: Design, top: str) -> type[Block]:

@@ -48,7 +48,7 @@ def yosys(job: str) -> dict[str, list[int]]:
 
 def save(path: Path, table: dict) -> None:
     rows = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in sorted(table.items()))
-    write_atomic(path, "{\n" + ",\n".join(rows) + "\n}\n")
+    write_atomic(path, "{\n" + ",\n".join(rows) + "\n}\n", overwrite=True)
 
 
 def measure() -> Measured:

@@ -84,7 +84,9 @@ class Job:
 
     def keep_verilog(self, sources: list[Path], folder: Path) -> None:
         if not self.dut:
-            write_atomic(folder / "simulation" / sources[0].name, sources[0].read_bytes())
+            write_atomic(
+                folder / "simulation" / sources[0].name, sources[0].read_bytes(), overwrite=self.overwrite
+            )
 
     def run_in_folder(self, run: Callable[[Path], Run]) -> tuple[Run, Path | None]:
         """Returns the folder if it is kept: a temporary one only after a failure, or for its waveforms."""

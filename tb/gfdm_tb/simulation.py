@@ -67,7 +67,7 @@ def simulate(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pat
     found = _joined([part.found for part in parts])
     shown = parts[0] if found.passed else parts[-1]
     if found.waves and not job.dut:
-        write_view(found.waves, job.design, job.top, job.module)
+        write_view(found.waves, job.design, job.top, job.module, job.overwrite)
     totals = {key: getattr(vectors, key) for key in ("vectors", "cut_short", "overflows", "stimulus")}
     has_x = builds.four_state or builds.main.tool.name != "verilator"
     reached = [

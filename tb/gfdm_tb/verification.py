@@ -86,9 +86,10 @@ def verify(
     `max_excess` more errors than ML, against what was sent.
     The vectors, the Verilog and the log go to `output`. Without it they go to a temporary folder, which is
     kept after a failure or with `waves`. `patience` is the clocks without output that count as a hang.
-    `overwrite` lets the vectors replace files in `output` that are not ours.
+    `overwrite` lets the vectors and the Verilog replace files in `output` that are not as we wrote them.
     `live` adds passes that hold the receiver to its contract for a source that cannot stall.
     With `clock_ratio` that source gives a sample every so many clocks, and never pauses between blocks.
+    By default that is the design's own, if it has a whole one.
     `soak` plays that many random blocks in place of the passes: from the default's own patterns, or from a
     `Simulation`, whose `channels` and `blocks` it ignores.
     `announce` is told before a simulator is fetched, which `offline` forbids.
@@ -278,6 +279,8 @@ def _checked_output(output: PathLike) -> Path:
 
 
 def _checked_ratio(design: Design, clock_ratio: int | None, live: bool) -> int | None:
+    if clock_ratio is None and live and design.clock_ratio and design.clock_ratio.is_integer():
+        clock_ratio = int(design.clock_ratio)
     if clock_ratio is None:
         return None
     clock_ratio, needed = (

@@ -206,7 +206,7 @@ def test_help_loads_no_numerics():
 
 def test_a_terminal_shows_progress_and_a_stopped_run_leaves_the_old_file(tmp_path):
     (tmp_path / "labels.npy").write_bytes(b"old")
-    line = "-m gfdm_cli detect small --channels 100000 --blocks 100 -o labels.npy"
+    line = "-m gfdm_cli detect small --channels 100000 --blocks 100 -o labels.npy --force"
     terminal, stderr = pty.openpty()
     with subprocess.Popen([sys.executable, *line.split()], cwd=tmp_path, stderr=stderr) as process:
         os.close(stderr)

@@ -100,20 +100,25 @@ def test_the_dpi_imports_have_the_headers_arguments(design):
     files = cmodel_files(design, "gfdm")
 
     def calls(text):
-        found = re.findall(r"(gfdm_\w+)\(([^)]*)\);", text)
+        """The first of each name, which is its declaration."""
+        found = re.findall(r"(gfdm_\w+)\(([^)]*)\)(?:;|\s*{)", text)[::-1]
         return {
             name: [each.split() for each in listed.split(",") if each not in ("", "void")]
             for name, listed in found
         }
 
-    c, dpi = calls(files["gfdm_model.h"]), calls(files["gfdm_model_pkg.sv"])
-    assert c.keys() == dpi.keys() > {f"gfdm_{name}" for name in STAGES[design.algorithm]}
-    kinds = {"const int64_t": "input {}_t", "int": "input int", "gfdm_receiver": "input chandle"}
+    c, entries, imports = (calls(files[f"gfdm_model{end}"]) for end in (".h", ".c", "_pkg.sv"))
+    kinds = {"const int64_t": "const ref {}_t", "int": "input int", "gfdm_receiver": "input chandle"}
     for name, arguments in c.items():
-        for (*kind, argument), imported in zip(arguments, dpi[name], strict=True):
-            other = "output {}_t" if argument.startswith("*") else "input longint"
+        for (*kind, argument), wrapped in zip(arguments, imports[name], strict=True):
+            other = "ref {}_t" if argument.startswith("*") else "input longint"
             wanted = kinds.get(" ".join(kind), other).format(argument.lstrip("*"))
-            assert imported == [*wanted.split(), argument.lstrip("*")]
+            assert wrapped == [*wanted.split(), argument.lstrip("*")]
+    assert c.keys() > {f"gfdm_{name}" for name in STAGES[design.algorithm]}
+    in_c = {"chandle": "void *", "int": "int ", "longint": "long long "}
+    for name in imports.keys() - c.keys():
+        declared = [in_c[kind] + argument for _, kind, argument in imports[name]]
+        assert [" ".join(each) for each in entries[name]] == declared
 
 
 @BOTH

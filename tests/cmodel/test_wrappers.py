@@ -4,10 +4,11 @@ import re
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from c_model import STAGES, STRICT, run
-from gfdm_model import Simulation, make_vectors, write_cmodel, write_vectors
+from gfdm_model import Simulation, make_vectors, run_stage, write_cmodel, write_vectors
 from gfdm_rtl import generate_verilog
 from gfdm_tb.simulators import find_simulator
 from marks import IN_CI
@@ -93,6 +94,62 @@ def test_the_guide_takes_a_block_to_a_scoreboard(tmp_path):
     assert status != 0 and "the model has" in log and "PASS" not in log, log
 
 
+LARGE = TINY.replace(subcarriers=1024, subsymbols=4, transmit=4, receive=4, pool=None, node_budget=16)
+LARGE_BENCH = """
+module bench;
+  import gfdm_vectors_pkg::*;
+  import gfdm_model_pkg::*;
+  import gfdm_scoreboard_pkg::*;
+  scoreboard board = new();
+  chandle receiver = gfdm_create();
+  response_t response;
+  matrix_t matrix;
+  samples_t samples;
+  symbols_t symbols;
+  llr_t llr;
+  initial begin
+    foreach (response[n]) response[n] = n % 97;
+    foreach (samples[n]) samples[n] = n % 89;
+    foreach (llr[n]) llr[n] = -7;
+    foreach (symbols[n]) symbols[n] = -7;
+    if (gfdm_receive(receiver, samples, symbols, llr) != -4 || symbols[5] != -7) $fatal(1, "written");
+    if (gfdm_matrix(response, matrix) != 0 || gfdm_set_channel(receiver, response, 9, 2) != 0) $fatal;
+    if (gfdm_receive(receiver, samples, symbols, llr) < 0 || symbols[5] < 0) $fatal(1, "no labels");
+    foreach (llr[n]) if (llr[n] != -7) $fatal(1, "an LLR was written");
+    for (int n = 0; n < BLOCK_SIZE; n++) board.write_channel(1 << NOISE_AT);
+    for (int n = 0; n < BLOCK_SAMPLES; n++) board.write_data(0, n == 0);
+    for (int n = 0; n < DATA_SIZE; n++) board.write_output(0, 1, n == DATA_SIZE - 1);
+    $display("%0d block, R_WIDTH %0d, last entry %0d", board.blocks, R_WIDTH, matrix[MATRIX_CODES-1]);
+    $finish;
+  end
+endmodule
+"""
+
+
+@pytest.mark.full
+@pytest.mark.ci
+def test_dpi_takes_the_largest_design_and_leaves_outputs_alone(tmp_path):
+    write_cmodel(LARGE, tmp_path)
+    # Only its package is wanted, and that does not depend on the set's length.
+    write_vectors(make_vectors(LARGE, Simulation(channels=1, blocks=1)), tmp_path / "set")
+    (tmp_path / "bench.sv").write_text(LARGE_BENCH)
+    (tmp_path / "mine.cpp").write_text('#include "Vbench__Dpi.h"\n#include "gfdm_model.h"\n')
+    sources = "set/gfdm_vectors_pkg.sv gfdm_model_pkg.sv gfdm_scoreboard_pkg.sv bench.sv $PWD/gfdm_model.c"
+    build = f"verilator --binary -j 0 -Wno-lint --top bench -o bench {sources} $PWD/mine.cpp"
+    status, log = shell(f"{build}\nulimit -s 1024\nobj_dir/bench", tmp_path)
+    response = (np.arange(4 * 4 * 4096 * 2) % 97).reshape(1, 4, 4, 4096, 2)
+    last = run_stage(LARGE, "matrix", response=response).stages["matrix"].ravel()[-1]
+    assert status == 0 and f"1 block, R_WIDTH {LARGE.formats['r'].width}, last entry {last}" in log, log
+    assert sum(file.read_text().count("\n") for file in tmp_path.glob("obj_dir/Vbench*.cpp")) < 10_000
+
+
+def test_no_literal_is_unsigned_for_microsofts_compiler(tmp_path):
+    write_cmodel(TINY.replace(formats={"metric": "fxp-u32/20", "response": "fxp-s32/28"}), tmp_path)
+    text = "".join((tmp_path / f"gfdm_model.{kind}").read_text().partition("\n")[2] for kind in "ch")
+    assert "(-2147483648LL)" in text
+    assert [number for number in re.findall(r"\b\d{10,}\b", text) if int(number) >= 1 << 31] == []
+
+
 @pytest.mark.needs("c++")
 @pytest.mark.parametrize(
     "name", ["hard", *(pytest.param(n, marks=pytest.mark.full) for n in ("soft", "two-stage"))]
@@ -120,11 +177,14 @@ def octave(folder, *lines):
     return done.returncode, done.stdout + done.stderr
 
 
-@pytest.fixture(scope="module", params=DESIGNS)
+@pytest.fixture(scope="module", params=[*((name, "") for name in DESIGNS), ("soft", "-R2018a")], ids=" ".join)
 def gateway(request, tmp_path_factory):
-    design, folder = DESIGNS[request.param], tmp_path_factory.mktemp("mex")
-    write_cmodel(design, folder)
-    assert octave(folder, "mex -Wall -Wextra -Werror gfdm_mex.c gfdm_model.c")[0] == 0
+    (name, interleaved), folder = request.param, tmp_path_factory.mktemp("mex")
+    write_cmodel(design := DESIGNS[name], folder)
+    # As MATLAB's does, this header then lacks the calls for separate parts.
+    strict = "-DmxGetPi=not_in_this_api" if interleaved else ""
+    status, log = octave(folder, f"mex {interleaved} {strict} -Wall -Wextra -Werror gfdm_mex.c gfdm_model.c")
+    assert status == 0, log
     return design, folder
 
 

@@ -21,7 +21,7 @@ def test_a_replaced_file_keeps_its_mode_and_its_links(tmp_path):
     real.write_bytes(b"old")
     real.chmod(0o640)
     link.symlink_to(real)
-    write_atomic(link, b"new")
+    write_atomic(link, b"new", overwrite=True)
     assert link.is_symlink() and real.read_bytes() == b"new"
     assert stat.S_IMODE(real.stat().st_mode) == 0o640
 
@@ -64,7 +64,7 @@ def test_only_a_regular_file_is_replaced(tmp_path):
 
 def test_a_folder_keeps_foreign_files_and_gets_its_manifest_last(tmp_path, monkeypatch):
     (tmp_path / "notes").write_bytes(b"mine")
-    (tmp_path / "z").write_bytes(b"old")
+    write_atomic(tmp_path / "z", b"old")
     moved, replace = [], os.replace
     monkeypatch.setattr("pathlib.Path.replace", lambda old, new: (moved.append(old.name), replace(old, new)))
     with staged_folder(tmp_path) as staging:

@@ -155,7 +155,7 @@ def test_init_keeps_an_edited_file(tmp_path):
     init_design(path)
     init_design(path)
     path.write_text(TEXT)
-    with pytest.raises(InputError, match="already exists"):
+    with pytest.raises(InputError, match="not as we wrote it"):
         init_design(path)
     assert load_design(path) == DESIGN
     init_design(path, preset="ofdm", overwrite=True)

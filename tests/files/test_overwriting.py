@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from gfdm_cli import main
+from gfdm_cli.program import gfdm
 from gfdm_model import Capture, InputError, detect, load_design, read_capture, write_design
+from gfdm_model.files import ownership
 from gfdm_model.files.atomic import staged_folder, write_atomic
 from release.compare import FIXTURES
 from signal_forms import save_sigmf
@@ -75,24 +77,94 @@ def test_python_calls_keep_a_capture_too():
             detect(DESIGN, capture, output="h.npy")
 
 
-@pytest.mark.parametrize(
-    ("line", "name"),
-    [
-        ("vectors d.toml -o out", "rotated.hex"),
-        ("vectors d.toml -o out", "manifest.json"),
-        ("vectors d.toml -o out --format mat", "r.mat"),
-        ("rtl d.toml --top reorder -o out", "gfdm_reorder.v"),
-        ("rtl d.toml --top reorder -o out", "bench/gfdm_reorder_data.hex"),
-        ("verify d.toml --top reorder --snr 9 -o out", "vectors/rotated.hex"),
-    ],
-)
-def test_a_users_own_file_is_replaced_only_by_force(line, name, capsys):
-    write_atomic(Path("out", name), "mine\n")
+FEW = "--channels 4 --blocks 1"
+PLAN = "plan d.toml --sample-rate 1e6 --clock 9e7 --packet-blocks 99"
+SCORE = "score v --stage r --dump v/r.hex"
+# Each command, and one file that it writes.
+OUTPUTS = [
+    ("init -o out/a.toml", "a.toml"),
+    ("vectors d.toml -o out", "rotated.hex"),
+    ("vectors d.toml -o out", "manifest.json"),
+    ("vectors d.toml -o out --format mat", "r.mat"),
+    *(
+        ("rtl d.toml --top reorder -o out", name)
+        for name in ("gfdm_reorder.v", "gfdm_reorder.core", "bench/gfdm_reorder_data.hex")
+    ),
+    ("cmodel d.toml -o out", "gfdm_model.c"),
+    ("verify d.toml --top reorder --snr 9 -o out", "vectors/rotated.hex"),
+    (f"{PLAN} -o out/a.toml", "a.toml"),
+    (f"{SCORE} --junit out/a.xml", "a.xml"),
+    ("detect d.toml -o out/a.npy", "a.npy"),
+    ("detect d.toml -o a.npy --llr out/a.mat", "a.mat"),
+    ("detect d.toml -o a.npy --plot out/a.svg", "a.svg"),
+    ("transmit d.toml -o out/a.cf32", "a.cf32"),
+    ("transmit d.toml -o out/a.sigmf-data", "a.sigmf-meta"),
+    ("transmit d.toml -o a.npy --sent out/run.mat", "run.mat"),
+    ("ranges d.toml -o out", "ranges.csv"),
+    ("filter d.toml --blocks 1000 -o out", "filter.json"),
+]
+SLOW_OUTPUTS = [
+    (f"ser d.toml --snr 9 {FEW} -o out", "ser.png"),
+    (f"loss d.toml --at-ser 0.1 --budgets 4,8 {FEW} -o out", "loss.csv"),
+    ("wordlength d.toml --max-loss-db 1 --at-ser 0.1 -o out/a.toml", "a.toml"),
+    ("wordlength d.toml --max-loss-db 1 --at-ser 0.1 --report out", "uniform.toml"),
+    ("synth d.toml --top reorder --no-place -o out", "gfdm_reorder.v"),
+]
+
+
+def plant(name, text):
+    Path("out", name).parent.mkdir(parents=True, exist_ok=True)
+    Path("out", name).write_text(text)
+
+
+@pytest.mark.parametrize(("line", "name"), OUTPUTS + SLOW_OUTPUTS)
+def test_a_users_own_file_is_refused_and_nothing_is_written(line, name, capsys):
+    assert not line.startswith("score") or main(["vectors", "d.toml", "-o", "v"]) == 0
+    plant(name, "mine\n")
     assert_refused(line, "--force", capsys)
-    assert main([*line.split(), "--force"]) == 0
-    assert Path("out", name).read_bytes() != b"mine\n"
+
+
+@pytest.mark.parametrize(("line", "name"), OUTPUTS)
+def test_our_output_is_replaced_until_it_is_edited(line, name, capsys):
+    def run(*more):
+        assert not line.startswith("score") or main(["vectors", "d.toml", "-o", "v"]) == 0
+        return main([*line.split(), *more])
+
+    plant(name, "mine\n")
+    assert run("--force") == 0 and Path("out", name).read_bytes() != b"mine\n"
+    write_design(DESIGN.replace(modulation="16qam", subcarriers=4), "d.toml")
+    assert run() == 0
+    ours = Path("out", name).read_bytes()
+    edited = ours.replace(b"{", b'{"note": 1,', 1) if name == "manifest.json" else ours + b"// mine\n"
+    Path("out", name).write_bytes(edited)
+    assert_refused(line, f"{name} is not as we wrote it", capsys)
+
+
+def test_every_command_with_an_output_takes_force():
+    options = {name: {each.name for each in command.params} for name, command in gfdm.commands.items()}
+    writers = {name for name, names in options.items() if names & {"output", "junit"}}
+    assert writers == {line.split()[0] for line, _ in OUTPUTS + SLOW_OUTPUTS}
+    assert all("overwrite" in options[name] for name in writers)
+
+
+@pytest.mark.parametrize("line", ["rtl d.toml --top reorder -o out", f"{PLAN} -o out/a.toml"])
+def test_text_is_still_ours_in_a_windows_checkout_on_another_machine(line, monkeypatch, tmp_path_factory):
+    assert main(line.split()) == 0
+    for file in filter(Path.is_file, Path("out").rglob("*")):
+        file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
+    monkeypatch.setattr(ownership, "cache_folder", lambda: tmp_path_factory.mktemp("empty"))
     write_design(DESIGN.replace(modulation="16qam"), "d.toml")
     assert main(line.split()) == 0
+    assert not any(b"\r" in data for path, data in contents().items() if path.parts[0] == "out")
+
+
+def test_a_stale_file_is_removed_only_if_it_is_as_we_wrote_it():
+    for name in ("ours", "edited"):
+        write_atomic(Path("out", name), "an earlier run")
+    plant("edited", "an earlier run, with my notes")
+    with staged_folder("out", stale=["ours", "edited", "absent"], overwrite=True) as staging:
+        (staging / "new").touch()
+    assert sorted(file.name for file in Path("out").iterdir()) == ["edited", "new"]
 
 
 def test_a_set_is_written_again_over_the_releases_but_not_over_an_edit(capsys):

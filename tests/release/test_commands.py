@@ -82,7 +82,10 @@ def json_keys(line, folder):
 
 @pytest.mark.parametrize("command", recorded("flags"))
 def test_a_command_keeps_its_flags(command):
-    assert_kept(recorded("flags")[command], flags(command))
+    then = recorded("flags")[command]
+    if command == "synth":  # it is still 6, unless the device's name has another
+        then["--speed-grade"]["default"] = None
+    assert_kept(then, flags(command))
 
 
 @pytest.mark.parametrize(

@@ -6,12 +6,14 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
 from gfdm_cli import main
-from gfdm_model import InputError, load_design, make_vectors
+from gfdm_model import InputError, Simulation, load_design, make_vectors
 from gfdm_model.fixed.table import TOPS, packing
-from gfdm_rtl import timing, write_rtl
+from gfdm_model.link.modulator import modulate
+from gfdm_rtl import estimate_area, plan, timing, write_rtl
 from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_tb.simulators import find_simulator
 from marks import IN_CI
@@ -284,6 +286,10 @@ def table(text, heading):
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
 
 
+def bit_reversed(number, bits):
+    return sum((number >> bit & 1) << bits - 1 - bit for bit in range(bits))
+
+
 def words_by_datasheet(section, arrays):
     """A frame's `tdata`, from nothing but the text."""
     words = []
@@ -291,7 +297,11 @@ def words_by_datasheet(section, arrays):
         words.append(0)
         for _, entries, element, _, *slices in table(section, "field"):
             for e in range(int(entries)):
-                codes = eval(element, {"b": b, "e": e, **arrays}).reshape(-1).tolist()
+                codes = (
+                    eval(element, {"b": b, "e": e, "bit_reversed": bit_reversed, **arrays})
+                    .reshape(-1)
+                    .tolist()
+                )
                 for code, bits in zip(codes, filter(None, slices), strict=True):
                     start, width = (eval(each, {"e": e}) for each in bits.strip("[]").split("+:"))
                     words[-1] |= code % 2**width << start
@@ -323,3 +333,50 @@ def test_the_datasheet_agrees_with_the_verilog_and_the_bounds(receiver):
     assert len(bounds) == 6 and bounds.items() <= vars(timing(TINY_QAM)).items()
     points = [complex(point) / 10**0.5 for _, point in table(text, "label")]
     assert points == pytest.approx(TINY_QAM.constellation.points.tolist())
+
+
+@pytest.mark.parametrize("subcarriers", [256, 96, 80])
+def test_the_datasheet_names_the_ffts_order_and_does_not_list_it(subcarriers):
+    design = load_design("paper").replace(subcarriers=subcarriers)
+    for top in ("receiver", "fft"):
+        text = datasheet_text(design, top, "core")
+        assert "bit-reversed" in text and not re.search(r"(\d+, ){8}", text)
+
+
+def test_the_datasheets_waveform_is_the_transmitters():
+    design = TINY_QAM.replace(filter=[[1, 2], [-3, 0.5]], first_bin=-3, active="4,-1:1")
+    text, labels = datasheet_text(design, "receiver", "core"), np.arange(8) * 2
+    w, first = eval(re.search(r"w += (.*)", text)[1]), int(re.search(r"\(i([-+]\d+)\)", text)[1])
+    ranges = [each.split(":") for each in re.search(r"a-th of (\S+), in", text)[1].split(",")]
+    k = [number for ends in ranges for number in range(int(ends[0]), int(ends[-1]) + 1)]
+    n, d = np.arange(12), design.constellation.points[labels]
+    g = sum(w[i] * np.exp(2j * np.pi * (i + first) * n / 12) for i in range(2)) / 12**0.5
+    x = sum(
+        d[m * 4 + a] * g[(n - m * 6) % 12] * np.exp(2j * np.pi * k[a] * n / 6) for m, a in np.ndindex(2, 4)
+    )
+    assert np.concatenate([x[-3:], x]) == pytest.approx(modulate(design, labels), abs=1e-5)
+
+
+def test_the_datasheets_level_is_that_of_the_simulated_link():
+    design = load_design("packet")
+    link = Simulation(snr_db=60, channels=100, blocks=1, modulation="16qam")
+    power = np.mean([np.abs(next(link.chunks(design, each)).samples) ** 2 for each in range(100)])
+    stated = float(re.search(r"mean power (\S+) \+ N0", datasheet_text(design, "receiver", "core"))[1])
+    assert stated == 1.17 == pytest.approx(power, rel=0.05)
+
+
+def test_the_datasheet_of_a_planned_core_has_its_links_terms_and_its_area(tmp_path):
+    assert (
+        main(f"plan packet --sample-rate 20e6 --clock 80e6 --packet-blocks 1 -o {tmp_path}/a.toml".split())
+        == 0
+    )
+    core = load_design(tmp_path / "a.toml")
+    assert core == plan("packet", sample_rate=20e6, clock=80e6, packet_blocks=1).design
+    text = datasheet_text(core, "receiver", "core")
+    bounds = {key: int(value) for key, value, _ in table(text, "bound")}
+    assert bounds.items() <= vars(timing(core, clock_ratio=4)).items()
+    assert bounds["late_cycles"] > timing(core).late_cycles
+    assert "This design keeps up with a sample every 4 clocks." in text
+    assert table(text, "family")[0] == ["ecp5", *map(str, estimate_area(core).area)]
+    slower = datasheet_text(core.replace(clock_ratio=1.5), "receiver", "core")
+    assert "does not keep up with a sample every 1.5 clocks" in slower

@@ -44,7 +44,7 @@ def test_a_fast_clock_shares_the_detector_and_changes_no_result(gfdm):
     assert printed["cycles_per_block"] == 8 * 548
     assert printed["latency_us"] == pytest.approx(timing(core).latency / 61.44)
     assert printed["multipliers"] == estimate_area(core).multipliers == 72 * printed["share"]["multipliers"]
-    assert Path("core.toml").read_text().startswith("# Made by gfdm plan")
+    assert Path("core.toml").read_text().splitlines()[1].startswith("# Made by gfdm plan")
 
 
 @pytest.mark.parametrize(("ratio", "blocks", "delay"), [(1.5, 40, 0), (4, 12, 100), (9.7, 6, -50)])
@@ -99,7 +99,7 @@ def test_a_failure_exits_with_1_and_writes_nothing(gfdm):
     status, output, _ = gfdm(f"paper {OPTIONS} --device LFE5U-25F -o core.toml")
     assert status == 1 and "the LFE5U-25F has 28" in output and not Path("core.toml").exists()
     Path("core.toml").write_text("old")
-    assert "is from before" in gfdm(f"paper {OPTIONS} --device LFE5U-25F -o core.toml")[1]
+    assert "is from before" in gfdm(f"paper {OPTIONS} --device LFE5U-25F -o core.toml --force")[1]
     assert Path("core.toml").read_text() == "old"
 
 
@@ -182,3 +182,9 @@ def test_the_planned_rtl_keeps_up_with_late_channels_packet_after_packet(design,
     assert core.input_fifo > 16
     link = Simulation(snr_db=-3, channels=3, blocks=2)
     assert_passes(verify(core, link, live=True, clock_ratio=ratio, simulator="verilator", output=tmp_path))
+
+
+def test_options_that_change_nothing_get_a_warning(gfdm):
+    for options, warned in (("", False), ("--seed 3", True), ("--jobs 2", True)):
+        status, _, errors = gfdm(f"lte.toml {OPTIONS} {options}")
+        assert status == 0 and ("without --max-loss-db" in errors) == warned

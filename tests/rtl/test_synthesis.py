@@ -210,7 +210,7 @@ def test_the_critical_path_is_clocked_and_has_a_step_for_each_cell_or_chain():
 
 
 def test_options_reach_nextpnr_and_a_pass_leaves_no_files(fake, scratch):
-    report = synthesise(TINY, top="reorder", speed_grade=8, target_mhz=61.44, seed=7)
+    report = synthesise(TINY, top="reorder", device="LFE5U-85F-8BG381C", target_mhz=61.44, seed=7)
     assert {"--speed=8", "--freq=61.44", "--seed=7", "--85k"} <= set(fake["ran"][1])
     assert report.passed and report.area == (18, 2, 1, 1) and report.folder is None
     assert not list(scratch.iterdir())
@@ -277,6 +277,8 @@ def test_an_earlier_run_leaves_nothing_that_vouches_for_this_one(fake, tmp_path)
         ({"top": "reciever"}, "did you mean 'receiver'"),
         ({"family": "xc6", "place": False}, "use one of ecp5, xc7"),
         ({"speed_grade": 9}, "speed grade must be from 6 to 8"),
+        ({"device": "LFE5U-45F-9BG381C"}, "speed grade must be from 6 to 8"),
+        ({"device": "lfe5u-45f-8bg381c", "speed_grade": 6}, "name has the speed grade 8, and 6"),
         ({"target_mhz": float("nan")}, "target in MHz"),
         ({"seed": -1}, "seed"),
         ({"min_mhz": float("nan")}, "minimum in MHz"),

@@ -46,7 +46,9 @@ def test_stray_padding_is_not_just_one_more_error(vectors):
     frame = Frame(
         channel=0, block=0, marked=False, tdata=[tdata[0] | 0x40, *tdata[1:]], tuser=[0] * len(tdata)
     )
-    with pytest.raises(AssertionError, match="zeros for padding"):
+    with pytest.raises(
+        AssertionError, match="its padding, bits 2 to 7 of the field, is 010000 and must be 0"
+    ):
         Scoreboard(vectors, by="errors").check(frame)
 
 

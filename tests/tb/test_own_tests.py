@@ -43,7 +43,7 @@ def test_by_distance_only_the_labels_and_the_marks_count(top, vectors):
     good = next(frames(vectors, top))
     for changes, cause in (
         ({"tdata": [word ^ 3 for word in good.tdata]}, "ML has"),
-        ({"tdata": [good.tdata[0] | 0x80, *good.tdata[1:]]}, "not all labels"),
+        ({"tdata": [good.tdata[0] | 0x80, *good.tdata[1:]]}, "its padding, bits 2 to 7"),
         ({"marked": False}, "tuser"),
         ({"tdata": good.tdata[1:], "tuser": good.tuser[1:]}, "tlast came after"),
     ):

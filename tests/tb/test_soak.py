@@ -135,6 +135,7 @@ def test_it_stops_at_a_wrong_frame_and_gives_its_batch(soak, fault, stage):
     first = found.first_mismatches[0]
     assert not found.passed and not found.faults and found.blocks == 28
     assert (found.failed.stimulus["seed"], first.place["channel"], first.place["block"]) == (2, 1, 2)
+    assert ("its padding" in str(first)) == (fault == "output_padding") and "wrong too" not in str(first)
     assert first.stage == stage and found.mismatches == len(found.first_mismatches)
 
 

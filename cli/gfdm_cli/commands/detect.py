@@ -1,7 +1,14 @@
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, StimulusOptions, design_argument, json_option, stimulus_options
+from gfdm_cli.options import (
+    DESIGN_HELP,
+    StimulusOptions,
+    design_argument,
+    force_option,
+    json_option,
+    stimulus_options,
+)
 from gfdm_cli.printing import describe_counts, describe_stimulus, progress_bar, report, warn
 
 
@@ -15,6 +22,7 @@ from gfdm_cli.printing import describe_counts, describe_stimulus, progress_bar, 
     "--jobs", default=1, show_default=True, metavar="N", help="Threads; they never change a result."
 )
 @stimulus_options
+@force_option
 @json_option
 def detect(
     design: str,
@@ -24,6 +32,7 @@ def detect(
     floating: bool,
     jobs: int,
     stimulus: StimulusOptions,
+    overwrite: bool,
     as_json: bool,
 ) -> None:
     """Detect received samples and write their labels.
@@ -34,13 +43,20 @@ def detect(
     if plot is not None:
         from gfdm_model.reports.link_plot import check_plot_path
 
-        check_plot_path(plot, source)
+        check_plot_path(plot, source, overwrite)
     with progress_bar("Detecting") as progress:
         found = gfdm_model.detect(
-            loaded, source, floating=floating, output=output, llr_output=llr, jobs=jobs, progress=progress
+            loaded,
+            source,
+            floating=floating,
+            output=output,
+            llr_output=llr,
+            jobs=jobs,
+            progress=progress,
+            overwrite=overwrite,
         )
     if plot is not None:
-        gfdm_model.plot_link(loaded, source, plot)
+        gfdm_model.plot_link(loaded, source, plot, overwrite=overwrite)
     warn(*found.warnings)
     if floating and found.cut_short:
         warn(f"{found.cut_short} searches reached the node limit, so their labels may not be ML")

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, design_argument, force_design_option, json_option
+from gfdm_cli.options import DESIGN_HELP, design_argument, force_option, json_option
 from gfdm_cli.printing import report
 
 
@@ -28,7 +28,7 @@ from gfdm_cli.printing import report
 @click.option("--guard", type=float, metavar="X", help="Subcarriers before emission counts.  [default: 1]")
 @click.option("--blocks", type=int, metavar="N", help="Random blocks, for peak power.  [default: 10000]")
 @click.option("--seed", type=int, metavar="N", help="The random seed.  [default: 0]")
-@force_design_option
+@force_option
 @json_option
 def filter(design: str, output: str | None, overwrite: bool, as_json: bool, **options: Any) -> None:
     """Judge the prototype filter, or design a better one.
@@ -36,20 +36,25 @@ def filter(design: str, output: str | None, overwrite: bool, as_json: bool, **op
     Says whether it decouples, and gives its out-of-band emission, peak-to-average power and noise
     enhancement.
     """
-    from gfdm_model.reports.filter_quality import DESIGN_FILE, quality_as_json, quality_as_text
+    from gfdm_model.files.atomic import check_folder_writable
+    from gfdm_model.reports.filter_quality import DESIGN_FILE, FILES, quality_as_json, quality_as_text
 
     given = {name: value for name, value in options.items() if value is not None}
     if "goal" in given and output is None:
         raise click.UsageError("--optimise needs -o DIR, for the design file that it writes")
     if "goal" not in given and "max_noise_enhancement_db" in given:
         raise click.UsageError("--max-noise-enhancement needs --optimise")
+    if output is not None:
+        check_folder_writable(
+            output, [*FILES, DESIGN_FILE] if "goal" in given else FILES, overwrite=overwrite
+        )
     if "goal" in given:
         quality = gfdm_model.optimise_filter(design, **given)
     else:
         quality = gfdm_model.judge_filter(design, **given)
     text = quality_as_text(quality)
     if output is not None:
-        gfdm_model.write_filter_report(quality, output)
+        gfdm_model.write_filter_report(quality, output, overwrite=overwrite)
         text += f"\nWrote the plots to {output}"
         text += f", and the design to {Path(output, DESIGN_FILE)}" if quality.original else ""
     report({**quality_as_json(quality), "output": output}, text, as_json=as_json)

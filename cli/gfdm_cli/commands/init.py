@@ -1,7 +1,7 @@
 import click
 
 import gfdm_model
-from gfdm_cli.options import json_option
+from gfdm_cli.options import force_option, json_option
 from gfdm_cli.printing import report
 from gfdm_model.design.presets import PRESETS
 
@@ -9,9 +9,9 @@ from gfdm_model.design.presets import PRESETS
 @click.command(epilog=f"PRESET is one of {', '.join(PRESETS)}. The default is small.")
 @click.argument("preset", default="small")
 @click.option("-o", "--output", required=True, metavar="FILE", help="The design file to write.")
-@click.option("--force", is_flag=True, help="Overwrite a file that exists.")
+@force_option
 @json_option
-def init(preset: str, output: str, force: bool, as_json: bool) -> None:
+def init(preset: str, output: str, overwrite: bool, as_json: bool) -> None:
     """Write a commented design file to start from."""
-    gfdm_model.init_design(output, preset=preset, overwrite=force)
+    gfdm_model.init_design(output, preset=preset, overwrite=overwrite)
     report({"output": output, "preset": preset}, f"Wrote {output} from the preset {preset}", as_json=as_json)

@@ -3,7 +3,14 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, channel_options, design_argument, json_option, target_options
+from gfdm_cli.options import (
+    DESIGN_HELP,
+    channel_options,
+    design_argument,
+    force_option,
+    json_option,
+    target_options,
+)
 from gfdm_cli.printing import progress_bar, report, warn
 from gfdm_cli.sweeps import Sweep
 from gfdm_cli.workers import as_saved_option, study_folder, worker_options
@@ -40,6 +47,7 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
 )
 @as_saved_option
 @worker_options
+@force_option
 @json_option
 def loss(
     design: str,
@@ -48,11 +56,14 @@ def loss(
     channel: dict[str, Any],
     output: str | None,
     as_saved: bool,
+    overwrite: bool,
     as_json: bool,
     **options: Any,
 ) -> bool:
     """Measure the loss in dB against floating point, or sweep it."""
+    from gfdm_model.files.atomic import check_folder_writable
     from gfdm_model.reports.loss import (
+        FILES,
         loss_as_json,
         loss_as_text,
         sweep_as_json,
@@ -70,6 +81,8 @@ def loss(
     draws = {name: options.pop(name) for name in ("channels", "blocks", "seed", "level_db")}
     loaded, simulation = gfdm_model.load_design(design), gfdm_model.Simulation(**draws, **channel)
     study, output = study_folder(output, as_saved), None if as_saved else output
+    if sweeps and output is not None:
+        check_folder_writable(output, FILES, overwrite=overwrite)
     with progress_bar("Simulating") as progress:
         options |= {"study": study, "progress": progress}
         if sweeps:
@@ -86,7 +99,7 @@ def loss(
     if sweep:
         text = sweep_as_text(sweep)
         if output is not None:
-            gfdm_model.write_sweep(sweep, output)
+            gfdm_model.write_sweep(sweep, output, overwrite=overwrite)
             text += f"\nWrote CSV, JSON and a plot in {click.format_filename(output)}"
         report(sweep_as_json(sweep), text, as_json=as_json)
         return True

@@ -12,7 +12,7 @@ from gfdm_cli.options import (
     DESIGN_HELP,
     design_argument,
     device_option,
-    force_design_option,
+    force_option,
     json_option,
     profile_options,
     target_options,
@@ -53,7 +53,7 @@ if TYPE_CHECKING:
 @click.option(
     "--jobs", default=1, show_default=True, metavar="N", help="Threads; they never change a result."
 )
-@force_design_option
+@force_option
 @json_option
 def plan(
     design: str,
@@ -70,7 +70,7 @@ def plan(
     from gfdm_model.reports.word_lengths.tables import measurement_of
 
     if output is not None:
-        check_writable(output)
+        check_writable(output, overwrite=overwrite)
     if channel or click.get_current_context().get_parameter_source("levels") != ParameterSource.DEFAULT:
         kinds = channel_kinds(channel, sample_rate=options["sample_rate"])
         options["envelope"] = gfdm_model.Envelope(levels_db=levels, channels=kinds)
@@ -82,7 +82,7 @@ def plan(
         origin = f"Made by gfdm plan, of mimo-gfdm {importlib.metadata.version('mimo-gfdm')}, from {lines[0]}"
         if found.loss and found.goal:
             origin += f"\n{measurement_of(found.loss, found.goal)}"
-        gfdm_model.write_design(found.design, output, comment=origin)
+        gfdm_model.write_design(found.design, output, comment=origin, overwrite=overwrite)
         lines.append(f"Wrote {click.format_filename(output)}")
     elif output is not None and Path(output).exists():
         lines.append(f"{click.format_filename(output)} is from before, and was left as it is.")

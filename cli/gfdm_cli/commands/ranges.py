@@ -1,7 +1,14 @@
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, StimulusOptions, design_argument, json_option, stimulus_options
+from gfdm_cli.options import (
+    DESIGN_HELP,
+    StimulusOptions,
+    design_argument,
+    force_option,
+    json_option,
+    stimulus_options,
+)
 from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_clipped
 
 
@@ -12,12 +19,18 @@ from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_c
     "--steps", is_flag=True, help="Also list each pass of the FFT, and each level of the QR and the tree."
 )
 @stimulus_options
+@force_option
 @json_option
-def ranges(design: str, output: str | None, steps: bool, stimulus: StimulusOptions, as_json: bool) -> None:
+def ranges(
+    design: str, output: str | None, steps: bool, stimulus: StimulusOptions, overwrite: bool, as_json: bool
+) -> None:
     """Show the range, overflows and noise of each signal."""
-    from gfdm_model.reports.ranges import ranges_as_json, ranges_as_text, steps_as_text
+    from gfdm_model.files.atomic import check_folder_writable
+    from gfdm_model.reports.ranges import FILES, ranges_as_json, ranges_as_text, steps_as_text
 
     loaded, source = gfdm_model.load_design(design), stimulus.build()
+    if output is not None:
+        check_folder_writable(output, FILES, overwrite=overwrite)
     with progress_bar("Probing") as progress:
         found = gfdm_model.signal_ranges(loaded, source, progress=progress)
     warn_if_clipped(found.stimulus, {name: each.overflows for name, each in found.signals.items()})
@@ -25,6 +38,6 @@ def ranges(design: str, output: str | None, steps: bool, stimulus: StimulusOptio
     text += f"{ranges_as_text(found)}\n\n{source.channels} channels of {source.blocks} blocks, "
     text += describe_stimulus(found.stimulus)
     if output is not None:
-        gfdm_model.write_ranges(found, output)
+        gfdm_model.write_ranges(found, output, overwrite=overwrite)
         text += f"\nWrote CSV, JSON and histograms in {click.format_filename(output)}"
     report(ranges_as_json(found) | {"warnings": []}, text, as_json=as_json)

@@ -9,11 +9,20 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import INPUT_FILE, NumberOr, dump_options, json_option, max_excess_option, protect
+from gfdm_cli.options import (
+    INPUT_FILE,
+    NumberOr,
+    dump_options,
+    force_option,
+    json_option,
+    max_excess_option,
+    protect,
+)
 from gfdm_cli.printing import report
+from gfdm_model.files.ownership import is_ours
 
-# How `write_junit` starts a file. Matching it here spares the slow import of the model.
-_OUR_JUNIT = re.compile(rb'<\?xml [^>]*>\s*<testsuites [^>]*>\s*<testsuite [^>]*name="gfdm score"')
+# What `write_junit` puts near a file's start. Matching it here spares the slow import of the model.
+_OUR_JUNIT = re.compile(rb'<testsuite [^>]*name="gfdm score"')
 
 
 @click.command(epilog="DIR is a vector set.")
@@ -43,8 +52,9 @@ _OUR_JUNIT = re.compile(rb'<\?xml [^>]*>\s*<testsuites [^>]*>\s*<testsuite [^>]*
 @click.option("--variable", metavar="NAME", help="Which array, in a file of several.")
 @dump_options
 @click.option("--junit", metavar="FILE", help="Also write the result as JUnit XML.")
+@force_option
 @json_option
-def score(folder: str, dump: str, junit: str | None, as_json: bool, **options: Any) -> bool:
+def score(folder: str, dump: str, junit: str | None, overwrite: bool, as_json: bool, **options: Any) -> bool:
     """Judge a dump of one stage from your own design."""
     from gfdm_model.reports.score import score_lines
 
@@ -52,13 +62,13 @@ def score(folder: str, dump: str, junit: str | None, as_json: bool, **options: A
         protect(*(file for file in Path(folder).glob("*") if file.suffix != ".xml"))
     result = gfdm_model.score(folder, dump, **options)
     if junit is not None:
-        gfdm_model.write_junit(result, junit)
+        gfdm_model.write_junit(result, junit, overwrite=overwrite)
     report(dataclasses.asdict(result), "\n".join(score_lines(result)), as_json=as_json)
     return result.passed
 
 
 def remove_junit(words: Sequence[str]) -> None:
-    """Delete the report at a command line's `--junit`, if it is one of ours. The line need not parse."""
+    """Delete the report at a command line's `--junit`, if it is as we wrote it. The line need not parse."""
     dumps = [name for option in ("--dump", "--q", "--order") for name in _values(option, words)]
     for name in _values("--junit", words):
         if _is_our_junit(name) and not any(_same_file(name, dump) for dump in dumps):
@@ -80,7 +90,7 @@ def _is_our_junit(name: str) -> bool:
         if not Path(name).is_file():  # reading a pipe would wait
             return False
         with Path(name).open("rb") as file:
-            return _OUR_JUNIT.match(file.read(1024)) is not None
+            return _OUR_JUNIT.search(file.read(1024)) is not None and is_ours(Path(name))
     except OSError:
         return False
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN, DESIGN_HELP, channel_options, json_option
+from gfdm_cli.options import DESIGN, DESIGN_HELP, channel_options, force_option, json_option
 from gfdm_cli.printing import progress_bar, report, warn
 from gfdm_cli.sweeps import Sweep
 from gfdm_cli.workers import as_saved_option, study_folder, worker_options
@@ -51,6 +51,7 @@ if TYPE_CHECKING:
 @click.option("-o", "--output", metavar="DIR", help="Write CSV, JSON and plots here, and resume from here.")
 @as_saved_option
 @worker_options
+@force_option
 @json_option
 def ser(
     designs: tuple[str, ...],
@@ -64,6 +65,7 @@ def ser(
     jobs: int,
     executor: Executor | None,
     as_saved: bool,
+    overwrite: bool,
     as_json: bool,
     **draws: Any,
 ) -> None:
@@ -71,7 +73,8 @@ def ser(
 
     All detectors get the same channels, data and noise.
     """
-    from gfdm_model.reports.error_rates import rates_as_json, rates_as_text
+    from gfdm_model.files.atomic import check_folder_writable
+    from gfdm_model.reports.error_rates import FILES, rates_as_json, rates_as_text
     from gfdm_model.studies.error_rates.crossing import check_target
     from gfdm_model.vectors.clipping import noise_warnings
 
@@ -81,6 +84,8 @@ def ser(
         channels = 100 if precision is None else 10_000
     loaded = [gfdm_model.load_design(name) for name in designs]
     study, output = study_folder(output, as_saved), None if as_saved else output
+    if output is not None:
+        check_folder_writable(output, FILES, overwrite=overwrite)
     with progress_bar("Simulating") as progress:
         rates = gfdm_model.error_rates(
             designs,
@@ -94,7 +99,7 @@ def ser(
             progress=progress,
         )
     if output is not None:
-        gfdm_model.write_error_rates(rates, output, at_ser=at_ser)
+        gfdm_model.write_error_rates(rates, output, at_ser=at_ser, overwrite=overwrite)
     _warn(rates, precision)
     if any(point.detector == "fixed" for point in rates.points):
         for design, snr_db in itertools.product(loaded, rates.settings["snr_db"]):

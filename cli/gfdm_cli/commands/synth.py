@@ -5,7 +5,14 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from gfdm_cli.options import DESIGN_HELP, design_argument, device_option, json_option, top_option
+from gfdm_cli.options import (
+    DESIGN_HELP,
+    design_argument,
+    device_option,
+    force_option,
+    json_option,
+    top_option,
+)
 from gfdm_cli.printing import report
 
 if TYPE_CHECKING:
@@ -19,11 +26,14 @@ if TYPE_CHECKING:
 @device_option
 @click.option("--estimate", is_flag=True, help="Only estimate the area: at once, and with no tool.")
 @click.option("--no-place", is_flag=True, help="Stop after Yosys.")
-@click.option("--speed-grade", default=6, metavar="N", help="6 (the slowest), 7 or 8.")
+@click.option(
+    "--speed-grade", type=int, metavar="N", help="6, 7 or 8.  [default: the device's, or 6, the slowest]"
+)
 @click.option("--target-mhz", default=100.0, metavar="MHZ", help="The clock rate that nextpnr aims for.")
 @click.option("--min-mhz", type=float, metavar="MHZ", help="Fail if the clock rate is lower.")
 @click.option("--seed", default=1, metavar="N", help="Seeds the placer.")
 @click.option("-o", "--output", metavar="DIR", help="Keep the Verilog, netlist, logs and report here.")
+@force_option
 @json_option
 def synth(design: str, estimate: bool, no_place: bool, as_json: bool, **options: Any) -> bool:
     """Find the area and clock rate on an FPGA."""

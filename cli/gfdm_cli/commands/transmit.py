@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, INPUT_FILE, design_argument, json_option
+from gfdm_cli.options import DESIGN_HELP, INPUT_FILE, design_argument, force_option, json_option
 from gfdm_cli.printing import progress_bar, report, warn
 
 
@@ -27,6 +27,7 @@ from gfdm_cli.printing import progress_bar, report, warn
 )
 @click.option("--sent", "sent_output", metavar="FILE", help="Also write the labels, as .npy or .mat.")
 @click.option("--modulation", metavar="NAME", help="One of the design's list, if it has one.")
+@force_option
 @json_option
 def transmit(design: str, as_json: bool, **options: Any) -> None:
     """Write bursts that a radio can play.

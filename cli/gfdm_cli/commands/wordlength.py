@@ -12,7 +12,7 @@ from gfdm_cli.options import (
     channel_options,
     design_argument,
     device_option,
-    force_design_option,
+    force_option,
     json_option,
     target_options,
 )
@@ -69,7 +69,7 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     help="The most for a measurement.",
 )
 @click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
-@force_design_option
+@force_option
 @as_saved_option
 @worker_options
 @json_option
@@ -94,8 +94,9 @@ def wordlength(
     The limit holds at every level, on every profile, with and without the estimate's error, and on the
     channels of a capture. The winner is measured again on fresh draws.
     """
-    from gfdm_model.files.atomic import check_writable
+    from gfdm_model.files.atomic import check_folder_writable, check_writable
     from gfdm_model.reports.word_lengths.data import word_lengths_as_json
+    from gfdm_model.reports.word_lengths.folder import FILES
     from gfdm_model.reports.word_lengths.tables import origin_of
     from gfdm_model.reports.word_lengths.text import word_lengths_as_text
 
@@ -110,9 +111,12 @@ def wordlength(
 
         options["device"] = find_device(device)
     captures = [capture.build()] if capture.given else []
-    if output is not None:
-        check_writable(output)
-        study = f"{Path(output).with_suffix('')}-study" if study is None else study
+    if output is not None and not as_saved:
+        check_writable(output, overwrite=overwrite)
+    if output is not None and study is None:
+        study = f"{Path(output).with_suffix('')}-study"
+    if study is not None and not as_saved:
+        check_folder_writable(study, FILES, overwrite=overwrite)
     envelope = gfdm_model.Envelope(
         levels_db=levels,
         channels=channel_kinds(channel),
@@ -132,11 +136,15 @@ def wordlength(
     text = word_lengths_as_text(found)
     output, study = (None, None) if as_saved else (output, study)
     if study is not None:
-        gfdm_model.write_word_length_report(found, study, jobs=options["jobs"])
+        gfdm_model.write_word_length_report(found, study, jobs=options["jobs"], overwrite=overwrite)
         text += f"\nWrote the report in {click.format_filename(study)}"
     if output is not None and found.best:
         gfdm_model.write_design(
-            found.best.design, output, resolved=True, comment=origin_of(found, found.best)
+            found.best.design,
+            output,
+            resolved=True,
+            comment=origin_of(found, found.best),
+            overwrite=overwrite,
         )
         text += f", and the design to {click.format_filename(output)}"
     elif output is not None and Path(output).exists():

@@ -8,17 +8,13 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core.caching import FunctionCache
+
+from gfdm_model.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _KERNEL_FOLDERS = ("arithmetic", "design", "fixed", "floating")
-
-
-def cache_folder() -> Path:
-    """Where compiled kernels and fetched tools are kept."""
-    return Path(os.environ.get("GFDM_CACHE") or platformdirs.user_cache_dir("mimo-gfdm")).absolute()
 
 
 @functools.cache

@@ -7,6 +7,7 @@ import numpy as np
 
 from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS
 from gfdm_model.arithmetic.quantise import Step
+from gfdm_model.vectors.packages import c_integer
 
 _COLUMNS = 116
 
@@ -39,7 +40,9 @@ def _literal(value: object) -> str:
             rule_name("overflow", OVERFLOWS[value.wraps]),
         )
         rounding, overflow = (f"GFDM_{rule.upper()}" for rule in rules)
-        return f"{{{value.shift}, {value.low}, {value.high}, {rounding}, {overflow}}}"
+        return f"{{{value.shift}, {c_integer(value.low)}, {c_integer(value.high)}, {rounding}, {overflow}}}"
     if isinstance(value, list | tuple | np.ndarray):
         return f"{{{', '.join(map(_literal, value))}}}"
+    if isinstance(value, int | np.integer):
+        return c_integer(int(value))
     return json.dumps(value) if isinstance(value, str) else str(value)

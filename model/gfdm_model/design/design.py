@@ -75,6 +75,7 @@ class Design(Values):
         qr_multipliers: int | None = None,
         clocks_per_sample: int | None = None,
         input_fifo: int | None = None,
+        clock_ratio: float | None = None,
         soft_output: bool | None = None,
         llr_clip: float | str | None = None,
         formats: Mapping[str, FormatSpec] | None = None,

@@ -21,6 +21,7 @@ MIN_INPUT_FIFO, MAX_INPUT_FIFO = 16, 1 << 17
 MAX_NODE_BUDGET = 1 << 16
 MAX_TWO_STAGE_TRANSMIT = 2
 MAX_CLOCKS_PER_SAMPLE = 64
+MAX_CLOCK_RATIO = 10**6
 
 Check = Callable[[Values, str, Any], object]
 
@@ -208,6 +209,13 @@ KEYS: Mapping[str, Key] = {
         "samples that the receiver holds while a channel is late",
         _whole(MIN_INPUT_FIFO, MAX_INPUT_FIFO),
         defaults.default_input_fifo,
+        changes_bits=False,
+    ),
+    "clock_ratio": Key(
+        "detector",
+        "the link's clocks for each sample: for the datasheet and verify --live",
+        lambda _, name, ratio: None if ratio is None else real_number(name, ratio, 1, MAX_CLOCK_RATIO),
+        lambda _: None,
         changes_bits=False,
     ),
 }

@@ -37,6 +37,7 @@ class Values:
     qr_multipliers: int
     clocks_per_sample: int
     input_fifo: int
+    clock_ratio: float | None
     soft_output: bool
     llr_clip: float | str
     formats: Mapping[str, Format]

@@ -1,12 +1,13 @@
 """Output that appears whole or not at all, and never in place of a user's own file."""
 
 import errno
+import io
 import os
 import re
 import shutil
 import stat
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import BinaryIO
 from filelock import FileLock
 
 from gfdm_model.errors import InputError
+from gfdm_model.files.ownership import is_ours, record
 from gfdm_model.files.reading import PathLike
 
 MANIFEST = "manifest.json"
@@ -23,60 +25,74 @@ _SCRATCH_NAME = re.compile(r"\.gfdm-[0-9a-f]{32}")
 _inputs: ContextVar[tuple[PathLike, ...]] = ContextVar("inputs", default=())
 
 
-def write_atomic(path: PathLike, data: bytes | str) -> None:
+def write_atomic(path: PathLike, data: bytes | str, *, overwrite: bool = False) -> None:
     """Text is written as UTF-8, with its line ends unchanged."""
-    with atomic_file(path) as file:
+    with atomic_file(path, overwrite=overwrite) as file:
         file.write(data.encode() if isinstance(data, str) else data)
 
 
-def check_writable(path: PathLike) -> None:
+def check_writable(path: PathLike, *, overwrite: bool = False) -> None:
     """Refuse now what would be refused after a long run."""
     with _writing(path) as target:
-        _check_destination(target)
-        _check_not_an_input(target)
+        _check_replaceable({target: None}, overwrite)
 
 
-def check_folder_writable(path: PathLike) -> None:
-    with staged_folder(path):
-        pass
+def check_folder_writable(path: PathLike, names: Iterable[str] = (), *, overwrite: bool = False) -> None:
+    """The same, for a `staged_folder` that will hold these files."""
+    with _writing(path) as target, _scratch(target):
+        _check_replaceable({target / name: None for name in names}, overwrite)
 
 
 @contextmanager
-def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` only if the block ends without an error."""
+def atomic_file(path: PathLike, *, overwrite: bool = False) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only if the block ends without an error.
+
+    Without `overwrite`, it replaces nothing but our own untouched output.
+    """
     with _writing(path) as target:
         _check_destination(target)
-        _check_not_an_input(target)
         with _scratch(target.parent) as scratch:
-            with (scratch / target.name).open("wb") as file:
+            with (new := scratch / target.name).open("wb") as file:
                 yield file
-            _move(scratch / target.name, target)
+            _check_replaceable({target: new}, overwrite)
+            record(new)
+            _move(new, target)
 
 
 @contextmanager
-def staged_folder(path: PathLike, *, is_ours: Callable[[Path], bool] = lambda file: True) -> Iterator[Path]:
+def staged_folder(
+    path: PathLike,
+    *,
+    overwrite: bool = False,
+    stale: Iterable[str] = (),
+    listed: Callable[[Path], bool] | None = None,
+) -> Iterator[Path]:
     """An empty folder whose files move into `path` only if the block ends without an error.
 
-    Other files in `path` are left alone, and none is replaced unless `is_ours` says that we wrote it.
+    They replace what `atomic_file` would. Other files in `path` are left alone, but for those of `stale`
+    that are ours: what an earlier run left must not pass for this one's.
+    `listed` is for a folder that keeps its own hashes, and says whether a file has its hash.
     The manifest moves last, so it never vouches for a missing file.
     """
+
+    def ours(file: Path) -> bool:
+        return bool(listed and listed(file)) or is_ours(file)
+
     with _writing(path) as target, _scratch(target) as scratch:
         yield scratch
         files = sorted((f for f in scratch.rglob("*") if f.is_file()), key=lambda f: (f.name == MANIFEST, f))
-        moves = {file: target / file.relative_to(scratch) for file in files}
-        for destination in moves.values():
-            _check_destination(destination)
-        at_risk = [old for new, old in moves.items() if old.exists() and not _loses_nothing(new, old)]
-        for file in at_risk:
-            _check_not_an_input(file)
-        if foreign := [file for file in at_risk if not is_ours(file)]:
-            others = f", and so would {len(foreign) - 1} more" * (len(foreign) > 1)
-            raise InputError(
-                f"{foreign[0]} is not as we wrote it, and would be lost{others}: "
-                "choose another folder, or overwrite it with --force"
-            )
-        for file, destination in moves.items():
+        replacing = {target / file.relative_to(scratch): file for file in files}
+        _check_replaceable(replacing, overwrite, ours)
+        # Some file systems ignore case.
+        current = {file.name.lower() for file in files}
+        left = [target / name for name in stale if name.lower() not in current]
+        left = [file for file in left if file.is_file() and ours(file) and not _input_at(file)]
+        for destination, file in replacing.items():
+            if not listed:
+                record(file)
             _move(file, destination)
+        for file in left:
+            file.unlink()
 
 
 def stage_texts(staging: Path, files: Mapping[str, str]) -> None:
@@ -96,15 +112,31 @@ def protecting(*inputs: PathLike) -> Iterator[None]:
         _inputs.reset(token)
 
 
-def _check_not_an_input(file: Path) -> None:
-    for each in _inputs.get():
-        if file.exists() and os.path.exists(each) and file.samefile(each):  # noqa: PTH110 (it never raises)
-            raise InputError(f"{each} is an input, and the output would replace it: choose another name")
+def _check_replaceable(
+    replacing: Mapping[Path, Path | None], overwrite: bool, ours: Callable[[Path], bool] = is_ours
+) -> None:
+    """Each destination has its new content, if that is known yet."""
+    for file in replacing:
+        _check_destination(file)
+    at_risk = [old for old, new in replacing.items() if old.exists() and not _loses_nothing(new, old)]
+    if source := next(filter(None, map(_input_at, at_risk)), None):
+        raise InputError(f"{source} is an input, and the output would replace it: choose another name")
+    if foreign := [] if overwrite else [file for file in at_risk if not ours(file)]:
+        others = f", and so would {len(foreign) - 1} more" if len(foreign) > 1 else ""
+        raise InputError(
+            f"{foreign[0]} is not as we wrote it, and would be lost{others}: "
+            "choose another name, or overwrite it with --force"
+        )
 
 
-def _loses_nothing(new: Path, old: Path) -> bool:
+def _input_at(file: Path) -> PathLike | None:
+    present = filter(os.path.exists, _inputs.get())  # unlike `Path.exists`, it never raises
+    return next(filter(file.samefile, present), None)
+
+
+def _loses_nothing(new: Path | None, old: Path) -> bool:
     """The old file is the same output, or one that a crash cut short or left blank."""
-    with new.open("rb") as ours, old.open("rb") as theirs:
+    with new.open("rb") if new else io.BytesIO() as ours, old.open("rb") as theirs:
         while piece := theirs.read(1 << 20):
             if piece != ours.read(len(piece)) and piece.strip(b"\0 \r\n"):
                 return False

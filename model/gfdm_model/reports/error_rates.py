@@ -19,6 +19,7 @@ from gfdm_model.studies.error_rates.point import ErrorRate
 
 FORMAT = "mimo-gfdm error rates"
 FORMAT_VERSION = 1
+FILES = ("ser.csv", "ser.json", "ser.png", "ber.png", "work.png")
 
 _CONVENTIONS = {
     "snr": SNR_DEFINITION,
@@ -27,9 +28,11 @@ _CONVENTIONS = {
 }
 
 
-def write_error_rates(rates: ErrorRates, folder: PathLike, *, at_ser: float | None = None) -> None:
+def write_error_rates(
+    rates: ErrorRates, folder: PathLike, *, at_ser: float | None = None, overwrite: bool = False
+) -> None:
     """Write ser.csv, ser.json, and the plots ser.png, ber.png and work.png. `at_ser` adds the crossings."""
-    with staged_folder(folder) as staged:
+    with staged_folder(folder, overwrite=overwrite) as staged:
         result = rates_as_json(rates, at_ser)
         (staged / "ser.json").write_bytes(json.dumps(result, indent=1).encode() + b"\n")
         (staged / "ser.csv").write_bytes(csv_table(result["points"]).encode())

@@ -24,14 +24,15 @@ if TYPE_CHECKING:
 
 FORMAT = "mimo-gfdm filter"
 FORMAT_VERSION = 1
+FILES = ("filter.json", "filter.png", "signal.png")
 DESIGN_FILE = "optimised.toml"
 
 _MEASURES = ("decouples", "leak", "emission_db", "papr_db", "papr_db_low", "papr_db_high")
 
 
-def write_filter_report(quality: FilterQuality, folder: PathLike) -> None:
+def write_filter_report(quality: FilterQuality, folder: PathLike, *, overwrite: bool = False) -> None:
     """Write filter.json and the plots filter.png and signal.png; after `optimise_filter`, optimised.toml."""
-    with staged_folder(folder) as staged:
+    with staged_folder(folder, overwrite=overwrite) as staged:
         (staged / "filter.json").write_bytes(json.dumps(quality_as_json(quality), indent=1).encode() + b"\n")
         if quality.original:
             write_design(quality.design, staged / DESIGN_FILE)

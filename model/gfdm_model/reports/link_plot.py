@@ -24,19 +24,21 @@ _SYMBOLS = 20_000  # about so many are drawn
 _FLOOR = 1e-12
 
 
-def check_plot_path(path: PathLike, stimulus: Stimulus) -> None:
+def check_plot_path(path: PathLike, stimulus: Stimulus, overwrite: bool) -> None:
     if Path(path).suffix.lower() not in FORMS:
         raise InputError(f"the suffix of {path} must tell the plot's form: {', '.join(FORMS)}")
     with protecting(*getattr(stimulus, "files", ())):
-        check_writable(path)
+        check_writable(path, overwrite=overwrite)
 
 
-def plot_link(design: DesignSource, stimulus: Stimulus, path: PathLike, *, channel: int = 0) -> None:
+def plot_link(
+    design: DesignSource, stimulus: Stimulus, path: PathLike, *, channel: int = 0, overwrite: bool = False
+) -> None:
     """Draw one channel's first blocks, in floating point, as PNG, SVG or PDF."""
     from matplotlib.figure import Figure
 
     design = load_design(design)
-    check_plot_path(path, stimulus)
+    check_plot_path(path, stimulus, overwrite)
     stimulus.describe(design)
     chunk = next(stimulus.chunks(design, whole_number("the channel", channel, 0, stimulus.channels - 1)))
     samples = chunk.samples[: max(_SYMBOLS // (design.transmit * design.data_size), 2)]
@@ -52,7 +54,7 @@ def plot_link(design: DesignSource, stimulus: Stimulus, path: PathLike, *, chann
     sheet.suptitle(
         f"Channel {channel} of {stimulus.channels}: its first {len(samples)} blocks, at the receiver's level"
     )
-    save(sheet, path, Path(path).suffix.lower()[1:])
+    save(sheet, path, Path(path).suffix.lower()[1:], overwrite=overwrite)
 
 
 def _db(power: Array | float) -> Reals:

@@ -20,6 +20,7 @@ from gfdm_model.studies.loss.target import Target
 
 FORMAT = "mimo-gfdm loss"
 FORMAT_VERSION = 1
+FILES = ("loss.csv", "loss.json", "loss.png")
 
 ML_GAP_HEADING = "reference's gap to ML, dB"
 LOSS_HEADING = ("Es/N0", "loss dB", "interval", "channels", "ML errors")
@@ -29,10 +30,10 @@ def loss_heading(algorithm: str) -> tuple[str, ...]:
     return LOSS_HEADING if algorithm == SPHERE else (*LOSS_HEADING[:-1], "reference errors")
 
 
-def write_sweep(sweep: LossSweep, folder: PathLike) -> None:
+def write_sweep(sweep: LossSweep, folder: PathLike, *, overwrite: bool = False) -> None:
     """Write loss.csv, loss.json and loss.png."""
     result = sweep_as_json(sweep)
-    with staged_folder(folder) as staged:
+    with staged_folder(folder, overwrite=overwrite) as staged:
         (staged / "loss.json").write_bytes(json.dumps(result, indent=1).encode() + b"\n")
         (staged / "loss.csv").write_bytes(
             csv_table([{k: v for k, v in each.items() if k != "parts"} for each in result["points"]]).encode()

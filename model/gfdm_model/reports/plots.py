@@ -44,8 +44,8 @@ def figure(path: PathLike, title: str, labels: Sequence[str], *, panels: int = 1
     save(sheet, path)
 
 
-def save(sheet: "Figure", path: PathLike, form: str = "png") -> None:
-    with atomic_file(path) as file, warnings.catch_warnings():
+def save(sheet: "Figure", path: PathLike, form: str = "png", *, overwrite: bool = False) -> None:
+    with atomic_file(path, overwrite=overwrite) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         sheet.savefig(file, format=form, dpi=100, metadata={"Software": None} if form == "png" else None)
 

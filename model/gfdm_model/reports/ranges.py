@@ -14,19 +14,20 @@ from gfdm_model.studies.ranges.summary import Ranges
 
 FORMAT = "mimo-gfdm ranges"
 FORMAT_VERSION = 1
+FILES = ("ranges.csv", "ranges.json", "ranges.png")
 
 _COLUMNS = 4
 _OCTAVES_BELOW = 4  # drawn below a format's last bit
 
 
-def write_ranges(ranges: Ranges, folder: PathLike) -> None:
+def write_ranges(ranges: Ranges, folder: PathLike, *, overwrite: bool = False) -> None:
     """Write ranges.csv, ranges.json, and the histograms in ranges.png."""
     result = ranges_as_json(ranges)
     rows = [
         {"signal": name, **{key: value for key, value in row.items() if key != "octaves"}}
         for name, row in result["signals"].items()
     ]
-    with staged_folder(folder) as staged:
+    with staged_folder(folder, overwrite=overwrite) as staged:
         (staged / "ranges.json").write_bytes(json.dumps(result, indent=1).encode() + b"\n")
         (staged / "ranges.csv").write_bytes(csv_table(rows).encode())
         _plot(ranges, staged / "ranges.png")

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 
 from gfdm_model.errors import printable
 from gfdm_model.files.atomic import write_atomic
+from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
 from gfdm_model.scoring.result import Score
 
@@ -28,7 +29,7 @@ def score_lines(result: Score) -> list[str]:
     return [printable(line) for line in lines]
 
 
-def write_junit(result: Score, path: PathLike) -> None:
+def write_junit(result: Score, path: PathLike, *, overwrite: bool = False) -> None:
     """Write the score as a JUnit XML file with one test case, named after the stage."""
     lines = score_lines(result)
     counts = {"tests": "1", "failures": str(int(not result.passed)), "errors": "0"}
@@ -41,7 +42,8 @@ def write_junit(result: Score, path: PathLike) -> None:
         details = ElementTree.SubElement(case, "failure", message=lines[-1])
     details.text = "\n".join(lines)
     ElementTree.indent(root)
-    write_atomic(path, ElementTree.tostring(root, "utf-8", xml_declaration=True) + b"\n")
+    text = ElementTree.tostring(root, "utf-8", xml_declaration=True).decode()
+    write_atomic(path, stamped(f"{text}\n", ".xml"), overwrite=overwrite)
 
 
 def _criterion(result: Score) -> str:

@@ -17,7 +17,7 @@ class Mismatch:
     place: dict[str, int]
     expected: int | list[int]  # a complex value is [real, imaginary]
     got: int | list[int]
-    note: str | None = None  # by any criterion but value: what is wrong, in words
+    note: str | None = None  # what is wrong, in words, unless it is only the value
 
     def __str__(self) -> str:
         place = ", ".join(f"{axis} {index}" for axis, index in self.place.items())

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gfdm_model.arithmetic.kernel import cache_folder
+from gfdm_model.cache import cache_folder
 from gfdm_model.design.design import Design, result_settings
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.atomic import write_atomic
@@ -52,7 +52,7 @@ def find_sign_off(design: DesignSource, *, top: str = "receiver", seed: int = 0)
     if picks is None:
         picks = choose_picks(design, top, seed)
         with contextlib.suppress(InputError):  # a cache that cannot be written only costs time
-            write_atomic(entry, _entry_text(entry, picks))
+            write_atomic(entry, _entry_text(entry, picks), overwrite=True)
     return SignOff(picks=picks, seed=seed, design=design, top=top)
 
 

@@ -79,11 +79,13 @@ def detect(
     llr_output: PathLike | None = None,
     jobs: int = 1,
     progress: Progress | None = None,
+    overwrite: bool = False,
 ) -> Detection:
     """Run the bit-true model, or with `floating` the design's algorithm in floating point.
 
     With `output` the labels stream to that `.npy` file and the result maps it, or go to a `.mat` file as
-    `symbols`. `llr_output` does the same for LLRs, as `llr`, and turns `soft_output` on.
+    `symbols`. `llr_output` does the same for LLRs, as `llr`, and turns `soft_output` on. A file that is not
+    our own untouched output is replaced only with `overwrite`.
     `jobs` threads share the work, and never change a result. `progress` is
     called with the blocks done and the blocks in all.
     """
@@ -106,8 +108,8 @@ def detect(
         raise InputError(f"the labels and the LLRs cannot both go to {output}")
     for path in filter(None, (output, llr_output)):
         with protecting(*getattr(stimulus, "files", ())):
-            check_writable(path)
-    found = _run(design, stimulus, floating, jobs, sinks, progress)
+            check_writable(path, overwrite=overwrite)
+    found = _run(design, stimulus, floating, jobs, sinks, progress, overwrite)
     return Detection(
         symbols=sinks["symbols"].result(), llr=sinks["llr"].result() if "llr" in sinks else None, **found
     )
@@ -127,6 +129,7 @@ def _run(
     jobs: int,
     sinks: Mapping[str, BlockSink],
     progress: Progress | None,
+    overwrite: bool = False,
 ) -> dict[str, Any]:
     """Fills the sinks, and returns the rest of a `Detection`."""
     description = stimulus.describe(design)
@@ -136,7 +139,7 @@ def _run(
     errors = Counter[str]()
     with ExitStack() as stack:
         for sink in sinks.values():
-            sink.open(stack)
+            sink.open(stack, overwrite)
         for piece in stack.enter_context(closing(_pieces(design, stimulus, floating, jobs))):
             for name, sink in sinks.items():
                 sink.write(done, piece.arrays[name])

@@ -1,6 +1,5 @@
 """A vector set on disk: `manifest.json`, a hex file for each stage, and files for other benches."""
 
-import contextlib
 import dataclasses
 import hashlib
 import json
@@ -16,7 +15,7 @@ from gfdm_model.design.keys import SECTIONS
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.design.stages import Stage
 from gfdm_model.errors import InputError, one_of, whole_number
-from gfdm_model.files.atomic import MANIFEST, check_writable, staged_folder
+from gfdm_model.files.atomic import MANIFEST, staged_folder
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
 from gfdm_model.files.reading import PathLike, read_bytes, read_text
 from gfdm_model.files.stages.hex import format_hex, hex_digits, parse_hex
@@ -41,6 +40,9 @@ regularise node_budget pool lanes qr_multipliers input_fifo soft_output llr_clip
 twiddle fft spectrum weight matrix column norm inverse_root q r rotated residual metric llr"""
 _FIRST_STAGES = """samples response noise spectrum grouped matrix q r order rotated decisions metric nodes
 cut_short symbols saturated level_llr llr"""
+_MANIFEST_KEYS = (
+    "format format_version channels blocks stimulus from overflows conventions design stages files"
+)
 _CONVENTIONS = {
     "words": "one a line, last axis fastest; signed fields are two's complement; padding bits are 0",
     "value": "code * scale",
@@ -69,12 +71,10 @@ def write_vectors(
     package_name(prefix)
     earlier = _earlier_files(Path(folder) / MANIFEST)
 
-    def is_ours(file: Path) -> bool:
-        return overwrite or (
-            bool(earlier) if file.name == MANIFEST else _has_hash(file, earlier.get(file.name))
-        )
+    def listed(file: Path) -> bool:
+        return _is_as_written(file) if file.name == MANIFEST else _has_hash(file, earlier.get(file.name))
 
-    with staged_folder(folder, is_ours=is_ours) as staging:
+    with staged_folder(folder, overwrite=overwrite, stale=earlier, listed=listed) as staging:
         entries = {}
         for name, stage in stages_of(vectors).items():
             if name not in vectors.stages or vectors.stages[name].shape != codes_shape(
@@ -105,13 +105,11 @@ def write_vectors(
             "files": files,
         }
         (staging / MANIFEST).write_bytes(json.dumps(manifest, indent=2).encode() + b"\n")
-        current = {path.name.lower() for path in staging.iterdir()}
-    # A bench would go on reading a stale file. One that the user has changed is theirs.
-    for name, digest in earlier.items():
-        if name.lower() not in current and _has_hash(Path(folder) / name, digest):
-            with contextlib.suppress(InputError, OSError):
-                check_writable(Path(folder) / name)  # it may be one of this command's inputs
-                (Path(folder) / name).unlink()
+
+
+def _is_as_written(manifest: Path) -> bool:
+    """It has no hash of its own, but a person's note would be under a key of theirs."""
+    return bool(_earlier_files(manifest)) and _read_json(manifest).keys() <= set(_MANIFEST_KEYS.split())
 
 
 def _has_hash(path: Path, digest: object) -> bool:
@@ -142,7 +140,7 @@ def _other_files(
 ) -> Iterator[tuple[str, bytes]]:
     package = package_name(prefix)
     yield DESCRIPTION, describe_packing(vectors, written, package).encode()
-    yield f"{package}.sv", systemverilog_package(vectors, package).encode()
+    yield f"{package}.sv", systemverilog_package(vectors, prefix).encode()
     yield f"{package}.vhd", vhdl_package(vectors, package).encode()
     yield f"{prefix}_vectors.h", c_header(vectors, prefix).encode()
     table = stages_of(vectors)

@@ -5,11 +5,47 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
+from gfdm_model.files.ownership import checksum
+from gfdm_model.fixed.table import stage_table
 from gfdm_model.vectors.vector_set import VectorSet, stages_of
 
 _HEADING = "The sizes and formats of a vector set. Written by mimo-gfdm; see packing.md."
 SIZES = ("subcarriers", "subsymbols", "cyclic_prefix", "block_size", "transmit", "receive", "rows", "levels")
+# Simulators refuse a mix of files with and without one. Only Verilator can be told not to.
+TIMESCALE = """\
+`ifdef VERILATOR
+/* verilator lint_off TIMESCALEMOD */
+`elsif GFDM_NO_TIMESCALE
+`else
+`timescale 1ns/1ps
+`endif
+"""
+_PACKAGE = """\
+{timescale}
+/* verilator lint_off UNUSED */
+/* verilator lint_off DECLFILENAME */
+// A vector set's package and the C model's pass on these same declarations, so a bench can import both.
+// Icarus gets copies: it runs no C model, and its older versions cannot export.
+`ifndef __ICARUS__
+`ifndef {guard}
+`define {guard}
+package {shared};
+{constants}endpackage
+`endif
+`endif
+
+package {name};
+`ifdef __ICARUS__
+{constants}`else
+{imports}  export {shared}::*;
+`endif
+
+{own}endpackage
+/* verilator lint_on DECLFILENAME */
+/* verilator lint_on UNUSED */
+"""
 
 
 class Group(NamedTuple):
@@ -29,11 +65,36 @@ def package_name(prefix: str) -> str:
     return f"{prefix}_vectors_pkg"
 
 
-def systemverilog_package(vectors: VectorSet, package: str) -> str:
-    body = systemverilog_constants(_constants(vectors))
-    # A bench uses only a few of the constants.
-    lint = "/* verilator lint_{} UNUSED */\n"
-    return f"// {_HEADING}\n{lint.format('off')}package {package};\n{body}endpackage\n{lint.format('on')}"
+def systemverilog_package(vectors: VectorSet, prefix: str) -> str:
+    return f"// {_HEADING}\n" + package_text(
+        package_name(prefix), prefix, vectors.design, _constants(vectors)
+    )
+
+
+def package_text(name: str, prefix: str, design: Design, groups: Iterable[Group], more: str = "") -> str:
+    """A SystemVerilog package of these constants, and `more`."""
+    shared = _shared_constants(design)
+    names, constants = [key for group in shared for key in group.values], _systemverilog_constants(shared)
+    own = [each._replace(values={k: n for k, n in each.values.items() if k not in names}) for each in groups]
+    # Packages of different designs share nothing, so a name that both have is refused as ambiguous.
+    shared_name = f"{prefix}_sizes_{checksum(constants)}_pkg"
+    return _PACKAGE.format(
+        timescale=TIMESCALE,
+        guard=shared_name.upper(),
+        shared=shared_name,
+        constants=constants,
+        name=name,
+        imports="".join(f"  import {shared_name}::{key.upper()};\n" for key in names),
+        own=_systemverilog_constants(each for each in own if each.values) + more,
+    )
+
+
+def _shared_constants(design: Design) -> list[Group]:
+    groups = [{name: getattr(design, name) for name in (*SIZES, "active_count", "data_size")}]
+    for name, stage in stage_table(design).items():
+        values = {key: int(getattr(stage.format, key)) for key in ("width", "fraction", "signed")}
+        groups.append({f"{name}_{key}": n for key, n in (values | {"parts": stage.parts}).items()})
+    return [Group(each) for each in groups]
 
 
 def vhdl_package(vectors: VectorSet, package: str) -> str:
@@ -46,7 +107,7 @@ def c_header(vectors: VectorSet, prefix: str) -> str:
     return f"/* {_HEADING} */\n#ifndef {guard}\n#define {guard}\n\n{body}\n#endif\n"
 
 
-def systemverilog_constants(groups: Iterable[Group]) -> str:
+def _systemverilog_constants(groups: Iterable[Group]) -> str:
     return _listing(
         groups,
         "  // {}",
@@ -58,10 +119,17 @@ def systemverilog_constants(groups: Iterable[Group]) -> str:
     )
 
 
+def c_integer(number: int) -> str:
+    """Microsoft's compiler takes a plain 2147483648 as unsigned, even after a minus sign."""
+    return f"{number}LL" if abs(number) >= 1 << 31 else str(number)
+
+
 def c_constants(groups: Iterable[Group], prefix: str) -> str:
-    return _listing(
-        groups, "/* {} */", lambda name, n: f"#define {prefix.upper()}_{name} {f'({n})' if n < 0 else n}"
-    )
+    def line(name: str, number: int) -> str:
+        value = c_integer(number)
+        return f"#define {prefix.upper()}_{name} {f'({value})' if number < 0 else value}"
+
+    return _listing(groups, "/* {} */", line)
 
 
 def _listing(groups: Iterable[Group], comment: str, line: Callable[[str, int], str]) -> str:

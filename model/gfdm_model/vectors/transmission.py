@@ -69,12 +69,14 @@ def transmit(
     sent_output: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
     modulation: str | None = None,
+    overwrite: bool = False,
 ) -> Transmission:
     """Modulate `labels` [burst, block, transmit, M·A], an array or a file; or else random ones.
 
     `gap` zeros come before each burst and after the last: one block's length by default. The suffix of
     `output` picks its form (see docs/vectors/recordings.md), and `sent_output` gets the labels.
-    A design with a list of modulations needs `modulation`.
+    A design with a list of modulations needs `modulation`. A file that is not our own untouched output is
+    replaced only with `overwrite`.
     """
     design, inputs = load_design(design).using(check_modulation(modulation)), list[PathLike]()
     if design.has_modulation_list:
@@ -103,8 +105,8 @@ def transmit(
     if output and sent_output and os.path.realpath(output) == os.path.realpath(sent_output):
         raise InputError(f"the samples and the labels cannot both go to {output}")
     with protecting(*inputs):
-        for path in filter(None, (output, sent_output)):
-            check_writable(path)
+        for path in (*sink.files, *(kept.files if kept else ())):
+            check_writable(path, overwrite=overwrite)
 
     def pieces() -> Iterator[Array]:
         for burst in range(bursts):
@@ -127,7 +129,7 @@ def transmit(
     done, clipped, peak = 0, 0, 0.0
     with ExitStack() as stack:
         for each in filter(None, (sink, kept)):
-            each.open(stack)
+            each.open(stack, overwrite)
         for piece in pieces():
             parts = np.ascontiguousarray(scale * piece).view(np.float64)
             clipped, peak = clipped + int(np.count_nonzero(np.abs(parts) > 1)), max(peak, np.abs(parts).max())

@@ -7,9 +7,10 @@ from importlib import resources
 
 from gfdm_model import Design, Simulation, VectorSet, make_vectors, recompute_vectors
 from gfdm_model.design.packing import Port
+from gfdm_model.files.ownership import checksum, stamped
 from gfdm_model.fixed.table import packing
+from gfdm_model.vectors.packages import TIMESCALE
 from gfdm_model.vectors.vector_set import node_counts
-from gfdm_rtl.export.verilog import TIMESCALE
 from gfdm_rtl.tops import timing
 
 RESET_CLOCKS = 2
@@ -40,6 +41,7 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
         pin for pin in ("s_axis_channel_tready", "s_axis_data_tready", "m_axis_tuser") if pin not in pins
     ]
     settings |= {
+        "checksums": "".join(f"//   {path} {checksum(text)}\n" for path, text in files.items()),
         "timescale": TIMESCALE,
         "widest": max(port.bits for port in ports.named().values()),
         "user_bits": pins.get("m_axis_tuser", 1),
@@ -48,7 +50,7 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
     }
     template = resources.files(__package__).joinpath("bench_template.v").read_text("ascii")
     bench = re.sub(r"\{\{(\w+)\}\}", lambda found: str(settings[found[1]]), template)
-    return {f"bench/{name}_bench.v": bench, **files}
+    return {f"bench/{name}_bench.v": stamped(bench, ".v"), **files}
 
 
 def _vectors(design: Design) -> VectorSet:

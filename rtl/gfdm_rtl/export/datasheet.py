@@ -1,13 +1,18 @@
 """The datasheet, in Markdown: all that is needed to drive one top."""
 
+import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from gfdm_model import Design
 from gfdm_model.design.packing import Port, Ports
+from gfdm_model.design.prototype import band
 from gfdm_model.fixed.table import packing
+from gfdm_model.reports.tables import RESOURCE_TITLES
 from gfdm_rtl.export import field_table
 from gfdm_rtl.export.bench import RESET_CLOCKS
 from gfdm_rtl.export.stage_signals import stage_signals
+from gfdm_rtl.synthesis.estimated import estimate_area
+from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.tops import timing
 
 _FLAGS = {
@@ -33,10 +38,12 @@ def datasheet_text(design: Design, top: str, name: str) -> str:
     ports = packing(design, top)
     paragraphs = [
         *_summary(design, top, name),
+        *_waveform(design),
         *_pins(ports),
         *_packing(ports),
         *_values(design, ports),
         *_timing(design, top, ports),
+        *_area(design, top),
         *_inner_signals(design, top),
         *_checks(name),
     ]
@@ -75,6 +82,23 @@ def _summary(design: Design, top: str, name: str) -> Iterator[str]:
     yield _table(("design", "value"), rows)
 
 
+def _waveform(design: Design) -> Iterator[str]:
+    values = band(design) / math.sqrt(design.block_size)
+    listed = ", ".join(f"{value.real + 0:.6f}{value.imag + 0:+.6f}j" for value in values)
+    subcarriers = f"the a-th of {design.active}, in ranges that include both ends" if design.active else "a"
+    yield "## Waveform"
+    yield (
+        f"Each antenna sends its own block of M·A symbols d, with A = {design.active_count}. "
+        f"The subcarrier k[a] is {subcarriers}. For n from 0 to D − 1:"
+    )
+    yield (
+        "    x[n] = Σ_m Σ_a d[m·A + a] · g[(n − m·K) mod D] · exp(+j2π·k[a]·n/K)\n"
+        f"    g[n] = Σ_i w[i] · exp(+j2π·(i{design.first_bin:+})·n/D) / √D\n"
+        f"    w    = [{listed}]"
+    )
+    yield f"The cyclic prefix is the last {design.cyclic_prefix} samples of x, and is sent before it."
+
+
 def _pins(ports: Ports) -> Iterator[str]:
     def direction(pin: str) -> str:
         return "out" if pin.startswith("m_") != pin.endswith("_tready") else "in"
@@ -107,6 +131,8 @@ def _packing(ports: Ports) -> Iterator[str]:
         "ignored on an input and zero on an output. A format `fxp-sW/F` is a W-bit two's complement code "
         "that stands for code · 2^−F, and `fxp-uW/F` is unsigned."
     )
+    if any("bit_reversed" in field_table.element(f) for port in ports.named().values() for f in port.fields):
+        yield "The bins come in bit-reversed order: `bit_reversed(x, n)` is x with its n bits reversed."
     for prefix, port in ports.named().items():
         yield f"### `{prefix}`"
         yield from _stream(port, is_output=port is ports.output)
@@ -148,10 +174,12 @@ def _values(design: Design, ports: Ports) -> Iterator[str]:
             f"`matrix` in the sorted `order`{below * design.regularise}. The search starts at the last level."
         )
 
+    power = design.transmit * design.active_count / design.subcarriers
     yield "### Level"
     yield (
         "There is no automatic gain. At the **nominal level** the symbols have unit mean energy and each "
-        f"pair of antennas has unit mean channel power. A sample then has mean power {design.transmit} + N0, "
+        f"pair of antennas has unit mean channel power. A sample then has mean power {power:.3g} + N0, "
+        "which is T·A/K + N0, "
         "a bin of the response has mean power 1, and Es/N0 is 1/N0. The response is the D-point DFT of the "
         "taps, unscaled, and N0 is the noise variance of one complex sample."
     )
@@ -193,11 +221,16 @@ def _two_stage_values(design: Design, stages: Collection[str]) -> Iterator[str]:
 
 
 def _timing(design: Design, top: str, ports: Ports) -> Iterator[str]:
-    bounds = timing(design, top=top)
+    ratio = design.clock_ratio if top == "receiver" else None
+    bounds = timing(design, top=top, clock_ratio=ratio)
     absent = ["cycles_per_block", "latency"] * (not ports.data) + ["channel_cycles"] * (not ports.channel)
     figures = {key: getattr(bounds, key) for key in _CLOCKS if key not in absent}
     yield "## Timing"
     yield "These hold for any input, while `m_axis_tready` is high."
+    if ratio:
+        yield f"The terms for a channel are for the planned link, which has a sample every {ratio:g} clocks."
+    elif bounds.channel_lead is not None:
+        yield "The terms for a channel are for a block whose samples come on consecutive clocks."
     rows = [(f"`{key}`", value, _CLOCKS[key]) for key, value in figures.items() if value is not None]
     yield _table(("bound", "value", "meaning"), rows)
     if "symbols" in {field.stage.name for field in ports.output.fields} and ports.data:
@@ -213,12 +246,13 @@ def _timing(design: Design, top: str, ports: Ports) -> Iterator[str]:
             "a marked block waits for its channel, so timing never decides which one a block gets."
         )
     if bounds.channel_lead is not None:
+        pace = f"every {ratio:g} clocks" if ratio else "on every clock"
+        interval = math.floor(design.block_samples * (ratio or 1))
         keeps_up = (
-            "This design keeps up with a sample on every clock."
-            if bounds.cycles_per_block <= design.block_samples
-            else f"This design does not keep up with a sample on every clock, which is a block in "
-            f"{design.block_samples} clocks. It needs {-(-bounds.cycles_per_block // design.block_samples)} "
-            "clocks for each sample."
+            f"This design keeps up with a sample {pace}."
+            if bounds.cycles_per_block <= interval
+            else f"This design does not keep up with a sample {pace}, which is a block in {interval} clocks. "
+            f"It needs {-(-bounds.cycles_per_block // design.block_samples)} clocks for each sample."
         )
         yield (
             f"A source that cannot stall may ignore `s_axis_data_tready`. {keeps_up} No sample is refused "
@@ -234,6 +268,16 @@ def _timing(design: Design, top: str, ports: Ports) -> Iterator[str]:
             )
 
 
+def _area(design: Design, top: str) -> Iterator[str]:
+    rows = [(family, *estimate_area(design, top=top, family=family).area) for family in FAMILIES]
+    yield "## Area"
+    yield (
+        "These are estimates of what Yosys counts for Lattice's ECP5 and AMD's 7 series, with block RAMs of "
+        "18 Kbit. `gfdm synth` measures the area and the clock rate."
+    )
+    yield _table(("family", *RESOURCE_TITLES), rows)
+
+
 def _inner_signals(design: Design, top: str) -> Iterator[str]:
     rows = []
     for signal in stage_signals(design, top):
@@ -245,6 +289,8 @@ def _inner_signals(design: Design, top: str) -> Iterator[str]:
         "Paths start below the top module, and `<e>` is the entry. A signal holds beat b of its stage on an "
         "edge on which its stream's `_valid` and `_ready` are both high."
     )
+    if any("bit_reversed" in cell for row in rows for cell in row):
+        yield "The FFT's bins are in bit-reversed order: `bit_reversed(x, n)` is x with its n bits reversed."
     yield _table(("stage", "signal", "format", "holds", "stream"), rows)
 
 

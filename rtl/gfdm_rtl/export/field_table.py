@@ -40,13 +40,25 @@ def _formula(index: Codes) -> str:
 
 
 def _term(letter: str, values: Codes) -> str:
-    """One digit of a counter, scaled. Any other order is spelt out."""
+    """One digit of a counter, scaled. Or the FFT's order; and any other is spelt out."""
     if not values.any():
         return ""
     run = int(np.flatnonzero(values)[0])
     scale, counts = int(values[run]), np.arange(len(values)) // run
     radix = int(values.max()) // scale + 1
     if scale < 0 or (values != counts % radix * scale).any():
-        return f"{values.tolist()}[{letter}]"
+        return _bit_reversed(letter, values) or f"{values.tolist()}[{letter}]"
     wraps = int(counts[-1]) >= radix
     return letter + f" // {run}" * (run > 1) + f" % {radix}" * wraps + f" * {scale}" * (scale > 1)
+
+
+def _bit_reversed(letter: str, values: Codes) -> str | None:
+    """A last pass of radix 3 or 5 is in order."""
+    bits = (len(values) & -len(values)).bit_length() - 1
+    radix = len(values) >> bits
+    order = [int(f"{n // radix:0{bits}b}"[::-1], 2) + (n % radix << bits) for n in range(len(values))]
+    if values.tolist() != order:
+        return None
+    if radix == 1:
+        return f"bit_reversed({letter}, {bits})"
+    return f"bit_reversed({letter} // {radix}, {bits}) + {letter} % {radix} * {1 << bits}"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import KEYS
+from gfdm_model.design.keys import KEYS, MAX_CLOCK_RATIO
 from gfdm_model.design.stages import INPUT_SIGNALS
 from gfdm_model.design.values import SPHERE, TWO_STAGE
 from gfdm_model.errors import InputError, real_number, whole_number
@@ -24,7 +24,6 @@ from gfdm_rtl.planning.sizing import Limit, Link, lower_budgets, smallest_core
 from gfdm_rtl.synthesis.area import unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_DEVICE, Device, find_device
 from gfdm_rtl.synthesis.report import Area
-from gfdm_rtl.tops import MAX_CLOCK_RATIO
 
 # The placed receivers of docs/reference/synthesis.md.
 MEASURED_MHZ = {"ecp5": {SPHERE: 97.4, TWO_STAGE: 92.0}}
@@ -115,6 +114,9 @@ def plan(
         if (at_ser, at_information, envelope) != (None, None, None):
             raise InputError("a target and channels are for measuring a loss: add --max-loss-db")
         found = _planned(design, link, clock, part)
+        if (seed, jobs) != (0, 1):
+            unused = "--seed and --jobs change nothing without --max-loss-db, since nothing is simulated"
+            found = dataclasses.replace(found, warnings=(*found.warnings, unused))
     else:
         if at_ser is None and at_information is None:
             at_ser, at_information = (None, _SOFT_INFORMATION) if design.soft_output else (_HARD_SER, None)
@@ -144,9 +146,10 @@ def _planned(design: Design, link: Link, clock: float, device: Device | None) ->
     # What `late_cycles` allows beyond the FIFO is time that the channel has to spare.
     spare = (bounds.late_cycles or 0) - math.floor(framer_slack(core) * link.clock_ratio)
     keys = [name for name, key in KEYS.items() if key.serves(core) and not key.changes_bits]
+    keys.remove("clock_ratio")  # it was given, and not chosen
     result = dataclasses.replace(
         result,
-        design=core,
+        design=core.replace(clock_ratio=link.clock_ratio),
         settings={name: getattr(core, name) for name in keys + ["node_budget"] * core.has_search},
         cycles_per_block=bounds.cycles_per_block,
         blocks_per_channel=bounds.blocks_per_channel,

@@ -1,6 +1,7 @@
 """The table of FPGAs."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
 
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of
@@ -17,6 +18,7 @@ class Device:
     name: str
     family: str
     available: Area
+    speed_grade: int | None = field(default=None, compare=False)  # if its name gave one
 
     def area_of(self, design: Design) -> Area:
         """The receiver's, by the estimate."""
@@ -59,7 +61,9 @@ def find_device(name: str | Device) -> Device:
         return name
     text = str(name).strip().upper()
     known = [each for each in DEVICES if text.startswith(each) and not text[len(each) :][:1].isdigit()]
-    return DEVICES[known[0] if known else one_of("device", text, DEVICES)]
+    device = DEVICES[known[0] if known else one_of("device", text, DEVICES)]
+    grade = re.search(r"-\s*(\d)", text[len(device.name) :])
+    return replace(device, speed_grade=int(grade[1])) if grade else device
 
 
 def target_of(family: str, device: str | Device | None) -> tuple[str, Device | None]:

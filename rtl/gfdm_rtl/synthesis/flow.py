@@ -13,6 +13,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
+from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
 from gfdm_model.fixed.table import check_top
 from gfdm_rtl.export.verilog import block_verilog, module_name
@@ -26,6 +27,7 @@ from gfdm_rtl.synthesis.tools import NEXTPNR, YOSYS, Tool
 from gfdm_rtl.tops import DEFAULT_TOP, build_block, timing
 
 SCRIPT, NETLIST, ROUTED, REPORT = "synth.ys", "netlist.json", "nextpnr.json", "report.json"
+_FILES = (SCRIPT, NETLIST, ROUTED, REPORT, YOSYS.log, NEXTPNR.log)
 
 
 def synthesise(
@@ -35,26 +37,29 @@ def synthesise(
     family: str = DEFAULT_FAMILY,
     device: str | Device | None = None,
     place: bool = True,
-    speed_grade: int = 6,
+    speed_grade: int | None = None,
     target_mhz: float = 100,
     seed: int = 1,
     min_mhz: float | None = None,
     output: PathLike | None = None,
     announce: Callable[[str], None] | None = None,
+    overwrite: bool = False,
 ) -> Synthesis:
     """Synthesise one top, then place and route it. The family "xc7" is never placed.
 
-    A `device` sets the family, and is by default the LFE5U-85F.
+    A `device` sets the family, and is by default the LFE5U-85F. The speed grade is by default the one in
+    its name, or else 6.
     The report has not `passed` if the design does not fit, or its clock is below `min_mhz`. The Verilog, the
     netlist, the logs and the report go to `output`. Without it they go to a temporary folder, which is kept
-    after a failure. `announce` is told as each tool starts.
+    after a failure. `announce` is told as each tool starts. A file in `output` that is not our own untouched
+    output is replaced only with `overwrite`.
     """
     design = load_design(design)
     check_top(design, top)
     family, part = target_of(family, device)
     place = FAMILIES[family].is_placed and place
     placement = Placement(
-        speed_grade=whole_number("the speed grade", speed_grade, 6, 8),
+        speed_grade=_speed_grade(speed_grade, part if place else None),
         target_mhz=real_number("the target in MHz", target_mhz, 1, 1000),
         seed=whole_number("the seed", seed, 0, 2**31 - 1),
     )
@@ -65,8 +70,9 @@ def synthesise(
     for tool in (YOSYS, NEXTPNR) if place else (YOSYS,):
         tool.require()
     if output is not None:
-        check_folder_writable(output)
-    verilog, tell = block_verilog(build_block(design, top), module_name(top)), announce or (lambda text: None)
+        check_folder_writable(output, [f"{module_name(top)}.v", *_FILES], overwrite=overwrite)
+    verilog = stamped(block_verilog(build_block(design, top), module_name(top)), ".v")
+    tell = announce or (lambda text: None)
 
     work = Path(tempfile.mkdtemp(prefix="gfdm-synth-"))
     folder = work if output is None else Path(output).absolute()
@@ -77,7 +83,7 @@ def synthesise(
             tell(f"Placing and routing: see {work / NEXTPNR.log}")
             report = _place(work, report, netlist, placement, design)
     except ToolError as error:
-        _publish(work, output)
+        _publish(work, output, overwrite)
         raise ToolError(f"{error}; the logs are in {folder}") from None
     except KeyboardInterrupt:
         shutil.rmtree(work)
@@ -90,8 +96,17 @@ def synthesise(
         return report
     report = dataclasses.replace(report, folder=folder)
     (work / REPORT).write_text(json.dumps(report.as_dict(), indent=2) + "\n", "ascii")
-    _publish(work, output)
+    _publish(work, output, overwrite)
     return report
+
+
+def _speed_grade(given: int | None, part: Device | None) -> int:
+    named = part.speed_grade if part else None
+    if None not in (given, named) and given != named:
+        raise InputError(
+            f"the device's name has the speed grade {named}, and {given} was asked for: give one"
+        )
+    return whole_number("the speed grade", next(each for each in (given, named, 6) if each is not None), 6, 8)
 
 
 def _map(
@@ -157,12 +172,9 @@ def _version(tool: Tool) -> dict[str, str]:
     return {tool.name: importlib.metadata.version(tool.module)}
 
 
-def _publish(work: Path, output: PathLike | None) -> None:
+def _publish(work: Path, output: PathLike | None, overwrite: bool) -> None:
     if output is None:
         return
-    with staged_folder(output) as staging:
+    with staged_folder(output, overwrite=overwrite, stale=_FILES) as staging:
         shutil.copytree(work, staging, dirs_exist_ok=True)
-        # What an earlier run left must not pass for this one's.
-        for name in (REPORT, ROUTED, NEXTPNR.log, NETLIST):
-            (Path(output) / name).unlink(missing_ok=True)
     shutil.rmtree(work)

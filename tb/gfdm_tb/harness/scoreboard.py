@@ -69,7 +69,7 @@ class Scoreboard:
         self._report.compared += self._vectors.design.active_count
         for field in answers.fields:
             first = answers.first(field, turn.channel, turn.block, received[field.name])
-            note = "the RTL has {1}, where its first answer to this block, with zeros for padding, is {0}"
+            note = "the RTL has {1}, where its first answer to this block is {0}"
             self._compare(turn, field, first, received[field.name], note)
 
     def _compare(
@@ -79,10 +79,14 @@ class Scoreboard:
             place = self._frame(turn) | self._place(field, beat, entry)
             ours, theirs = (codes[beat, entry].squeeze().tolist() for codes in (expected, got))
             said = note and note.format(ours, theirs)
+            if ((value := _without_padding(field, got[beat, entry])) != got[beat, entry]).any():
+                said = _padding_note(field, got[beat, entry], value, expected[beat, entry])
             self._record(Mismatch(stage=field.stage.name, place=place, expected=ours, got=theirs, note=said))
 
     def _check_distances(self, judge: DistanceJudge, turn: Turn, got: Codes) -> None:
         field = self._port.fields[0]
+        self._compare(turn, field, _without_padding(field, got), got)
+        got = _without_padding(field, got)
         words = np.empty(got.size, np.int64)
         words[field.index.ravel()] = got.ravel()
         (labels,) = by_subcarrier(self._vectors.design, field.stage.name, words)
@@ -108,6 +112,22 @@ class Scoreboard:
             self._report.mismatches += 1
             if len(self._report.first_mismatches) < KEPT_MISMATCHES:
                 self._report.first_mismatches.append(mismatch)
+
+
+def _without_padding(field: Field, codes: Codes) -> Codes:
+    spec = field.stage.format
+    return (codes - spec.low) % (1 << spec.width) + spec.low
+
+
+def _padding_note(field: Field, got: Codes, value: Codes, expected: Codes) -> str:
+    width, room = field.stage.format.width, field.stage.part_bits
+    padding = " and ".join(f"{max(code, 0) >> width:0{room - width}b}" for code in got.tolist())
+    note = f"its padding, bits {width} to {room - 1} of the field, is {padding} and must be 0"
+    if (value == expected).all():
+        return f"{note}. The bits below it hold {value.squeeze().tolist()}"
+    return (
+        f"{note}. The value is wrong too: {value.squeeze().tolist()}, and not {expected.squeeze().tolist()}"
+    )
 
 
 def check_criterion(

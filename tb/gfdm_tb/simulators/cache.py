@@ -12,7 +12,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from gfdm_model.arithmetic.kernel import cache_folder
+from gfdm_model.cache import cache_folder
 from gfdm_model.errors import ToolError
 
 KEPT_BUILDS = 64

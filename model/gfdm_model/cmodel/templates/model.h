@@ -33,7 +33,7 @@ const char *gfdm_error_text(int result);
 
 typedef struct gfdm_receiver gfdm_receiver;
 
-/* NULL if there is no memory. No other call allocates. */
+/* NULL if there is no memory. No other call here allocates. */
 gfdm_receiver *gfdm_create(void);
 void gfdm_destroy(gfdm_receiver *receiver);
 

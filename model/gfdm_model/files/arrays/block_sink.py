@@ -47,12 +47,13 @@ class BlockSink:
             raise InputError(
                 f"the stimulus has {math.prod(shape):,} {what}, and the limit {place} is {limit:,}"
             )
+        self.files = [] if path is None else [path]
         self._path, self._shape, self._dtype = path, shape, np.dtype(dtype)
 
-    def open(self, stack: ExitStack) -> None:
+    def open(self, stack: ExitStack, overwrite: bool) -> None:
         """The file appears only if the stack closes without an error."""
         if self._path is not None:
-            self._file = stack.enter_context(atomic_file(self._path))
+            self._file = stack.enter_context(atomic_file(self._path, overwrite=overwrite))
         if self._streams:
             header = {"descr": self._dtype.str, "fortran_order": False, "shape": self._shape}
             np.lib.format.write_array_header_1_0(self._file, header)

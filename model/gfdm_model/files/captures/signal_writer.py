@@ -30,8 +30,10 @@ class RawSink:
         self.files = [Path(path).with_suffix(end) for end in (META, DATA)] if is_sigmf else [Path(path)]
         self._part, self._shape, self._description, self._hash = part, shape, description, hashlib.sha512()
 
-    def open(self, stack: ExitStack) -> None:
-        *self._metadata, self._file = (stack.enter_context(atomic_file(path)) for path in self.files)
+    def open(self, stack: ExitStack, overwrite: bool) -> None:
+        *self._metadata, self._file = (
+            stack.enter_context(atomic_file(path, overwrite=overwrite)) for path in self.files
+        )
 
     def write(self, first: int, samples: Array) -> None:
         parts = split_parts(samples)

@@ -3,7 +3,6 @@
 import json
 import os
 import tomllib
-from pathlib import Path
 from typing import Any
 
 from gfdm_model.arithmetic.spellings import warn_if_vitis_differs
@@ -14,7 +13,7 @@ from gfdm_model.design.signals import SIGNALS
 from gfdm_model.errors import InputError, misspelt, one_of
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
-from gfdm_model.files.reading import PathLike, read_start, read_text
+from gfdm_model.files.reading import PathLike, read_text
 
 MAX_DESIGN_BYTES = 1 << 16
 
@@ -88,9 +87,5 @@ def design_text(preset: str = "small") -> str:
 
 
 def init_design(path: PathLike, *, preset: str = "small", overwrite: bool = False) -> None:
-    """Write `design_text(preset)`. A file with other content is replaced only with `overwrite`."""
-    data = design_text(preset).encode()
-    exists = os.path.lexists(path) and Path(path).is_file()
-    if exists and not overwrite and read_start(path, len(data) + 1) not in (b"", data):
-        raise InputError(f"{path} already exists: choose another name, or overwrite it with --force")
-    write_atomic(path, data)
+    """Write `design_text(preset)`. Only `overwrite` replaces a file that was changed or is not ours."""
+    write_atomic(path, design_text(preset), overwrite=overwrite)

@@ -11,23 +11,26 @@ from gfdm_model.design.keys import SECTIONS
 from gfdm_model.errors import printable
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_tables import design_to_tables
+from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
 
 _PAIR = re.compile(r"\[\s+([-+.\de]+),\s+([-+.\de]+),\s+\]")  # tomli-w gives every number a line of its own
 
 
-def write_design(design: Design, path: PathLike, *, resolved: bool = False, comment: str = "") -> None:
+def write_design(
+    design: Design, path: PathLike, *, resolved: bool = False, comment: str = "", overwrite: bool = False
+) -> None:
     """Write the keys that the design was given, so that the rest still follow edits; or, `resolved`, all.
 
-    A `comment` heads the file.
+    A `comment` heads the file. One that was changed or is not ours is replaced only with `overwrite`.
     """
-    write_atomic(path, design_toml(design, resolved=resolved, comment=comment))
+    write_atomic(path, design_toml(design, resolved=resolved, comment=comment), overwrite=overwrite)
 
 
 def design_toml(design: Design, *, resolved: bool, comment: str = "") -> str:
     tables = design_to_tables(design) if resolved else _given_tables(design)
     heading = "".join(f"# {printable(line)}\n" for line in comment.splitlines())
-    return heading + _PAIR.sub(r"[\1, \2]", tomli_w.dumps(tables))
+    return stamped(heading + _PAIR.sub(r"[\1, \2]", tomli_w.dumps(tables)), ".toml")
 
 
 def _given_tables(design: Design) -> dict[str, Any]:

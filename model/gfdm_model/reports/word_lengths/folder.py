@@ -1,7 +1,6 @@
 """The files of a word-length study's report."""
 
 import json
-from pathlib import Path
 
 from gfdm_model.files.atomic import staged_folder
 from gfdm_model.files.designs.design_writer import design_toml
@@ -14,15 +13,17 @@ from gfdm_model.reports.word_lengths.tables import origin_of
 from gfdm_model.reports.word_lengths.text import word_lengths_as_text
 from gfdm_model.studies.word_lengths.search import WordLengths
 
-_OPTIONAL_FILES = ("uniform.toml", "front.png", "sensitivity.png")
+FILES = ("report.html", "report.txt", "report.json", "uniform.toml", "front.png", "sensitivity.png")
 
 
-def write_word_length_report(found: WordLengths, folder: PathLike, *, jobs: int = 1) -> None:
+def write_word_length_report(
+    found: WordLengths, folder: PathLike, *, jobs: int = 1, overwrite: bool = False
+) -> None:
     """Write report.html, .txt and .json; and if the search got so far, two plots and uniform.toml.
 
     The page's error curves are measured here, on `jobs` threads.
     """
-    with staged_folder(folder) as staged:
+    with staged_folder(folder, overwrite=overwrite, stale=FILES) as staged:
         texts = {
             "report.json": json.dumps(word_lengths_as_json(found), indent=1) + "\n",
             "report.txt": word_lengths_as_text(found) + "\n",
@@ -36,7 +37,3 @@ def write_word_length_report(found: WordLengths, folder: PathLike, *, jobs: int 
         if found.front:
             save(front_plot(found), staged / "front.png")
             save(sensitivity_plot(found), staged / "sensitivity.png")
-        # An earlier study's would pass for this one's.
-        for name in _OPTIONAL_FILES:
-            if not (staged / name).exists():
-                Path(folder, name).unlink(missing_ok=True)

@@ -23,7 +23,7 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 70rem; margin: 2rem aut
 h2 { margin-top: 2rem; border-bottom: 1px solid #ccc }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: 14px; margin: .8rem 0 }
 th, td { padding: .15rem .6rem; text-align: right; border-bottom: 1px solid #e4e4e4 }
-.numbers td { white-space: nowrap }
+.numbers td:not(:first-child, :last-child) { white-space: nowrap }
 th:first-child, td:first-child, .words td, .words th { text-align: left }
 img { max-width: 100%; display: block; margin: 1rem 0 }
 pre { font-size: 13px; columns: 16rem; white-space: pre-wrap }
@@ -62,8 +62,7 @@ def _sections(found: WordLengths, jobs: int) -> Iterator[str]:
         yield "<h2>Formats</h2>" + _table(tables.formats_table(found, best))
         yield _paragraph(
             "Uniform is the shortest single word length that passed. A peak is the largest magnitude "
-            "seen in the envelope. The last two columns and the plots are estimates, with every other "
-            "signal wide."
+            f"seen in the envelope. {' '.join(tables.own_loss_notes(found))} The plots show them too."
         )
     if found.front:
         yield _image(sensitivity_plot(found))

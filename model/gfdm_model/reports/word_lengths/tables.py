@@ -94,6 +94,15 @@ def formats_table(found: WordLengths, best: Confirmed) -> Table:
     return Table(heading, rows)
 
 
+def own_loss_notes(found: WordLengths) -> list[str]:
+    notes = [
+        "The last two columns are estimates, with every other signal wide.",
+        "Each is from the signal's own worst case, so their sum can be far above the measured loss.",
+    ]
+    floor = "That case may be errors at a high SNR, where all that are allowed count as the whole limit."
+    return notes if found.start.has_search else [*notes, floor]
+
+
 def resources_table(found: WordLengths) -> Table:
     designs, device = compared_designs(found), found.device
     if device is None:

@@ -10,7 +10,7 @@ def word_lengths_as_text(found: WordLengths) -> str:
     if best := found.best:
         formats = [line.rstrip() for line in text_table(*tables.formats_table(found, best)).splitlines()]
         paragraphs += [
-            "\n".join([*formats, "The last two columns are estimates, with every other signal wide."]),
+            "\n".join([*formats, *tables.own_loss_notes(found)]),
             text_table(*tables.resources_table(found)),
             f"The envelope, on fresh draws: {tables.CONFIDENCE:.1%} intervals\n"
             + text_table(*tables.checks_table(best)),

@@ -88,6 +88,18 @@ static int64_t code_of(double value, const char *name)
     return (int64_t)value;
 }
 
+/* One part of an element. MATLAB's newer API (mex -R2018a) interleaves the parts, and its older one does not. */
+static double *part_of(const mxArray *array, size_t index, int part)
+{
+#if MX_HAS_INTERLEAVED_COMPLEX
+    if (!mxIsComplex(array))
+        return &mxGetDoubles(array)[index];
+    return part ? &mxGetComplexDoubles(array)[index].imag : &mxGetComplexDoubles(array)[index].real;
+#else
+    return &(part ? mxGetPi(array) : mxGetPr(array))[index];
+#endif
+}
+
 /* The interpreter frees what mxCalloc gave when the call ends, even by an error. */
 static int64_t *room_for(const Stage *stage)
 {
@@ -105,10 +117,9 @@ static const int64_t *in(const Call *call, int number, const char *name)
     if (!has_shape(array, stage))
         REFUSE("%s must have the axes [%s]", name, stage->axes);
     int64_t *codes = room_for(stage);
-    const double *parts[2] = {mxGetPr(array), mxIsComplex(array) ? mxGetPi(array) : NULL};
-    for (int part = 0; part < 2 && parts[part]; part++)
+    for (int part = 0; part < (mxIsComplex(array) ? 2 : 1); part++)
         for (size_t n = 0; n < words_in(stage); n++)
-            codes[place_in_c(stage, n) * stage->parts + part] = code_of(parts[part][n], name);
+            codes[place_in_c(stage, n) * stage->parts + part] = code_of(*part_of(array, n, part), name);
     return codes;
 }
 
@@ -132,11 +143,9 @@ static mxArray *array_of(const Stage *stage, const int64_t *codes)
         return mxCreateDoubleMatrix(0, 0, mxREAL);
     const mwSize rank = stage->rank < 2 ? 2 : stage->rank;
     mxArray *array = mxCreateNumericArray(rank, stage->shape, mxDOUBLE_CLASS, stage->parts == 2 ? mxCOMPLEX : mxREAL);
-    for (int part = 0; part < stage->parts; part++) {
-        double *values = part ? mxGetPi(array) : mxGetPr(array);
+    for (int part = 0; part < stage->parts; part++)
         for (size_t n = 0; n < words_in(stage); n++)
-            values[n] = (double)codes[place_in_c(stage, n) * stage->parts + part];
-    }
+            *part_of(array, n, part) = (double)codes[place_in_c(stage, n) * stage->parts + part];
     return array;
 }
 
@@ -168,10 +177,6 @@ static int run(Call *c)
 {
     if (is(c, "receiver", 4, 2))
         return receive(c);
-    if (is(c, "fft", 1, 1))
-        return gfdm_fft(in(c, 0, "samples"), out(c, 0, "spectrum"));
-    if (is(c, "permutation", 1, 1))
-        return gfdm_permutation(in(c, 0, "spectrum"), out(c, 0, "grouped"));
 @stage_calls@    REFUSE("there is no call '%s': use design, @names@", c->name);
     return 0;
 }
@@ -182,7 +187,7 @@ static mxArray *design(void)
     mxArray *fields = mxCreateStructMatrix(1, 1, 0, NULL), *active = mxCreateDoubleMatrix(1, COUNT(ACTIVE), mxREAL);
     for (int n = 0; n < COUNT(CONSTANTS); n++)
         mxSetFieldByNumber(fields, 0, mxAddField(fields, CONSTANTS[n].name), mxCreateDoubleScalar(CONSTANTS[n].value));
-    memcpy(mxGetPr(active), ACTIVE, sizeof ACTIVE);
+    memcpy(part_of(active, 0, 0), ACTIVE, sizeof ACTIVE);
     mxSetFieldByNumber(fields, 0, mxAddField(fields, "active"), active);
     return fields;
 }

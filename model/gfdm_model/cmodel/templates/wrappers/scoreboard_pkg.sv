@@ -3,7 +3,7 @@
 // It takes no time and needs no class library. In UVM, call each write_ function from an analysis port's
 // `write` and `finish` from `check_phase`, and override `fail` with `uvm_error.
 // It expects whole frames: a stimulus with a wrong tlast or lost samples is outside the model.
-
+@timescale@
 package gfdm_scoreboard_pkg;
   import gfdm_model_pkg::*;
 
@@ -40,6 +40,11 @@ package gfdm_scoreboard_pkg;
     local bit marks[$];
     local output_beat_t output_beats[$];
     local user_t users[$];
+    // Not on the stack, which those of a large design would overflow.
+    local response_t response;
+    local samples_t samples;
+    local symbols_t symbols;
+    local llr_t llr;
 
     function new();
       model = gfdm_create();
@@ -100,7 +105,6 @@ package gfdm_scoreboard_pkg;
     endfunction
 
     local function int load_channel();
-      response_t response;
       longint noise = code_of(64'(channel_beats[0] >> NOISE_AT), NOISE_WIDTH, 0);
       int bits = HAS_MODULATION ? int'(code_of(64'(channel_beats[0] >> NOISE_AT + NOISE_ROOM), 3, 0)) : BITS_PER_SYMBOL;
       for (int bin = 0; bin < BLOCK_SIZE; bin++) begin
@@ -113,9 +117,6 @@ package gfdm_scoreboard_pkg;
     endfunction
 
     local function void check_block();
-      samples_t samples;
-      symbols_t symbols;
-      llr_t llr;
       int flags = 0;
       // The first block after a reset counts as marked.
       bit is_marked = !has_channel || (marks.size() != 0 && marks[0]);
@@ -132,12 +133,12 @@ package gfdm_scoreboard_pkg;
       end
       if (flags >= 0) flags = gfdm_receive(model, samples, symbols, llr);
       if (flags < 0) note($sformatf("block %0d: %s", blocks, gfdm_error_text(flags)));
-      else compare(symbols, llr, user_t'(flags));
+      else compare(user_t'(flags));
       blocks++;
     endfunction
 
     // Only a block's first wrong beat is reported.
-    local function void compare(const ref symbols_t symbols, const ref llr_t llr, input user_t flags);
+    local function void compare(user_t flags);
       for (int beat = 0; beat < DATA_SIZE; beat++) begin
         output_beat_t expected = 0;
         for (int t = 0; t < TRANSMIT; t++) begin
