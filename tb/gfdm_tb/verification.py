@@ -89,7 +89,6 @@ def verify(
     `overwrite` lets the vectors and the Verilog replace files in `output` that are not as we wrote them.
     `live` adds passes that hold the receiver to its contract for a source that cannot stall.
     With `clock_ratio` that source gives a sample every so many clocks, and never pauses between blocks.
-    By default that is the design's own, if it has a whole one.
     `soak` plays that many random blocks in place of the passes: from the default's own patterns, or from a
     `Simulation`, whose `channels` and `blocks` it ignores.
     `announce` is told before a simulator is fetched, which `offline` forbids.
@@ -279,21 +278,19 @@ def _checked_output(output: PathLike) -> Path:
 
 
 def _checked_ratio(design: Design, clock_ratio: int | None, live: bool) -> int | None:
-    if clock_ratio is None and live and design.clock_ratio and design.clock_ratio.is_integer():
-        clock_ratio = int(design.clock_ratio)
-    if clock_ratio is None:
-        return None
-    clock_ratio, needed = (
-        whole_number("the clock ratio", clock_ratio, 1, MAX_CLOCK_RATIO),
-        timing(design).cycles_per_block,
-    )
-    if not live:
-        raise InputError("a clock ratio is that of the live source: add --live")
-    if (given := workload.live_interval(design, clock_ratio)) < needed:
-        raise InputError(
-            f"the design cannot keep up: a block may take {needed} clocks, and at a clock ratio of "
-            f"{clock_ratio} one comes every {given}. It needs a ratio of {-(-needed // design.block_samples)}"
-        )
+    if clock_ratio is not None:
+        clock_ratio = whole_number("the clock ratio", clock_ratio, 1, MAX_CLOCK_RATIO)
+        if not live:
+            raise InputError("a clock ratio is that of the live source: add --live")
+    # A planned design that was edited must not pass for one that still follows its link.
+    if live and (ratio := clock_ratio or design.clock_ratio):
+        given, needed = int(ratio * design.block_samples), timing(design).cycles_per_block
+        if given < needed:
+            whose = "a clock ratio" if clock_ratio else "its `clock_ratio`"
+            raise InputError(
+                f"the design cannot keep up: a block may take {needed} clocks, and at {whose} of "
+                f"{ratio:g} one comes every {given}. It needs a ratio of {-(-needed // design.block_samples)}"
+            )
     return clock_ratio
 
 

@@ -16,9 +16,9 @@ SOFT = TINY_QAM.replace(soft_output=True, active="4,0:2")
 BOTH = """
 `timescale 1ns/1ps
 module both;
-  import gfdm_vectors_pkg::*;
+  import other_vectors_pkg::*;
   import gfdm_model_pkg::*;
-  if (SAMPLES_WIDTH != {width} || gfdm_vectors_pkg::TRANSMIT != gfdm_model_pkg::TRANSMIT) $error("sizes");
+  if (SAMPLES_WIDTH != {width} || other_vectors_pkg::TRANSMIT != gfdm_model_pkg::TRANSMIT) $error("sizes");
   initial $display(SAMPLES_WORDS, SAMPLES_CODES, SYMBOLS_PARTS, DATA_SIZE);
 endmodule
 """
@@ -40,7 +40,7 @@ def errors(files, *, one_unit, defines=()):
 def folder(request, tmp_path_factory):
     design, folder = request.param, tmp_path_factory.mktemp("all")
     write_rtl(design, folder)
-    write_vectors(make_vectors(design, Simulation()), folder / "set")
+    write_vectors(make_vectors(design, Simulation()), folder / "set", prefix="other")
     (folder / "both.sv").write_text(BOTH.format(width=design.formats["samples"].width))
     for name, code in (
         re.findall(r"```\w+ file=(\S+)\n(.*?)```", GUIDE, re.DOTALL) if design.has_search else ()
@@ -68,6 +68,6 @@ def test_no_file_sets_a_timescale_if_it_is_told_not_to(folder, tmp_path):
 
 
 def test_the_packages_of_two_designs_do_not_pass_for_one(folder, tmp_path):
-    write_vectors(make_vectors(TINY_QAM.replace(receive=3), Simulation()), tmp_path)
-    files = [tmp_path / "gfdm_vectors_pkg.sv", folder / "cmodel/gfdm_model_pkg.sv", folder / "both.sv"]
+    write_vectors(make_vectors(TINY_QAM.replace(receive=3), Simulation()), tmp_path, prefix="other")
+    files = [tmp_path / "other_vectors_pkg.sv", folder / "cmodel/gfdm_model_pkg.sv", folder / "both.sv"]
     assert "multiple imports found for identifier 'SAMPLES_WIDTH'" in errors(files, one_unit=True)

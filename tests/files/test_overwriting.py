@@ -171,10 +171,16 @@ def test_a_set_is_written_again_over_the_releases_but_not_over_an_edit(capsys):
     shutil.copytree(FIXTURES / "vectors", "v")
     assert main(["vectors", "d.toml", "-o", "v"]) == 0 and not Path("v/rotated.coe").exists()
     whole = contents()
-    Path("v/q.hex").write_bytes(whole[Path("v/q.hex")][:9])  # cut short, so nothing in it is lost
+    Path("v/q.hex").write_bytes(bytes(9))  # as a crash can leave it
     assert main(["vectors", "d.toml", "-o", "v"]) == 0 and contents() == whole
-    Path("v/q.hex").write_text("my own dump")
-    assert_refused("vectors d.toml -o v", "q.hex is not as we wrote it", capsys)
+    for name, edit in (
+        ("q.hex", lambda data: b"my own dump"),
+        ("q.hex", lambda data: data.splitlines(keepends=True)[0]),
+        ("manifest.json", lambda data: data.replace(b'"stimulus": {', b'"stimulus": {"note": "mine",')),
+    ):
+        Path("v", name).write_bytes(edit(ours := whole[Path("v", name)]))
+        assert_refused("vectors d.toml -o v", f"{name} is not as we wrote it", capsys)
+        Path("v", name).write_bytes(ours)
 
 
 def test_a_hand_over_folder_is_written_again_from_its_own_design():

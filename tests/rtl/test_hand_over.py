@@ -377,6 +377,7 @@ def test_the_datasheet_of_a_planned_core_has_its_links_terms_and_its_area(tmp_pa
     assert bounds.items() <= vars(timing(core, clock_ratio=4)).items()
     assert bounds["late_cycles"] > timing(core).late_cycles
     assert "This design keeps up with a sample every 4 clocks." in text
+    assert "No sample is refused if samples come no faster than one every 4 clocks," in text
     assert table(text, "family")[0] == ["ecp5", *map(str, estimate_area(core).area)]
     slower = datasheet_text(core.replace(clock_ratio=1.5), "receiver", "core")
     assert "does not keep up with a sample every 1.5 clocks" in slower

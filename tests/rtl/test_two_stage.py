@@ -75,6 +75,8 @@ def test_shared_hardware_keeps_up_with_a_slower_source(ratio, tmp_path):
 def test_a_clock_ratio_that_the_design_cannot_follow_is_refused():
     with pytest.raises(InputError, match=r"cannot keep up.*needs a ratio of 4"):
         verify(TINY_TWO_STAGE.replace(clocks_per_sample=4), live=True, clock_ratio=3)
+    with pytest.raises(InputError, match=r"cannot keep up.* its `clock_ratio` of 2\.5"):
+        verify(TINY_TWO_STAGE.replace(clocks_per_sample=4, clock_ratio=2.5), live=True)
     with pytest.raises(InputError, match="add --live"):
         verify(TINY_TWO_STAGE, clock_ratio=3)
 

@@ -96,7 +96,7 @@ def _dpi_package(design: Design, calls: list[Call]) -> str:
         "functions": "\n".join(dpi_function(call, stage_table(design)) for call in calls),
     }
     rest = _filled("wrappers/model_pkg.sv", values)
-    return _DPI_HEADING + package_text("gfdm_model_pkg", "gfdm", design, model_constants(design), rest)
+    return _DPI_HEADING + package_text("gfdm_model_pkg", design, model_constants(design), rest)
 
 
 def _scoreboard(design: Design) -> str:

@@ -1,7 +1,7 @@
 """Output that appears whole or not at all, and never in place of a user's own file."""
 
 import errno
-import io
+import filecmp
 import os
 import re
 import shutil
@@ -135,12 +135,10 @@ def _input_at(file: Path) -> PathLike | None:
 
 
 def _loses_nothing(new: Path | None, old: Path) -> bool:
-    """The old file is the same output, or one that a crash cut short or left blank."""
-    with new.open("rb") if new else io.BytesIO() as ours, old.open("rb") as theirs:
-        while piece := theirs.read(1 << 20):
-            if piece != ours.read(len(piece)) and piece.strip(b"\0 \r\n"):
-                return False
-    return True
+    """The old file is the same output, or one that a crash left blank."""
+    with old.open("rb") as file:
+        is_blank = not any(piece.strip(b"\0 \r\n") for piece in iter(lambda: file.read(1 << 20), b""))
+    return is_blank or (new is not None and filecmp.cmp(new, old, shallow=False))
 
 
 @contextmanager

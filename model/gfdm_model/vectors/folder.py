@@ -17,6 +17,7 @@ from gfdm_model.design.stages import Stage
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.atomic import MANIFEST, staged_folder
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
+from gfdm_model.files.ownership import checksum
 from gfdm_model.files.reading import PathLike, read_bytes, read_text
 from gfdm_model.files.stages.hex import format_hex, hex_digits, parse_hex
 from gfdm_model.files.stages.stage_files import FORMS, part_names
@@ -104,12 +105,18 @@ def write_vectors(
             "stages": entries,
             "files": files,
         }
+        manifest["checksum"] = checksum(json.dumps(manifest))
         (staging / MANIFEST).write_bytes(json.dumps(manifest, indent=2).encode() + b"\n")
 
 
-def _is_as_written(manifest: Path) -> bool:
-    """It has no hash of its own, but a person's note would be under a key of theirs."""
-    return bool(_earlier_files(manifest)) and _read_json(manifest).keys() <= set(_MANIFEST_KEYS.split())
+def _is_as_written(path: Path) -> bool:
+    if not _earlier_files(path):
+        return False
+    manifest = _read_json(path)
+    if stated := manifest.pop("checksum", None):
+        return bool(stated == checksum(json.dumps(manifest)))
+    # Release 0.1.0 wrote none, but a person's note would be under a key of theirs.
+    return bool(manifest.keys() <= set(_MANIFEST_KEYS.split()))
 
 
 def _has_hash(path: Path, digest: object) -> bool:

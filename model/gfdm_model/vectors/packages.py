@@ -66,18 +66,16 @@ def package_name(prefix: str) -> str:
 
 
 def systemverilog_package(vectors: VectorSet, prefix: str) -> str:
-    return f"// {_HEADING}\n" + package_text(
-        package_name(prefix), prefix, vectors.design, _constants(vectors)
-    )
+    return f"// {_HEADING}\n" + package_text(package_name(prefix), vectors.design, _constants(vectors))
 
 
-def package_text(name: str, prefix: str, design: Design, groups: Iterable[Group], more: str = "") -> str:
+def package_text(name: str, design: Design, groups: Iterable[Group], more: str = "") -> str:
     """A SystemVerilog package of these constants, and `more`."""
     shared = _shared_constants(design)
     names, constants = [key for group in shared for key in group.values], _systemverilog_constants(shared)
     own = [each._replace(values={k: n for k, n in each.values.items() if k not in names}) for each in groups]
     # Packages of different designs share nothing, so a name that both have is refused as ambiguous.
-    shared_name = f"{prefix}_sizes_{checksum(constants)}_pkg"
+    shared_name = f"mimo_gfdm_sizes_{checksum(constants)}_pkg"
     return _PACKAGE.format(
         timescale=TIMESCALE,
         guard=shared_name.upper(),

@@ -254,12 +254,13 @@ def _timing(design: Design, top: str, ports: Ports) -> Iterator[str]:
             else f"This design does not keep up with a sample {pace}, which is a block in {interval} clocks. "
             f"It needs {-(-bounds.cycles_per_block // design.block_samples)} clocks for each sample."
         )
+        spaced = f"samples come no faster than one {pace}, " if ratio else ""
         yield (
             f"A source that cannot stall may ignore `s_axis_data_tready`. {keeps_up} No sample is refused "
-            "if blocks start at least `cycles_per_block` apart, and channels come without a pause and keep "
-            "to `channel_lead` and `blocks_per_channel`. A late channel fills the input FIFO, which then "
-            "drains only by the clocks that each block leaves spare. A lost sample raises `overrun`, and "
-            "whole blocks are dropped until the FIFO is empty."
+            f"if {spaced}blocks start at least `cycles_per_block` apart, and channels come without a pause "
+            "and keep to `channel_lead` and `blocks_per_channel`. A late channel fills the input FIFO, "
+            "which then drains only by the clocks that each block leaves spare. A lost sample raises "
+            "`overrun`, and whole blocks are dropped until the FIFO is empty."
         )
         if not design.has_search:
             yield (
