@@ -9,7 +9,6 @@ from gfdm_rtl.frontend import fft_passes, framer
 from gfdm_rtl.primitives import channel_banks, fifo, slots, streams
 from gfdm_rtl.primitives.indexing import Counter
 from gfdm_rtl.sphere.tree import walk
-from marks import IN_CI
 
 CIRCUITS = {
     "elastic": primitive_circuits.elastic,
@@ -49,9 +48,7 @@ def case(name, *more, quick):
 EVERY_CIRCUIT = [case(name, quick=name in QUICK) for name in CIRCUITS]
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param("elastic", marks=IN_CI), *(each for each in EVERY_CIRCUIT if each.id != "elastic")]
-)
+@pytest.mark.parametrize("name", EVERY_CIRCUIT)
 def test_the_checks_hold(name, tmp_path):
     CIRCUITS[name]().assert_holds(tmp_path)
 

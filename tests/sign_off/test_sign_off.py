@@ -39,7 +39,7 @@ def rules_that_can_differ(vectors):
 @pytest.mark.parametrize(
     "design",
     [
-        pytest.param(SMALL, id="small"),
+        pytest.param(SMALL, id="small", marks=IN_CI),
         pytest.param(load_design("paper"), id="paper", marks=IN_CI),
         pytest.param(SMALL.replace(modulation="16qam", receive=3), id="16qam_2x3", marks=IN_CI),
         pytest.param(SMALL.replace(soft_output=True), id="soft", marks=IN_CI),

@@ -61,7 +61,8 @@ def test_a_receiver_with_no_stuck_flag_passes_with_every_flag_exercised(with_stu
     assert not [entry for entry in verdict.unexercised if entry.startswith("flag")]
 
 
-@pytest.mark.parametrize("level", ["low", pytest.param("high", marks=pytest.mark.full)])
+@pytest.mark.full
+@pytest.mark.parametrize("level", [pytest.param("low", marks=pytest.mark.ci), "high"])
 @pytest.mark.parametrize("flag", RECEIVER_FLAGS)
 def test_each_stuck_flag_fails(flag, level, with_stuck_flags, tmp_path):
     verdict = verify_stuck(with_stuck_flags, tmp_path, **{level: 1 << RECEIVER_FLAGS.index(flag)})

@@ -188,7 +188,7 @@ def test_a_manifest_names_no_file_outside_its_folder(vectors, folder):
     (folder / "manifest.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match="plain file names"):
         read_vectors(folder)
-    write_vectors(vectors, folder)
+    write_vectors(vectors, folder, overwrite=True)
     assert (folder.parent / "r.coe").samefile(outside)
 
 
