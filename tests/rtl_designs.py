@@ -61,3 +61,8 @@ def wrap(design, top, good, body="", **rewired):
     links = [f".{name}({f'good_{name}' if name in outputs else rewired.get(name, name)})" for name in pins]
     lines += [f"gfdm_{top} u({', '.join(links)});", "endmodule", good]
     return "\n".join([f"module mine({', '.join(ports)});", *lines])
+
+
+def bit_reversed(number, bits):
+    """As a datasheet's formulas use it."""
+    return sum((number >> bit & 1) << bits - 1 - bit for bit in range(bits))

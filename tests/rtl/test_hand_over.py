@@ -18,7 +18,7 @@ from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_tb.simulators import find_simulator
 from marks import IN_CI
 from random_designs import random_design
-from rtl_designs import BLOCKS, NOISY, TINY, TINY_QAM, TINY_TWO_STAGE, TWO_STAGE_BLOCKS
+from rtl_designs import BLOCKS, NOISY, TINY, TINY_QAM, TINY_TWO_STAGE, TWO_STAGE_BLOCKS, bit_reversed
 
 NAME = "gfdm_reorder"  # the faults go into a block that is quick to simulate
 # The bench does not ask this of a user's design.
@@ -284,10 +284,6 @@ def table(text, heading):
     """The rows of the first table that has this heading."""
     lines = re.search(rf"^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", text, re.MULTILINE)[1].splitlines()
     return [[cell.strip(" `") for cell in line.split("|")[1:-1]] for line in lines]
-
-
-def bit_reversed(number, bits):
-    return sum((number >> bit & 1) << bits - 1 - bit for bit in range(bits))
 
 
 def words_by_datasheet(section, arrays):

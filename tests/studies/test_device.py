@@ -105,10 +105,9 @@ def test_the_command_saves_resources_and_says_where_its_design_came_from(tmp_pat
     assert printed["roundings"] == {name: spec.rounding for name, spec in found.formats.items()}
     assert "floor" in printed["roundings"].values()
     assert measure_loss(found, Simulation(channels=400, seed=99), at_ser=0.03).loss_db <= 0.5
-    for file in ("out.toml", "out-study/report.txt"):
-        assert re.search(
-            r"<script>.*link.toml.*LFE5U-85F, with seed 3", Path(file).read_text("utf-8").split("\n")[0]
-        )
+    for file, line in (("out.toml", 1), ("out-study/report.txt", 0)):  # a design starts with its checksum
+        heading = Path(file).read_text("utf-8").split("\n")[line]
+        assert re.search(r"<script>.*link.toml.*LFE5U-85F, with seed 3", heading)
 
     page = Page("out-study/report.html")
     assert "script" not in page.tags and "<script>" in page.text

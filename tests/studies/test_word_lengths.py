@@ -180,9 +180,10 @@ def test_an_impossible_request_says_what_limits_it(gfdm, change, pins, named):
 @pytest.mark.full
 @pytest.mark.ci
 def test_a_failed_study_says_that_it_left_an_earlier_design(gfdm):
-    Path("out.toml").write_text("earlier")
+    write_design(load_design("small"), "out.toml")
+    earlier = Path("out.toml").read_text()
     status, output, _ = gfdm("--pin samples=3 --levels 0 --channels 200 -o out.toml")
-    assert status == 1 and "left as it is" in output and Path("out.toml").read_text() == "earlier"
+    assert status == 1 and "left as it is" in output and Path("out.toml").read_text() == earlier
 
 
 @pytest.mark.full

@@ -13,7 +13,7 @@ from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_tb import verify
 from gfdm_tb.simulators.icarus import Icarus
 from marks import IN_CI
-from rtl_designs import TINY, TINY_TWO_STAGE, assert_passes
+from rtl_designs import TINY, TINY_TWO_STAGE, assert_passes, bit_reversed
 
 ONE_BLOCK = Simulation(snr_db=5, channels=1, blocks=1, seed=1)
 SOFT = TINY.replace(soft_output=True)
@@ -76,9 +76,8 @@ def check_table(design, top, simulator, folder, monkeypatch):
             assert entries and beats
             for b, beat in enumerate(beats[: frame_beats(design, stream)]):
                 for found in entries:
-                    place = eval(
-                        element.removeprefix(name) or "[]", {"b": b, "e": int([*found.groups(), 0][0])}
-                    )
+                    names = {"b": b, "e": int([*found.groups(), 0][0]), "bit_reversed": bit_reversed}
+                    place = eval(element.removeprefix(name) or "[]", names)
                     assert (
                         int(beat[shown[found[0]]], 2) == int(expected[tuple(place)]) % 2**stage.format.width
                     )
