@@ -72,23 +72,14 @@ class Judge:
 
     def by_long_soak(self, ids: Sequence[int], seed: int) -> dict[int, str]:
         """Those that it tells from the original, with what it found. All are switched on together."""
-
-        def soak(some: Sequence[int], blocks: int) -> Soaked:
-            return self._soak(some, Batches(self._design, "receiver", blocks, None, seed), seed)
-
-        if not ids or (together := soak(ids, LONG_SOAK * short_soak(self._design, "receiver"))).passed:
+        blocks = LONG_SOAK * short_soak(self._design, "receiver")
+        batches = Batches(self._design, "receiver", blocks, None, seed)
+        if not ids or (together := self._soak(ids, batches, seed)).passed:
             return {}
-        alone = {id: soak([id], together.blocks + 200) for id in ids} if len(ids) > 1 else {ids[0]: together}
-        found = {
-            id: f"a long soak, after {each.blocks} blocks: {_outcome(each)[1]}"
-            for id, each in alone.items()
-            if not each.passed
-        }
-        # If none fails alone, some are harmless only apart.
-        groups = [[id for id in ids if id not in found]] if found else [ids[::2], ids[1::2]]
-        for group in groups:
-            found |= self.by_long_soak(group, seed)
-        return found
+        if len(ids) == 1:
+            return {ids[0]: f"a long soak, after {together.blocks} blocks: {_outcome(together)[1]}"}
+        # Both halves may pass, since some mutants are harmless only apart.
+        return self.by_long_soak(ids[::2], seed) | self.by_long_soak(ids[1::2], seed)
 
     def _source(self, ids: Iterable[int]) -> Path:
         source = self._work / str(os.getpid()) / "switched.v"
