@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gfdm_model import Corners, Design, Simulation, Stimulus, load_design, make_vectors, write_vectors
 
-SMALL = load_design("small")
+SMALL = load_design("small").replace(version=1)
 TINY = SMALL.replace(subcarriers=8, cyclic_prefix=4)
 QAM16 = TINY.replace(subsymbols=2, modulation="16qam")
 TWO_STAGE = TINY.replace(algorithm="two-stage", modulation=["qpsk", "16qam", "64qam"], soft_output=True)

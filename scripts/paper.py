@@ -46,6 +46,7 @@ class Experiment:
 
     def design(self, subsymbols: int) -> gfdm.Design:
         return gfdm.Design(
+            version=1,  # the formats of the preset `paper`
             subcarriers=self.block_size // subsymbols,
             subsymbols=subsymbols,
             cyclic_prefix=self.block_size // 8,

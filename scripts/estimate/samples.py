@@ -65,6 +65,7 @@ def _draw(generator: random.Random, *, is_sphere: bool, most_levels: int, most_l
         }
     values = [[1 + generator.random(), generator.random()] for _ in range(subsymbols)]
     design = Design(
+        version=1,
         subcarriers=subcarriers,
         subsymbols=subsymbols,
         cyclic_prefix=subcarriers * subsymbols // pick([4, 8, 16]),

@@ -27,7 +27,7 @@ from gfdm_model.files.atomic import write_atomic
 from gfdm_rtl.export.verilog import block_verilog
 from gfdm_rtl.tops import build_block
 
-_LINK = {"subcarriers": 6, "subsymbols": 2, "cyclic_prefix": 3, "transmit": 2, "receive": 2}
+_LINK = {"version": 1, "subcarriers": 6, "subsymbols": 2, "cyclic_prefix": 3, "transmit": 2, "receive": 2}
 # Small, with every kind of logic. Both have two FFT passes.
 DESIGNS = {
     # A regulariser, two lanes, and a pooled budget that runs out.

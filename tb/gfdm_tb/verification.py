@@ -17,6 +17,7 @@ from gfdm_model import (
     make_vectors,
 )
 from gfdm_model.design.design import result_settings
+from gfdm_model.design.migrations import upgrade_step
 from gfdm_model.errors import one_of, whole_number
 from gfdm_model.files.atomic import check_folder_writable
 from gfdm_model.files.designs.design_file import DesignSource
@@ -324,5 +325,6 @@ def _vectors_for(design: Design, stimulus: Stimulus | VectorSet) -> VectorSet:
         if value != theirs.get(key):
             raise InputError(
                 f"the vectors were made with {key} = {theirs.get(key)!r}, and the design has {value!r}"
+                + upgrade_step(stimulus.design.version, design.version)
             )
     return dataclasses.replace(stimulus, design=design)

@@ -19,7 +19,9 @@ PAGES = sorted(
     str(page.relative_to(FOLDER).with_suffix("")) for page in FOLDER.rglob("*.md") if page.stem != "README"
 )
 # The design that docs/blocks/README.md gives for the diagrams.
-DRAWN = Design(subcarriers=4, subsymbols=2, cyclic_prefix=2, modulation="qpsk", transmit=1, receive=1)
+DRAWN = Design(
+    version=1, subcarriers=4, subsymbols=2, cyclic_prefix=2, modulation="qpsk", transmit=1, receive=1
+)
 # No two of its sizes are equal, so a wrong formula shows.
 UNEVEN = Design(subcarriers=8, subsymbols=3, cyclic_prefix=5, modulation="qpsk", transmit=2, receive=4)
 CLOCKS = 1000

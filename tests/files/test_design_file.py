@@ -12,6 +12,7 @@ from gfdm_model.design.presets import PRESETS
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.files.designs.design_file import MAX_DESIGN_BYTES, design_text
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
+from gfdm_model.files.designs.design_writer import write_design
 
 TEXT = """\
 # 25 °C
@@ -91,7 +92,7 @@ def test_a_file_reads_the_same_however_it_was_saved(load, mark, encoding, newlin
         ("receive = 3", "", "lacks receive in [antennas]"),
         ("receive = 3", 'receive = "3"', "receive must be a whole number"),
         ("receive = 3", "receive 3", "line 12"),
-        ("# 25", "version = 2\nfuture = 1 #", "not version 2"),
+        ("# 25", "version = 3\nfuture = 1 #", "not version 3"),
         ("# 25", "version = true #", "not version True"),
         ("sfix14_En10", "Q1.15", "different vendors"),
         ("# 25", "\0\0\0\0\0", "not a text file"),
@@ -124,9 +125,30 @@ def test_a_source_that_is_not_there(tmp_path):
             load_design(source)
 
 
+def test_a_design_keeps_its_version_through_edits_and_files(tmp_path):
+    lean = load_design("paper").replace(modulation="16qam", node_budget=None)
+    assert (lean.version, lean.node_budget, str(lean.formats["r"])) == (1, 128, "fxp-s15/13")
+    write_design(lean, tmp_path / "d.toml")
+    assert load_design(tmp_path / "d.toml") == lean != lean.replace(version=2)
+    for version in (0, 3, True, "2", 2.0):
+        with pytest.raises(InputError, match="reads designs of versions 1 to 2"):
+            lean.replace(version=version)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_lean_presets_file_says_how_to_take_the_general_defaults(preset, tmp_path):
+    text = design_text(preset)
+    assert ("set version = 2, and remove any node_budget" in text) == (preset != "small")
+    lines = [line for line in text.splitlines() if not line.startswith(("version", "node_budget"))]
+    (tmp_path / "d.toml").write_text("\n".join(["version = 2", *lines]))
+    assert load_design(tmp_path / "d.toml") == Design(
+        **PRESETS[preset] | {"version": None, "node_budget": None}
+    )
+
+
 def test_the_tables_cover_every_key_of_a_design():
     attributes = {field.name for field in dataclasses.fields(Design) if field.compare}
-    assert {*KEYS, "formats"} == attributes == set(inspect.signature(Design).parameters)
+    assert {*KEYS, "formats"} == attributes == set(inspect.signature(Design).parameters) - {"version"}
 
 
 @pytest.mark.parametrize("design", [DESIGN, load_design("paper").replace(filter="rc", roll_off=0.5)])

@@ -232,11 +232,11 @@ def test_a_comment_may_speak_of_errors(tmp_path):
 def test_an_fxp_is_scored_by_its_values(stage):
     values = VECTORS.fxp(stage).get_val()
     assert score(VECTORS, VECTORS.fxp(stage), stage=stage).passed
-    assert score(VECTORS, Fxp(values.ravel(), True, 30, 14), stage=stage).passed
+    assert score(VECTORS, Fxp(values.ravel(), True, 34, 18), stage=stage).passed
     values.flat[3] += VECTORS.fxp(stage).precision.real
-    assert score(VECTORS, Fxp(values, True, 30, 14), stage=stage).mismatches == 1
+    assert score(VECTORS, Fxp(values, True, 34, 18), stage=stage).mismatches == 1
     with pytest.raises(InputError, match="values between those of"):
-        score(VECTORS, Fxp(values + 2**-14, True, 30, 14), stage=stage)
+        score(VECTORS, Fxp(values + 2**-18, True, 34, 18), stage=stage)
 
 
 def test_a_centred_and_an_inverse_transform_are_named():

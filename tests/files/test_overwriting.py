@@ -16,7 +16,7 @@ from gfdm_model.files.atomic import staged_folder, write_atomic
 from release.compare import FIXTURES
 from signal_forms import save_sigmf
 
-DESIGN = load_design("small").replace(subcarriers=2, subsymbols=2, cyclic_prefix=1)
+DESIGN = load_design("small").replace(subcarriers=2, subsymbols=2, cyclic_prefix=1, node_budget=16)
 CAPTURE = "d.toml --samples y.npy --taps h.npy --noise-variance n.npy"
 
 

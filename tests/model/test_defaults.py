@@ -1,4 +1,4 @@
-"""The defaults' loss against floating-point ML. Run with -s to see the tables in defaults.md."""
+"""Samples of the defaults' loss against floating point. scripts/defaults.py measures the whole table."""
 
 import itertools
 
@@ -25,25 +25,7 @@ PROMISED = dict(
     for modulation, sizes in {"qpsk": (1, 2, 4), "16qam": (1, 2, 4), "64qam": (1, 2)}.items()
     for subsymbols in sizes
 )
-OTHER_SHAPES = dict(
-    [
-        link("qpsk", 8, 1),
-        link("qpsk", 2, 4),
-        link("qpsk", 4, 2, pool=1),
-        link("qpsk", 4, 2, regularise=False),
-        link("16qam", 4, 1),
-        link("16qam", 8, 1),
-        link("16qam", 2, 4),
-        link("16qam", 4, 2, size=16),
-        link("16qam", 4, 2, regularise=False),
-        link("64qam", 4, 1),
-        link("64qam", 1, 4),
-        link("64qam", 1, 4, regularise=False),
-        link("64qam", 1, 2, size=640),
-        link("64qam", 2, 2, regularise=False),
-    ]
-)
-LARGER = dict([link("qpsk", 8, 2), link("qpsk", 4, 4), link("16qam", 6, 2, size=768), link("64qam", 4, 2)])
+HIGH = {"transmit_correlation": 0.9, "receive_correlation": 0.9, "correlation_model": "3gpp"}
 
 
 def measured(design, rate, precision_db=0.025, **channel):
@@ -56,40 +38,36 @@ def measured(design, rate, precision_db=0.025, **channel):
     return loss
 
 
-def cases(designs, quick=()):
-    return [
-        pytest.param(design, rate, id=f"{name}-{rate}", marks=[] if rate in quick else pytest.mark.full)
-        for name, design in designs.items()
-        for rate in BLOCKS
-    ]
+@pytest.mark.parametrize("design", PROMISED.values(), ids=PROMISED)
+def test_the_defaults_lose_at_most_a_tenth_of_a_db(design):
+    assert measured(design, 1e-1).within(0.1)
 
 
-@pytest.mark.parametrize(("design", "rate"), cases(PROMISED, quick=[1e-1]) + cases(OTHER_SHAPES))
-def test_the_defaults_lose_at_most_a_tenth_of_a_db(design, rate):
-    assert measured(design, rate).within(0.1)
+@pytest.mark.parametrize("level_db", [-6, 6])
+@pytest.mark.parametrize(
+    ("algorithm", "modulation", "subsymbols", "snr_db"),
+    [("sphere", "64qam", 2, 46), ("two-stage", "16qam", 4, 40)],
+)
+def test_correlated_antennas_leave_no_error_floor(algorithm, modulation, subsymbols, snr_db, level_db):
+    _, design = link(modulation, subsymbols, 2, algorithm=algorithm)
+    draws = Simulation(snr_db=snr_db, channels=40, blocks=2, level_db=level_db, **HIGH)
+
+    def errors(design, detector):
+        return error_rates(design, draws, detectors=detector).points[0].errors
+
+    allowed = errors(design, "ml" if design.has_search else algorithm) + 1e-4 * 80 * 2 * design.data_size
+    assert errors(design, "fixed") <= allowed < errors(design.replace(version=1), "fixed")
 
 
-@pytest.mark.parametrize(("design", "rate"), cases(LARGER))
-def test_the_loss_past_the_promise(design, rate):
-    assert measured(design, rate, None).within(0.6)
+def test_a_large_tree_is_not_misled_on_a_loud_correlated_link():
+    draws = Simulation(snr_db=51, channels=600, blocks=1, level_db=6, seed=2, **HIGH)
+    assert error_rates(link("16qam", 4, 2, size=256)[1], draws, detectors="fixed").points[0].ser < 2e-5
 
 
 @pytest.mark.full
-@pytest.mark.parametrize(
-    ("modulation", "subsymbols", "rate", "cyclic_prefix", "limit_db"),
-    [
-        ("qpsk", 4, 1e-1, 0, 0.1),
-        ("16qam", 4, 1e-1, 0, 0.1),
-        ("64qam", 1, 1e-3, 0, 0.1),
-        # The upper limits in docs/word-lengths/defaults.md, rounded up to a hundredth.
-        ("qpsk", 4, 1e-1, 8, 0.06),
-        ("16qam", 4, 1e-1, 8, 0.24),
-        ("64qam", 1, 1e-3, 8, 0.68),
-    ],
-)
-def test_the_loss_on_a_flat_channel(modulation, subsymbols, rate, cyclic_prefix, limit_db):
-    design = small(modulation=modulation, subsymbols=subsymbols, cyclic_prefix=cyclic_prefix)
-    assert measured(design, rate, None, profile="flat").within(limit_db)
+@pytest.mark.ci
+def test_a_flat_channel_behind_a_long_prefix_has_enough_nodes():
+    assert measured(small(modulation="16qam"), 1e-1, profile="flat").within(0.1)
 
 
 @pytest.mark.full
@@ -102,7 +80,7 @@ def test_the_loss_of_paper(rate, limit_db):
 @pytest.mark.full
 @pytest.mark.ci
 def test_an_fft_gain_below_one_costs_no_more():
-    assert measured(OTHER_SHAPES["64qam-M1-2x2-D640"], 1e-3, 0.05).within(0.1)
+    assert measured(link("64qam", 1, 2, size=640)[1], 1e-3, 0.05).within(0.1)
 
 
 @pytest.mark.full
@@ -121,18 +99,22 @@ def test_errors_do_not_return_at_a_high_snr(modulation, subsymbols, antennas):
     assert point.ser < 1e-5
 
 
-def test_the_model_can_compute_every_default():
-    shapes = itertools.product(
-        (1, 2, 4, 8), ((1, 1), (1, 8), (2, 2), (4, 4), (4, 8)), (128, 256, 160, 320, 192, 384)
-    )
-    for (subsymbols, (transmit, receive), subcarriers), modulation, soft in itertools.product(
-        shapes, ("qpsk", "64qam"), (False, True)
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"soft_output": True},
+        {"soft_output": True, "llr_clip": "none"},
+        {"soft_output": True, "algorithm": "two-stage"},
+        {"soft_output": True, "version": 1},
+    ],
+    ids=str,
+)
+def test_the_model_can_compute_every_default(keys):
+    antennas = ((1, 1), (1, 8), (2, 2), (2, 8), (3, 3), (4, 4), (4, 8))
+    for subsymbols, (transmit, receive), subcarriers, modulation in itertools.product(
+        (1, 2, 4, 8), antennas, (16, 32, 20, 40, 24, 48), ("qpsk", "64qam")
     ):
-        if subsymbols * transmit <= MAX_LEVELS:
-            sizes = {
-                "subcarriers": subcarriers,
-                "subsymbols": subsymbols,
-                "transmit": transmit,
-                "receive": receive,
-            }
-            assert check_computable(small(**sizes, modulation=modulation, soft_output=soft)) is None
+        if subsymbols * transmit <= MAX_LEVELS and (transmit <= 2 or "algorithm" not in keys):
+            sizes = {"subcarriers": subcarriers, "subsymbols": subsymbols, "transmit": transmit}
+            assert check_computable(small(**sizes, receive=receive, modulation=modulation, **keys)) is None

@@ -76,8 +76,8 @@ def test_the_defaults_suit_every_size(modulation):
             assert design.vector_budget >= design.levels
 
 
-@pytest.mark.parametrize("name", PRESETS)
-def test_a_preset_fits_18_bit_multipliers(name):
+@pytest.mark.parametrize("name", [name for name in PRESETS if name != "small"])
+def test_a_full_size_preset_fits_18_bit_multipliers(name):
     # `correlation` is a sum of products, and reaches only adders.
     operands = [spec for signal, spec in Design(**PRESETS[name]).formats.items() if signal != "correlation"]
     assert max(spec.width + (not spec.signed) for spec in operands) <= 18

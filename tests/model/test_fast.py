@@ -47,8 +47,8 @@ def test_random_designs_on_noisy_and_directed_input():
     assert unaided > 100 and types == {np.int32, np.int64}
 
 
-@pytest.mark.parametrize("preset", ["paper", "paper-m2", "ofdm", "small"])
-def test_the_presets_run_in_narrow_elements_at_any_snr(preset):
+@pytest.mark.parametrize("preset", ["paper", "paper-m2", "ofdm"])
+def test_the_full_size_presets_run_in_narrow_elements_at_any_snr(preset):
     design = load_design(preset)
     assert tables_of(design).block_type is tables_of(design).channel_type is np.int32
     for snr in (2, 12, 40):

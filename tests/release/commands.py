@@ -3,10 +3,9 @@
 import contextlib
 import io
 import json
-import shutil
 
 from gfdm_cli import main
-from release.compare import FIXTURES
+from release.compare import FIXTURES, copy_upgraded
 
 
 def run_json(line):
@@ -20,6 +19,6 @@ def run_json(line):
 @contextlib.contextmanager
 def among_fixtures(folder):
     """Work in a copy of the fixtures."""
-    shutil.copytree(FIXTURES, folder, dirs_exist_ok=True)
+    copy_upgraded(FIXTURES, folder)
     with contextlib.chdir(folder):
         yield

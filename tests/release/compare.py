@@ -2,6 +2,8 @@
 
 import json
 import math
+import shutil
+import tomllib
 from pathlib import Path
 
 RECORDS = Path(__file__).with_name("records")
@@ -10,6 +12,14 @@ FIXTURES = Path(__file__).with_name("fixtures")
 
 def recorded(name):
     return json.loads((RECORDS / f"{name}.json").read_text())
+
+
+def copy_upgraded(fixtures, folder):
+    """With the changelog's upgrade step for each design file that names no version."""
+    shutil.copytree(fixtures, folder, dirs_exist_ok=True)
+    for path in Path(folder).glob("*.toml"):
+        if "version" not in tomllib.loads(text := path.read_text()):
+            path.write_text(f"version = 1\n{text}")
 
 
 def breaks(then, now, place=""):

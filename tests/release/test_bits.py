@@ -10,7 +10,7 @@ from gfdm_model import Capture, Corners, Simulation, load_design, make_vectors, 
 from release.compare import FIXTURES, assert_kept, recorded
 
 CHECKOUT = Path(__file__).parents[2]
-SMALL = load_design("small")
+SMALL = load_design("small").replace(version=1)
 
 
 def captured(**options):

@@ -8,6 +8,7 @@ import pytest
 import gfdm_tb
 from gfdm_cli import main, program
 from gfdm_model import Corners, InputError, Simulation, load_design, read_vectors
+from gfdm_model.files.designs.design_file import design_text
 from gfdm_rtl import generate_verilog
 from marks import IN_CI
 from release.commands import among_fixtures, run_json
@@ -123,13 +124,19 @@ def test_any_stimulus_option_of_verify_keeps_its_meaning(options, stimulus, monk
     assert given == [stimulus]
 
 
-def test_the_upgrade_step_for_a_seed_alone_plays_the_released_simulation(tmp_path):
-    assert (
-        main(["verify", "small", "--top", "reorder", "--seed", "0", "--snr", "12", "-o", str(tmp_path)]) == 0
-    )
-    assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path / "vectors")))
+@pytest.fixture
+def released_small(tmp_path):
+    """The changelog's upgrade step for the preset."""
+    (path := tmp_path / "small.toml").write_text(design_text("small").replace("version = 2", "version = 1"))
+    return str(path)
 
 
-def test_vectors_with_no_option_writes_the_released_simulation(tmp_path):
-    assert main(["vectors", "small", "-o", str(tmp_path)]) == 0
-    assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path)))
+def test_the_upgrade_step_for_a_seed_alone_plays_the_released_simulation(released_small, tmp_path):
+    options = ["--top", "reorder", "--seed", "0", "--snr", "12", "-o", str(tmp_path / "out")]
+    assert main(["verify", released_small, *options]) == 0
+    assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path / "out" / "vectors")))
+
+
+def test_vectors_with_no_option_writes_the_released_simulation(released_small, tmp_path):
+    assert main(["vectors", released_small, "-o", str(tmp_path / "out")]) == 0
+    assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path / "out")))

@@ -13,10 +13,10 @@ def design_of(text):
     """A preset's name, or the values of SHAPE and then any KEY=JSON."""
     words = text.split()
     if len(words) == 1:
-        return load_design(text)
+        return load_design(text).replace(version=1)
     shape = {key: int(word) if word.isdecimal() else word for key, word in zip(SHAPE, words, strict=False)}
     others = (word.split("=") for word in words[len(SHAPE) :])
-    return Design(**shape, **{key: json.loads(value) for key, value in others})
+    return Design(version=1, **shape, **{key: json.loads(value) for key, value in others})
 
 
 def format_text(spec):

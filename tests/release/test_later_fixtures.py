@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gfdm_cli import main
 from gfdm_model import Simulation, load_design, make_vectors, read_vectors, recompute_vectors, write_vectors
 from release.commands import run_json
-from release.compare import FIXTURES, assert_kept, recorded
+from release.compare import FIXTURES, assert_kept, copy_upgraded, recorded
 from release.test_bits import code_digests, file_digests
 
 LATER = FIXTURES.with_name("later_fixtures")
@@ -26,7 +27,7 @@ EACH_DESIGN = pytest.mark.parametrize("name", BLOCKS)
 
 @pytest.fixture
 def in_a_copy(tmp_path):
-    shutil.copytree(LATER, tmp_path, dirs_exist_ok=True)
+    copy_upgraded(LATER, tmp_path)
     with contextlib.chdir(tmp_path):
         yield
 
@@ -42,8 +43,8 @@ def test_the_fixtures_are_never_written_again():
 
 
 @EACH_DESIGN
-def test_a_design_file_opens_whole_and_gives_the_same_codes(name):
-    design = load_design(LATER / f"{name}.toml")
+def test_a_design_file_opens_whole_and_gives_the_same_codes(name, in_a_copy):
+    design = load_design(f"{name}.toml")
     assert design == load_design(LATER / f"{name}.resolved.toml")
     assert design == read_vectors(LATER / f"{name}_vectors").design
     link = Simulation(snr_db=9, channels=2, blocks=BLOCKS[name], seed=11)
@@ -74,6 +75,14 @@ def test_the_saved_study_is_found_under_other_versions_and_needs_no_more_work(op
     assert_kept(study_result(without=moved), run_json(f"{STUDY} -o studies/ser{option}"))
     saved = Path("studies/ser/study.jsonl")
     assert saved.read_bytes() == (LATER / saved).read_bytes()
+
+
+def test_a_design_without_a_version_is_told_the_step_for_its_stored_files(in_a_copy, capsys):
+    shutil.copy(LATER / "two_stage.toml", ".")
+    for line in (f"{STUDY} -o studies/ser", "verify two_stage.toml --vectors two_stage_vectors"):
+        assert main(line.split()) == 2
+        assert "put version = 1 on the first line of the design file" in capsys.readouterr().err
+    assert load_design("two_stage.toml").version == 2
 
 
 def test_a_new_study_gives_what_the_saved_one_holds(in_a_copy):

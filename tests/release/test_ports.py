@@ -10,10 +10,11 @@ from gfdm_rtl import generate_verilog, timing
 from release.compare import FIXTURES, recorded
 from release.test_bits import digest
 
+# With the changelog's upgrade step for the two that name no version.
 DESIGNS = {
-    "tiny": FIXTURES / "tiny.toml",
+    "tiny": load_design(FIXTURES / "tiny.toml").replace(version=1),
     "every key": FIXTURES / "design.toml",
-    "small": "small",
+    "small": load_design("small").replace(version=1),
     "paper": "paper",
 }
 PORTS = recorded("ports")

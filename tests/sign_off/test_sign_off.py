@@ -41,7 +41,7 @@ def rules_that_can_differ(vectors):
     [
         pytest.param(SMALL, id="small", marks=IN_CI),
         pytest.param(load_design("paper"), id="paper", marks=IN_CI),
-        pytest.param(SMALL.replace(modulation="16qam", receive=3), id="16qam_2x3", marks=IN_CI),
+        pytest.param(SMALL.replace(version=1, modulation="16qam", receive=3), id="16qam_2x3", marks=IN_CI),
         pytest.param(SMALL.replace(soft_output=True), id="soft", marks=IN_CI),
     ],
 )
@@ -60,7 +60,9 @@ def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
 
 @pytest.mark.full
 @pytest.mark.ci
-@pytest.mark.parametrize("design", [TINY_TWO_STAGE, load_design("packet")], ids=["tiny", "packet"])
+@pytest.mark.parametrize(
+    "design", [TINY_TWO_STAGE.replace(version=1), load_design("packet")], ids=["tiny", "packet"]
+)
 def test_the_set_tells_a_two_stage_design_from_its_neighbours(design):
     vectors = make_vectors(design, find_sign_off(design))
     can_differ = rules_that_can_differ(vectors)
@@ -106,7 +108,7 @@ def test_the_set_serves_only_its_own_design():
     "changes",
     [
         pytest.param({"node_budget": "none"}, id="no budget"),
-        pytest.param({"soft_output": True}, id="8192 nodes", marks=IN_CI),
+        pytest.param({"soft_output": True, "version": 1}, id="8192 nodes", marks=IN_CI),
     ],
 )
 @pytest.mark.full

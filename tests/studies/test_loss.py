@@ -42,9 +42,9 @@ def test_too_few_channels_never_pass():
 def test_every_channel_of_a_set_counts_wherever_it_stands():
     generator = np.random.default_rng(0)
     taps = generator.normal(size=(500, 2, 2, 8)) + 1j * generator.normal(size=(500, 2, 2, 8))
-    taps[-8:] *= 12  # these saturate
+    taps[-8:] *= 12  # these saturate the lean formats
     draws = Simulation(channels=1200, blocks=1, profile=ChannelSet(taps=taps))
-    loss = measure_loss(LINK, draws, at_ser=0.01, max_loss_db=0.3)
+    loss = measure_loss(LINK.replace(version=1), draws, at_ser=0.01, max_loss_db=0.3)
     assert loss.channels % 500 == 0 and not loss.within(0.3)
     with pytest.raises(InputError, match="holds 500 channels"):
         measure_loss(LINK, Simulation(channels=499, profile=draws.profile), at_ser=0.01)
@@ -54,7 +54,7 @@ def test_every_channel_of_a_set_counts_wherever_it_stands():
 @pytest.mark.ci
 def test_a_sweep_shows_a_floor_a_large_loss_and_a_small_one():
     sweep = sweep_loss(
-        LINK, DRAWS, at_ser=0.02, over="width", signals=["spectrum", "rotated"], values=[4, 6, 12]
+        LINK, DRAWS, at_ser=0.02, over="width", signals=["spectrum", "rotated"], values=[5, 7, 13]
     )
     floor, large, slight = sweep.losses.values()
     assert floor.status == "floor" and floor.floor_ser > 0.02 and not floor.within(100)

@@ -48,7 +48,7 @@ def test_the_last_probe_of_a_signal_holds_its_stage(shape):
 @every_rule
 def test_a_probe_holds_what_its_format_makes_of_the_exact_value(rounding, overflow):
     formats = {name: {"rounding": rounding, "overflow": overflow} for name in small().formats}
-    vectors = make_vectors(small(modulation="16qam", formats=formats), Simulation(level_db=14, channels=1))
+    vectors = make_vectors(small(modulation="16qam", formats=formats), Simulation(level_db=20, channels=1))
     overflows = Counter()
     for probe in probe_signals(vectors):
         if probe.step != "energy":

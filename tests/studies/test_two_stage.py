@@ -70,8 +70,8 @@ def test_formats_are_never_chosen_for_a_part_of_the_list(capsys):
 @pytest.mark.full
 @pytest.mark.ci
 def test_a_sweep_and_a_soft_sphere_decoder_take_the_same_target(tmp_path):
-    sweep = sweep_loss(DESIGN, DRAWS, at_information=0.7, over="width", values=[9, 18], signals="gram")
-    assert sweep.losses[9].loss_db > 0.1 > 0.02 > sweep.losses[18].loss_db
+    sweep = sweep_loss(DESIGN, DRAWS, at_information=0.7, over="width", values=[11, 20], signals="gram")
+    assert sweep.losses[11].loss_db > 0.1 > 0.02 > sweep.losses[20].loss_db
     write_sweep(sweep, tmp_path)
     assert len((tmp_path / "loss.csv").read_text().splitlines()) == 3
     sphere = measure_loss(TINY.replace(soft_output=True, node_budget=None), DRAWS, at_information=0.7)

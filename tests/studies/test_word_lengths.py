@@ -191,7 +191,7 @@ def test_a_failed_study_says_that_it_left_an_earlier_design(gfdm):
 def test_a_quiet_level_moves_the_binary_points():
     found = find_word_lengths(LINK, **GOAL, envelope=Envelope(levels_db=[-30]), precision_db=0.2)
     samples = found.best.design.formats["samples"]
-    assert samples.width <= 10 and samples.fraction > LINK.formats["samples"].fraction
+    assert samples.width <= 10 and samples.fraction > LINK.replace(version=1).formats["samples"].fraction
 
 
 def noisy_capture(**options):
@@ -206,7 +206,7 @@ def noisy_capture(**options):
 def test_a_pin_that_clips_a_capture_cannot_pass():
     envelope = Envelope(levels_db=[0], channels=[], captures=[noisy_capture(gain=4)])
     found = find_word_lengths(LINK, **GOAL, envelope=envelope, pins={"samples": None})
-    assert found.best is None and found.limited_by.startswith("the pin samples = fxp-s12/8: capture 0")
+    assert found.best is None and found.limited_by.startswith("the pin samples = fxp-s15/10: capture 0")
 
 
 @pytest.mark.full
@@ -352,8 +352,8 @@ def test_every_signal_costs_more_when_it_is_wider(name):
 
 @pytest.mark.full
 @pytest.mark.ci
-def test_a_link_at_a_far_higher_snr_than_the_defaults_expect_gets_more_bits():
-    design = LINK.replace(modulation="64qam", subcarriers=64, node_budget=256)
+def test_a_link_at_a_far_higher_snr_than_the_lean_formats_expect_gets_more_bits():
+    design = LINK.replace(version=1, modulation="64qam", subcarriers=64, node_budget=256)
     envelope = Envelope(
         levels_db=[0], channels=[{"transmit_correlation": 0.999, "receive_correlation": 0.999}]
     )

@@ -3,6 +3,7 @@
 import dataclasses
 import weakref
 
+import numpy as np
 import pytest
 
 from gfdm_model import InputError, Simulation, ToolError, load_design, make_vectors
@@ -15,7 +16,7 @@ from gfdm_tb.soak import run_soak
 from gfdm_tb.soak.batches import Batches
 from gfdm_tb.soak.run import LOG, LOG_CHARACTERS
 from marks import IN_CI
-from rtl_designs import BLOCKS
+from rtl_designs import BLOCKS, TINY_TWO_STAGE
 
 TINY = load_design("small").replace(subcarriers=4, subsymbols=2, cyclic_prefix=2)
 TOP, BATCHES, CHANNELS, BLOCKS_EACH = "unsort", 8, 2, 5  # it has both inputs, and builds quickly
@@ -219,3 +220,25 @@ def test_the_generated_rtl_passes(verilator, top, tmp_path):
 
 def test_its_random_patterns_clip_on_purpose_and_get_no_warning():
     assert not list(clipping_warnings(Batches(TINY, "receiver", 64, None, 0).stimulus, {"samples": 9}))
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_soak_takes_the_dividers_to_both_their_ends(version):
+    design = TINY_TWO_STAGE.replace(version=version)
+    precision, llr = design.formats["precision"], design.llr_clip / design.formats["llr"].lsb
+    soft_at_largest_p = singular_when_saturated = 0
+    for batch in Batches(design, "receiver", 400, None, 0):
+        stages = {name: np.asarray(codes[0], float) for name, codes in batch.stages.items()}
+        llrs = np.abs(stages["llr"]).reshape(-1, design.active_count, 4)
+        is_large = stages["precision"][:, 0] > precision.high / 4
+        soft_at_largest_p += ((llrs > 0) & (llrs < llr))[:, is_large].sum()
+
+        matrix = batch.fxp("matrix").get_val()[0]
+        gram = (
+            matrix.conj().swapaxes(-1, -2)
+            @ matrix
+            / (design.formats["gram"].high * design.formats["gram"].lsb)
+        )
+        is_saturated, cross = (gram.diagonal(0, -1, -2).real > 1).all(axis=-1), np.abs(gram[..., 0, 1])
+        singular_when_saturated += (is_saturated & (cross > 0.9) & (cross < 1)).sum()
+    assert soft_at_largest_p > 100 and singular_when_saturated > 50

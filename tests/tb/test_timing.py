@@ -188,8 +188,8 @@ def test_a_watchdog_between_frames_is_found(waiting, then, tmp_path):
 @pytest.mark.ci
 def test_a_deep_buffer_that_never_says_it_is_full_is_found(tmp_path):
     body = """
-    reg [63:0] held [0:1023]; reg [9:0] put = 0, got = 0;
-    wire [63:0] head = held[got];
+    reg [127:0] held [0:1023]; reg [9:0] put = 0, got = 0;
+    wire [127:0] head = held[got];
     always @(posedge aclk) begin
       if (s_axis_data_tvalid) held[put] <= {s_axis_data_tdata, s_axis_data_tuser, s_axis_data_tlast};
       put <= aresetn ? put + s_axis_data_tvalid : 0;

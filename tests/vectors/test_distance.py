@@ -93,7 +93,7 @@ def test_on_a_zero_channel_all_labels_tie_but_other_codes_do_not():
 @pytest.mark.parametrize("top", ["receiver", "detector", "search"])
 @pytest.mark.parametrize("design", [TINY, DESIGNS[2]])
 def test_admitted_is_the_share_of_one_symbol_errors_that_pass(design, top):
-    judge = DistanceJudge(make_vectors(design, Simulation(level_db=-20, channels=1, blocks=8)), top)
+    judge = DistanceJudge(make_vectors(design, Simulation(level_db=-35, channels=1, blocks=8)), top)
     size = design.constellation.size
     best = by_subcarrier(design, "decisions" if top == "search" else "symbols", judge.ml_labels())
     errors = [unit * change for unit in np.eye(design.levels, dtype=int) for change in range(1, size)]
@@ -103,7 +103,7 @@ def test_admitted_is_the_share_of_one_symbol_errors_that_pass(design, top):
 
 @pytest.mark.parametrize("design", [SMALL, *DESIGNS])
 def test_only_a_faint_set_is_refused(design):
-    faint = make_vectors(design, Simulation(level_db=-40))
+    faint = make_vectors(design, Simulation(level_db=-60))
     for stage in ("symbols", "decisions"):
         with pytest.raises(InputError, match=r"too faint.*Raise --level"):
             score(faint, faint.stages[stage], stage=stage, by="distance")

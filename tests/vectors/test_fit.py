@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 
 from gfdm_cli import main
-from gfdm_model import Capture, Design, Simulation, check_capture, detect, load_design, read_vectors
+from gfdm_model import (
+    Capture,
+    Design,
+    Simulation,
+    check_capture,
+    detect,
+    load_design,
+    read_vectors,
+    write_design,
+)
 from gfdm_model.link.channel import complex_normal
 from shared_cases import INPUTS, every_case, needs_inputs
 
@@ -226,7 +235,7 @@ MATLAB = "d.toml --samples run.mat:y --noise-variance 0.001 --taps run.mat:h"
             0,
             "signal is -18.",
         ),
-        ("misfits/uneven_levels", UNEVEN, 0, "--gain each"),
+        ("misfits/uneven_levels", UNEVEN, 0, ""),
         ("misfits/uneven_levels", f"{UNEVEN} --gain each", 0, ""),
     ],
 )
@@ -236,3 +245,13 @@ def test_the_shared_captures(folder, line, status, said, tmp_path, monkeypatch, 
     printed = capsys.readouterr().err
     assert said in printed and printed.count("\n") == bool(said)
     assert said or np.array_equal(np.load(tmp_path / "x.npy").squeeze(), np.load("want.npy").squeeze())
+
+
+@needs_inputs
+def test_levels_too_uneven_for_lean_formats_are_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(INPUTS / "misfits/uneven_levels")
+    write_design(load_design("d.toml").replace(version=1), tmp_path / "lean.toml")
+    assert (
+        main(["detect", str(tmp_path / "lean.toml"), *UNEVEN.split()[1:], "-o", str(tmp_path / "x.npy")]) == 0
+    )
+    assert "--gain each" in capsys.readouterr().err

@@ -28,7 +28,7 @@ from gfdm_model.sign_off.by_errors import error_vectors
 from other_designs import codes, householder_qr, k_best, mmse, unscaled_fft
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
-SMALL = load_design("small")
+SMALL = load_design("small").replace(version=1)  # the dump types below are sized for its spectrum
 WIDE = {"stage": "spectrum", "dump_type": "fxp-s19/8", "min_sqnr_db": 40}
 
 

@@ -76,7 +76,7 @@ BIT_REVERSED = [int(f"{n:06b}"[::-1], 2) for n in range(64)]
         ("symbols", lambda x: late(x, 40), "a latency offset: it is 40 words late"),
         ("metric", lambda x: x.ravel()[1:], "a latency offset: it is 1 word early"),
         ("spectrum", lambda x: x >> 3, "it is scaled by 2^-3"),
-        ("spectrum", lambda x: (x * 8).clip(-2048, 2047), "it is scaled by 2^3"),
+        ("spectrum", lambda x: (x * 8).clip(-16384, 16383), "it is scaled by 2^3"),
         ("metric", lambda x: x * 2, "it is scaled by 2^1"),
     ],
 )
@@ -152,7 +152,7 @@ def test_an_array_must_hold_codes_on_the_stages_axes(vectors):
         ("symbols", ("--tolerance", 1), "judge it by distance"),
         ("r", ("--tolerance", -1), "must be from 0"),
         ("r", ("--tolerance", "nan"), "must be from 0"),
-        ("r", ("--tolerance", 4096), "must be from 0"),
+        ("r", ("--tolerance", 1 << 18), "must be from 0"),
         ("symbols", ("--by", "distance", "--tolerance", "inf"), "must be from 0"),
         ("r", ("--dump", "absent.hex"), "absent.hex"),
     ],

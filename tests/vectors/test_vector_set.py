@@ -17,7 +17,7 @@ from gfdm_model import (
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
 
 DESIGN = load_design("small").replace(subcarriers=4, subsymbols=2, cyclic_prefix=2, receive=3)
-STIMULUS = Simulation(channels=2, blocks=3, seed=7, level_db=12)
+STIMULUS = Simulation(channels=2, blocks=3, seed=7, level_db=18)
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +96,7 @@ def test_an_oversized_set_is_refused():
         (lambda m: m.update(blocks=10**7), "limit for a vector set"),
         (lambda m: m.update(stages=[]), "stages is missing, or is not an object"),
         (lambda m: m.update(overflows={"r": -1}), "overflow count of r"),
-        (lambda m: m["design"].update(version=2), "not version 2"),
+        (lambda m: m["design"].update(version=3), "not version 3"),
         (lambda m: m["design"]["detector"].pop("pool"), "design.detector.pool is missing"),
         (lambda m: m["design"]["detector"].update(pool=None), "design.detector.pool is None"),
         (lambda m: m["design"]["formats"]["q"].pop("rounding"), "design.formats.q.rounding is missing"),

@@ -1,10 +1,9 @@
 """The ways in which vendors spell a number format."""
 
 import re
-import warnings
 from typing import Any
 
-from gfdm_model.errors import GfdmWarning, InputError
+from gfdm_model.errors import InputError
 
 _NUMBER = r"(-?\d{1,4})"
 _VITIS = re.compile(rf"ap_(u?)fixed<{_NUMBER},{_NUMBER}(?:,(\w+)(?:,(\w+)(?:,{_NUMBER})?)?)?>")
@@ -44,19 +43,16 @@ def read_spelling(text: str) -> dict[str, Any]:
     return {"signed": signed, "width": width, "fraction": fraction, **rules}
 
 
-def warn_if_vitis_differs(signal: str, text: str, rounding: str, overflow: str) -> None:
-    """A bare `ap_fixed<W,I>` gives only the binary point here, but in Vitis it also truncates and wraps."""
+def vendor_rules(text: str) -> dict[str, str]:
+    """Those that a bare `ap_fixed<W,I>` has in Vitis. Any other spelling gives none."""
     found = _VITIS.fullmatch(_compact(text))
-    if not found or found[4] or (rounding, overflow) == ("floor", "wrap"):
-        return
+    return {"rounding": "floor", "overflow": "wrap"} if found and not found[4] else {}
+
+
+def with_vitis_modes(text: str, rounding: str, overflow: str) -> str:
+    """The long form of a bare `ap_fixed<W,I>`."""
     names = {rule: name for name, rule in (_VITIS_ROUNDINGS | _VITIS_OVERFLOWS).items()}
-    opening = found[0].removesuffix(">")
-    warnings.warn(
-        f"{signal} is {found[0]}, which has the rules {rounding} and {overflow} here, but truncates and "
-        f"wraps in Vitis: write {opening},{names[rounding]},{names[overflow]}> or {opening},AP_TRN,AP_WRAP>",
-        GfdmWarning,
-        stacklevel=3,
-    )
+    return f"{_compact(text).removesuffix('>')},{names[rounding]},{names[overflow]}>"
 
 
 def _compact(text: str) -> str:

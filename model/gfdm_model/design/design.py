@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gfdm_model.arithmetic.formats import Format
-from gfdm_model.design import defaults
+from gfdm_model.design import migrations
 from gfdm_model.design.constellation import CONSTELLATIONS
 from gfdm_model.design.keys import KEYS, folded
 from gfdm_model.design.signals import SIGNALS
@@ -57,6 +57,7 @@ class Design(Values):
     def __init__(
         self,
         *,
+        version: int | None = None,
         subcarriers: int,
         subsymbols: int,
         cyclic_prefix: int,
@@ -81,7 +82,7 @@ class Design(Values):
         formats: Mapping[str, FormatSpec] | None = None,
     ) -> None:
         given = {name: value for name, value in locals().items() if value is not None and name != "self"}
-        self._set(_given=given)
+        self._set(_given=given, version=migrations.checked_version(version))
         for name, key in KEYS.items():
             if name in given and key.algorithm and not key.serves(self):
                 raise self._not_ours(f"the key {name}", key.algorithm)
@@ -94,7 +95,7 @@ class Design(Values):
     def replace(self, **changes: Any) -> "Design":
         """A copy with some arguments changed. What was derived is derived again; `formats` are merged."""
         for name in changes:
-            one_of("design key", name, [*KEYS, "formats"])
+            one_of("design key", name, ["version", *KEYS, "formats"])
         if changes.get("formats") is not None:
             changes["formats"] = {**self._given.get("formats", {}), **changes["formats"]}
         return Design(**{**self._given, **changes})
@@ -118,7 +119,7 @@ class Design(Values):
             object.__setattr__(self, name, value)
 
     def _resolve_formats(self) -> None:
-        formats = defaults.default_formats(self)
+        formats = migrations.default_formats(self)
         chosen = self._given.get("formats", {})
         if not isinstance(chosen, Mapping):
             raise InputError(f"formats must be a table of signals, not {chosen!r}")
@@ -127,7 +128,7 @@ class Design(Values):
                 raise self._not_ours(f"the signal {name}", str(SIGNALS[name].algorithm))
             one_of("signal in [formats]", name, formats)
             try:
-                formats[name] = _format_from(spec, formats[name])
+                formats[name] = _format_from(self, spec, formats[name])
             except InputError as error:
                 raise InputError(f"the format of {name}: {error}") from None
         self._given["formats"] = {
@@ -152,7 +153,7 @@ def result_settings(design: Design) -> dict[str, object]:
     return {name: getattr(design, name) for name in names} | formats
 
 
-def _format_from(spec: object, default: Format) -> Format:
+def _format_from(design: Design, spec: object, default: Format) -> Format:
     if isinstance(spec, str):
         spec = {"format": spec}
     if isinstance(spec, Mapping):
@@ -162,7 +163,7 @@ def _format_from(spec: object, default: Format) -> Format:
                 raise InputError(f"{key} must be text, not {value!r}")
         rules = {key: str(folded(value)) for key, value in spec.items() if key != "format"}
         text = spec.get("format", str(default))
-        spec = Format.parse(text, **rules)
+        spec = Format.parse(text, **migrations.implied_rules(design, text) | rules)
         for key, rule in rules.items():
             if rule != getattr(spec, key):
                 raise InputError(f"{text} has the {key} {getattr(spec, key)!r}, and the key says {rule!r}")

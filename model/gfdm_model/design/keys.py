@@ -8,7 +8,8 @@ import numpy as np
 from gfdm_model.design import defaults
 from gfdm_model.design.allocation import allocate
 from gfdm_model.design.constellation import CONSTELLATIONS
-from gfdm_model.design.values import SPHERE, TWO_STAGE, Values
+from gfdm_model.design.migrations import default_node_budget
+from gfdm_model.design.values import MAX_NODE_BUDGET, SPHERE, TWO_STAGE, Values
 from gfdm_model.errors import InputError, one_of, real_number, whole_number
 
 MAX_BLOCK = 4096
@@ -18,7 +19,6 @@ MAX_RECEIVE = 8
 MAX_LEVELS = 16
 MAX_LANES = 64
 MIN_INPUT_FIFO, MAX_INPUT_FIFO = 16, 1 << 17
-MAX_NODE_BUDGET = 1 << 16
 MAX_TWO_STAGE_TRANSMIT = 2
 MAX_CLOCKS_PER_SAMPLE = 64
 MAX_CLOCK_RATIO = 10**6
@@ -174,7 +174,7 @@ KEYS: Mapping[str, Key] = {
         "detector",
         'mean nodes a vector; "none": search to the end',
         _node_budget,
-        defaults.default_node_budget,
+        default_node_budget,
         algorithm=SPHERE,
     ),
     "llr_clip": Key(

@@ -3,14 +3,16 @@
 from typing import Any
 
 _LINK = {"modulation": "qpsk", "transmit": 2, "receive": 2}
+# Version 1's lean formats let these fit one device.
+_FULL_SIZE = {"version": 1, "cyclic_prefix": 128, **_LINK}
 
 # The three full-size sphere decoders set a budget that four lanes finish within a block's 1152 samples.
 PRESETS: dict[str, dict[str, Any]] = {
-    "paper": {"subcarriers": 256, "subsymbols": 4, "cyclic_prefix": 128, **_LINK, "node_budget": 17},
-    "paper-m2": {"subcarriers": 512, "subsymbols": 2, "cyclic_prefix": 128, **_LINK, "node_budget": 8},
-    "ofdm": {"subcarriers": 1024, "subsymbols": 1, "cyclic_prefix": 128, **_LINK, "node_budget": 4},
+    "paper": {"subcarriers": 256, "subsymbols": 4, **_FULL_SIZE, "node_budget": 17},
+    "paper-m2": {"subcarriers": 512, "subsymbols": 2, **_FULL_SIZE, "node_budget": 8},
+    "ofdm": {"subcarriers": 1024, "subsymbols": 1, **_FULL_SIZE, "node_budget": 4},
     "small": {"subcarriers": 16, "subsymbols": 4, "cyclic_prefix": 8, **_LINK},
-    "packet": {"subcarriers": 256, "subsymbols": 4, "cyclic_prefix": 128, **_LINK}
+    "packet": {"subcarriers": 256, "subsymbols": 4, **_FULL_SIZE}
     | {
         "active": "-75:-1,1:75",
         "modulation": ["qpsk", "16qam"],

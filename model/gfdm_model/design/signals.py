@@ -1,10 +1,12 @@
 """The table of quantised signals: the keys of `[formats]`, in data-flow order."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.arithmetic.formats import Format
 from gfdm_model.design.values import SPHERE, TWO_STAGE
 
 
@@ -44,6 +46,21 @@ SIGNALS = {
 }
 CONSTANTS = ("twiddle", "weight", "reciprocal")
 SIGNAL_INDEX = {name: index for index, name in enumerate(SIGNALS)}
+
+Sizes = dict[str, tuple[int, int]]  # each signal's whole bits and fraction bits
+
+
+def bits_to_hold(magnitude: float) -> int:
+    """The least n with magnitude ≤ 2^n; the margin keeps exact powers of two from depending on libm."""
+    return math.ceil(math.log2(magnitude) - 1e-9)
+
+
+def formats_of(sizes: Sizes) -> dict[str, Format]:
+    return {
+        name: Format(width=signal.signed + sum(sizes[name]), fraction=sizes[name][1], signed=signal.signed)
+        for name, signal in SIGNALS.items()
+        if name in sizes
+    }
 
 
 def new_tally(*leading: int) -> Codes:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from gfdm_model.design.constellation import CONSTELLATIONS, Constellation
 
 # Where nothing prunes (a zero channel), a search without a budget stops here and is flagged.
 NODE_LIMIT = 1 << 22
+MAX_NODE_BUDGET = 1 << 16
 SPHERE, TWO_STAGE = "sphere", "two-stage"
 
 
@@ -19,6 +20,7 @@ SPHERE, TWO_STAGE = "sphere", "two-stage"
 class Values:
     """The attributes are in the order in which a design file lists them."""
 
+    version: int = field(compare=False)  # it only says how the rest were derived
     subcarriers: int
     subsymbols: int
     cyclic_prefix: int

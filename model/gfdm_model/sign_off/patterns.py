@@ -16,6 +16,7 @@ from gfdm_model.link.stimulus import Chunk, Simulation, modulation_in_turn
 # The first patterns are plain links, at these dB above what each bit of a symbol adds.
 LINK_SNRS_DB = (16, 6, 0)
 _DB_FOR_A_BIT = 3
+_DRAWS = 32
 FIRST_CORNER = len(LINK_SNRS_DB)
 FIRST_RANDOM = FIRST_CORNER + len(CASES)
 
@@ -57,6 +58,41 @@ def _draw(design: Design, seed: int, number: int, blocks: int) -> Chunk:
         # P is largest where N0 is least, and its products where the symbols lie beyond the constellation.
         samples, variance = samples * generator.uniform(1, 2.5, (blocks, 1, 1)), 0.0
     return Chunk(number, 0, samples, response, variance)
+
+
+def divider_pattern(design: Design, seed: int, number: int, blocks: int) -> Chunk:
+    """A loud channel that takes the two-stage detector's dividers to one of their ends."""
+    generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number, 1)))
+    modulation, bins = modulation_in_turn(design, None, number), (design.active_count, design.subsymbols)
+    if generator.random() < 0.5:
+        # The least N0 gives the largest P, whose last bits show only in an LLR that is not clipped.
+        loudest, variance = np.sqrt(_full_scale(design, "gram") / design.receive), 0.0
+        gains = complex_normal(generator, design.receive, design.transmit, *bins)
+        gains *= loudest * generator.uniform(0.2, 0.5, (design.active_count, 1))
+        symbols = boundary_symbols(design.using(modulation), generator, blocks, shares=[2, 4])
+        received = received_bins(design, gains, symbols)
+    else:
+        # Where A and Hᴴ·y both saturate, their products do not cancel, and give the largest numerators.
+        gains, variance = _saturated_and_singular(design, generator), loud_noise(design, generator)
+        received = (
+            complex_normal(generator, blocks, design.receive, *bins) * 2 * _full_scale(design, "spectrum")
+        )
+    response = _idle_bins(design, generator, design.receive, design.transmit)
+    spectrum = _idle_bins(design, generator, blocks, design.receive)
+    response[..., subcarrier_bins(design)], spectrum[..., subcarrier_bins(design)] = gains, received
+    samples = np.fft.ifft(spectrum, norm="ortho")[..., np.arange(-design.cyclic_prefix, design.block_size)]
+    return Chunk(number, 0, samples, response, variance, modulation=modulation)
+
+
+def _saturated_and_singular(design: Design, generator: Generator) -> Complexes:
+    """[receive, transmit, K, M]. Each bin takes the draw whose saturated A has the least determinant."""
+    shape = (_DRAWS, design.active_count, design.subsymbols, design.receive, design.transmit)
+    gains = _clipped(
+        design, "response", complex_normal(generator, *shape) * 1.5 * _full_scale(design, "response"), 2
+    )
+    determinant = np.linalg.det(_clipped(design, "gram", gains.conj().swapaxes(-1, -2) @ gains, 0)).real
+    least = np.where(determinant > 0, determinant, np.inf).argmin(axis=0)
+    return np.take_along_axis(gains, least[None, ..., None, None], axis=0)[0].transpose(2, 3, 0, 1)
 
 
 def received_bins(design: Design, gains: Complexes, symbols: Complexes) -> Complexes:

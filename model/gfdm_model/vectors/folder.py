@@ -12,6 +12,7 @@ from typing import Any
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import SECTIONS
+from gfdm_model.design.migrations import FIRST_KEYS, FIRST_STAGES, without_later
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.design.stages import Stage
 from gfdm_model.errors import InputError, one_of, whole_number
@@ -35,12 +36,6 @@ MAX_MANIFEST_BYTES = 1 << 25  # it may list a gain for each channel
 MAX_FILE_BYTES = 1 << 30
 
 _FILE_NAME = re.compile(r"[A-Za-z]\w{0,63}\.[a-z]{1,4}", re.ASCII)
-# The first release wrote all of these, so a set that lacks one is damaged. Any other may have come later.
-_FIRST_KEYS = """subcarriers subsymbols cyclic_prefix modulation filter first_bin roll_off transmit receive
-regularise node_budget pool lanes qr_multipliers input_fifo soft_output llr_clip samples response noise
-twiddle fft spectrum weight matrix column norm inverse_root q r rotated residual metric llr"""
-_FIRST_STAGES = """samples response noise spectrum grouped matrix q r order rotated decisions metric nodes
-cut_short symbols saturated level_llr llr"""
 _MANIFEST_KEYS = (
     "format format_version channels blocks stimulus from overflows conventions design stages files"
 )
@@ -244,7 +239,7 @@ def _check_manifest(manifest: Any) -> tuple[Design, int, int]:
     # A value that was left out would silently become this release's default.
     tables = design_to_tables(design)
     for name in (*SECTIONS, "formats"):
-        tables[name] = _without_later(tables[name], manifest["design"].get(name, {}), _FIRST_KEYS)
+        tables[name] = without_later(tables[name], manifest["design"].get(name, {}), FIRST_KEYS)
     _check_holds(manifest["design"], {name: table for name, table in tables.items() if table}, "design")
     channels = whole_number("channels", manifest.get("channels"), 1, MAX_COUNT)
     blocks = whole_number("blocks", manifest.get("blocks"), 1, MAX_COUNT)
@@ -252,7 +247,7 @@ def _check_manifest(manifest: Any) -> tuple[Design, int, int]:
     layouts = {
         name: _layout(stage, channels, blocks) for name, stage in stage_table(design, sent=True).items()
     }
-    _check_holds(manifest["stages"], _without_later(layouts, manifest["stages"], _FIRST_STAGES), "stages")
+    _check_holds(manifest["stages"], without_later(layouts, manifest["stages"], FIRST_STAGES), "stages")
     given = manifest.get("from", {})
     if not isinstance(given, dict) or not all(
         name in manifest["stages"] and name in replaceable(design) and isinstance(entry, dict)
@@ -262,10 +257,6 @@ def _check_manifest(manifest: Any) -> tuple[Design, int, int]:
     for name, count in manifest["overflows"].items():
         whole_number(f"the overflow count of {one_of('signal', name, SIGNALS)}", count, 0, 2**63 - 1)
     return design, channels, blocks
-
-
-def _without_later(wanted: dict[str, Any], found: Mapping[str, Any], first: str) -> dict[str, Any]:
-    return {name: value for name, value in wanted.items() if name in first.split() or name in found}
 
 
 def _check_holds(found: Any, wanted: Any, place: str) -> None:

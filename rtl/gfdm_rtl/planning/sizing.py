@@ -38,7 +38,8 @@ class Link(NamedTuple):
 
     def lateness(self, bounds: Timing) -> int:
         """Of a channel, in clocks after `channel_lead`."""
-        return math.ceil(self.channel_delay * self.clock_ratio) + (bounds.channel_lead or 0)
+        clocks = round(self.channel_delay * self.clock_ratio, 6)  # −50 × 9.7 is a whole number
+        return math.ceil(clocks) + (bounds.channel_lead or 0)
 
 
 class Limit(NamedTuple):

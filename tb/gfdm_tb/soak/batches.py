@@ -15,7 +15,7 @@ from gfdm_model.fixed.table import TOPS, packing, stage_table
 from gfdm_model.link.stimulus import Chunk
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.limits import quick_nodes
-from gfdm_model.sign_off.patterns import draw_pattern
+from gfdm_model.sign_off.patterns import divider_pattern, draw_pattern
 from gfdm_model.sign_off.search import MAX_PATTERNS
 from gfdm_rtl import timing
 
@@ -27,6 +27,8 @@ _SHORT_WORK, _SHORT_CHANNELS, _FEWEST_BLOCKS = 8_000_000, 1600, 32
 _MOST_OF_A_BLOCK = 4000
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
 _SAMPLE_BLOCKS, _SAMPLE_CHANNELS = 4, 64
+# One channel in so many is for the dividers. It shares no factor with the length of a list of modulations.
+_FOR_DIVIDERS = 5
 
 
 def short_soak(design: Design, top: str) -> int:
@@ -94,7 +96,10 @@ class Batches:
             chunk = next(self._link.chunks(self._design, number))
             return dataclasses.replace(chunk, samples=chunk.samples[:blocks])
         # The sign-off set of this seed has had the best of the first patterns.
-        pattern = draw_pattern(self._design, self.seed, MAX_PATTERNS + number, blocks)
+        is_extreme = not self._design.has_search and number % _FOR_DIVIDERS == _FOR_DIVIDERS - 1
+        pattern = (divider_pattern if is_extreme else draw_pattern)(
+            self._design, self.seed, MAX_PATTERNS + number, blocks
+        )
         kept = affordable_blocks(self._design, chunk_codes(self._design, pattern, new_tally())).quick
         return dataclasses.replace(pattern, samples=pattern.samples[kept])
 

@@ -5,9 +5,9 @@ import os
 import tomllib
 from typing import Any
 
-from gfdm_model.arithmetic.spellings import warn_if_vitis_differs
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import KEYS
+from gfdm_model.design.migrations import NEWEST, warn_if_vitis_differs
 from gfdm_model.design.presets import PRESETS
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.errors import InputError, misspelt, one_of
@@ -23,9 +23,13 @@ _HEADING = """\
 # A MIMO-GFDM receiver, starting from the preset "{preset}".
 # A commented key shows the value derived for the preset. It follows your edits until you uncomment it.
 """
+_LEAN_NOTE = f"""\
+# This preset is lean, so that it fits one FPGA. Its formats hold at the nominal input level, on channels that
+# vary over the band, with antennas that are hardly correlated. For other links, take the general defaults:
+# set version = {NEWEST}, and remove any node_budget below. Or measure your own with gfdm loss."""
 _FORMATS_NOTE = """\
 # fxp-s12/8 is signed, with 12 bits of which 8 are fraction. Values round half-up and saturate, unless:
-#   q = { format = "ap_fixed<12,1>", rounding = "half-even", overflow = "wrap" }"""
+#   q = { format = "fxp-s12/11", rounding = "half-even", overflow = "wrap" }"""
 
 
 def load_design(source: DesignSource) -> Design:
@@ -61,14 +65,15 @@ def _warn_of_unstated_rules(design: Design, formats: dict[str, Any]) -> None:
         given = formats.get(signal, {})
         given = {"format": given} if isinstance(given, str) else given
         if "format" in given and not {"rounding", "overflow"} <= given.keys():
-            warn_if_vitis_differs(signal, given["format"], spec.rounding, spec.overflow)
+            warn_if_vitis_differs(design, signal, given["format"], spec.rounding, spec.overflow)
 
 
 def design_text(preset: str = "small") -> str:
     """A design file equal to the preset, with every derived value as a comment."""
     chosen = PRESETS[one_of("preset", preset, PRESETS)]
     tables = design_to_tables(Design(**chosen))
-    lines = [_HEADING.format(preset=preset), f"version = {tables.pop('version')}"]
+    lines = [_HEADING.format(preset=preset), *([_LEAN_NOTE] if "version" in chosen else [])]
+    lines.append(f"version = {tables.pop('version')}")
     for table, entries in tables.items():
         lines += ["", f"[{table}]", *[_FORMATS_NOTE] * (table == "formats")]
         for key, value in entries.items():

@@ -5,11 +5,10 @@ from typing import Any
 
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import KEYS, SECTIONS
+from gfdm_model.design.migrations import checked_version
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.design.values import SPHERE
 from gfdm_model.errors import InputError, misspelt
-
-DESIGN_VERSION = 1
 
 _TABLES = {**SECTIONS, "formats": list(SIGNALS)}
 _HOME = {key: table for table, keys in _TABLES.items() for key in keys}
@@ -17,12 +16,12 @@ _HOME = {key: table for table, keys in _TABLES.items() for key in keys}
 
 def design_to_tables(design: Design) -> dict[str, Any]:
     """Every resolved value, in types that JSON and TOML hold."""
-    tables: dict[str, Any] = {"version": DESIGN_VERSION}
+    tables: dict[str, Any] = {"version": design.version}
     for table, keys in SECTIONS.items():
         values = {key: getattr(design, key) for key in keys if KEYS[key].serves(design)}
         tables[table] = {key: value for key, value in values.items() if value is not None}
     if design.algorithm == SPHERE:
-        del tables["detector"]["algorithm"]  # so that release 0.1.0 can read the design
+        del tables["detector"]["algorithm"]  # so that release 0.1.0 can read a design of its version
     if design.has_modulation_list:
         tables["waveform"]["modulation"] = list(design.modulations)
     if not isinstance(design.filter, str):
@@ -36,10 +35,7 @@ def design_to_tables(design: Design) -> dict[str, Any]:
 
 def design_from_tables(tables: Mapping[str, Any]) -> Design:
     # The version comes first: a newer one explains any key that is unknown here.
-    version = tables.get("version", DESIGN_VERSION)
-    if type(version) is not int or version != DESIGN_VERSION:
-        raise InputError(f"this release reads designs of version {DESIGN_VERSION}, not version {version!r}")
-    arguments: dict[str, Any] = {}
+    arguments: dict[str, Any] = {"version": checked_version(tables.get("version"))}
     for table, entries in tables.items():
         if table == "version":
             continue

@@ -16,6 +16,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from filelock import FileLock, Timeout
 
+from gfdm_model.design.migrations import upgrade_step
 from gfdm_model.errors import InputError
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
@@ -194,4 +195,5 @@ def _difference(saved: Any, wanted: Any, name: str) -> str | None:
             return f"{len(saved)} {name} then, {len(wanted)} now"
         parts = [(*pair, f"{name}[{index}]") for index, pair in enumerate(zip(saved, wanted, strict=True))]
     deeper = next(filter(None, (_difference(*part) for part in parts)), None)
-    return deeper or f"{name} was {json.dumps(saved):.80}, and is now {json.dumps(wanted):.80}"
+    step = upgrade_step(saved, wanted) if name.endswith("design.version") else ""
+    return deeper or f"{name} was {json.dumps(saved):.80}, and is now {json.dumps(wanted):.80}{step}"

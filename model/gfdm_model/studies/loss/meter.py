@@ -10,10 +10,9 @@ from typing import Literal
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
-from gfdm_model.design.defaults import default_node_budget
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import MAX_NODE_BUDGET
-from gfdm_model.design.values import SPHERE
+from gfdm_model.design.migrations import default_node_budget
+from gfdm_model.design.values import MAX_NODE_BUDGET, SPHERE
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.floating.algorithms import FLOATING

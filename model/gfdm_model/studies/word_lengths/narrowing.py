@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, Format
-from gfdm_model.arithmetic.spellings import warn_if_vitis_differs
-from gfdm_model.design.defaults import default_formats
 from gfdm_model.design.design import Design
+from gfdm_model.design.lean import lean_sizes
+from gfdm_model.design.migrations import implied_rules, warn_if_vitis_differs
 from gfdm_model.design.signals import CONSTANTS
 from gfdm_model.design.stages import INPUT_SIGNALS
 from gfdm_model.errors import InputError, one_of, whole_number
@@ -28,7 +28,7 @@ Pin = int | str | Format | None
 
 # Over the largest value seen, for a narrow design's rounding. The envelope's levels are the real margin.
 _MARGIN = 1.02
-_SPARE_BITS = 4  # the widest design has this many more fraction bits than the defaults
+_SPARE_BITS = 4  # the widest design has this many more fraction bits than the lean formats
 _MOST_EXTRA_BITS = 8
 _CONSTANTS = (*CONSTANTS, "llr")  # their peaks are known, and may saturate by one code
 # How each signal follows the input's level: as its amplitude, as its power, or not at all.
@@ -62,8 +62,9 @@ def read_pins(design: Design, pins: Mapping[str, Pin]) -> dict[str, int | Format
     for name, pin in pins.items():
         spec = design.formats[one_of("signal to pin", name, design.formats)]
         if isinstance(pin, str):
-            warn_if_vitis_differs(name, pin, spec.rounding, spec.overflow)
-            pin = Format.parse(pin, rounding=spec.rounding, overflow=spec.overflow)
+            warn_if_vitis_differs(design, name, pin, spec.rounding, spec.overflow)
+            rules = {"rounding": spec.rounding, "overflow": spec.overflow} | implied_rules(design, pin)
+            pin = Format.parse(pin, **rules)
         if pin is None or isinstance(pin, Format):
             found[name] = design.replace(formats={name: pin or spec}).formats[name]
         else:
@@ -90,20 +91,20 @@ class Family:
     noise_fraction: int = MAX_FRACTION  # the most that it may have
     least_noise_fraction: int = -MAX_FRACTION
     device: Fpga | None = None
-    extra_bits: int = 0  # of resolution, for a link that works at a higher SNR than the defaults expect
+    extra_bits: int = 0  # of resolution, for a link that works at a higher SNR than the lean formats expect
 
     @property
     def free(self) -> list[str]:
         return [name for name in self.base.formats if name not in self.pins]
 
     def usual(self) -> dict[str, int]:
-        """The widths that give the defaults' resolution, at the quietest level."""
-        defaults, widths = default_formats(self.base), {}
+        """The widths that give the lean formats' resolution, at the quietest level."""
+        lean, widths = lean_sizes(self.base), {}
         halvings = max(round(-self.quietest_db / (20 * math.log10(2))), 0)
         for name in self.free:
             whole = MAX_WIDTH // 2 - self.format(name, MAX_WIDTH // 2).fraction
             more = halvings * (name not in _UNITLESS) + self.extra_bits
-            fraction = defaults[name].fraction + more * (1 + (name in _SQUARES))
+            fraction = lean[name][1] + more * (1 + (name in _SQUARES))
             fraction = max(fraction, self.least_noise_fraction) if name == "noise" else fraction
             widths[name] = min(max(whole + fraction, 4), MAX_WIDTH - _SPARE_BITS)
         return widths
