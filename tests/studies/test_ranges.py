@@ -110,7 +110,7 @@ def test_unused_bits_can_go_and_no_more(name):
 
 def test_a_channel_is_counted_once_however_many_chunks_it_has():
     design = small(subcarriers=2, cyclic_prefix=2, pool=2)
-    short, long = (signal_ranges(design, Simulation(blocks=n, level_db=20)).signals for n in (1, 130))
+    short, long = (signal_ranges(design, Simulation(blocks=n, level_db=26)).signals for n in (1, 130))
     assert short["matrix"] == long["matrix"] and short["response"].overflows > 0
 
 

@@ -97,7 +97,7 @@ def test_an_overflow_rate_gives_up_top_bits_but_not_a_captures():
 
     assert share(whole) == 0 < share(trimmed) <= 1e-3 < share(replace(trimmed, fraction=trimmed.fraction + 1))
     assert spec("response", [seen, seen_in(LINK, 0, loud)]) == whole
-    wrapping = LINK.replace(formats={"response": {"overflow": "wrap"}})
+    wrapping = LINK.replace(formats={"response": {"format": "fxp-s12/10", "overflow": "wrap"}})
     assert spec("response", [seen], design=wrapping).fraction == whole.fraction
 
 
