@@ -1,7 +1,9 @@
-"""What a design resolves to, for each row of records/defaults.csv: a preset, or a shape."""
+"""What a design resolves to, for each row of records/defaults*.csv: a preset, or a shape."""
 
 import csv
 import json
+
+import pytest
 
 from gfdm_model import Design, load_design
 from release.compare import RECORDS, assert_kept
@@ -9,14 +11,14 @@ from release.compare import RECORDS, assert_kept
 SHAPE = ("subcarriers", "subsymbols", "cyclic_prefix", "modulation", "transmit", "receive")
 
 
-def design_of(text):
+def design_of(text, version):
     """A preset's name, or the values of SHAPE and then any KEY=JSON."""
     words = text.split()
     if len(words) == 1:
-        return load_design(text).replace(version=1)
+        return load_design(text).replace(version=version)
     shape = {key: int(word) if word.isdecimal() else word for key, word in zip(SHAPE, words, strict=False)}
     others = (word.split("=") for word in words[len(SHAPE) :])
-    return Design(version=1, **shape, **{key: json.loads(value) for key, value in others})
+    return Design(version=version, **shape, **{key: json.loads(value) for key, value in others})
 
 
 def format_text(spec):
@@ -29,8 +31,9 @@ def resolved(design, columns):
     return {key: formats.get(key, "") if "." in key else str(getattr(design, key)) for key in columns}
 
 
-def test_every_shape_resolves_as_it_did():
-    with (RECORDS / "defaults.csv").open() as file:
+@pytest.mark.parametrize(("version", "name", "least"), [(1, "defaults.csv", 300), (2, "defaults_2.csv", 100)])
+def test_every_shape_resolves_as_it_did(version, name, least):
+    with (RECORDS / name).open() as file:
         then = {row.pop("design"): row for row in csv.DictReader(file)}
-    assert len(then) > 300
-    assert_kept(then, {text: resolved(design_of(text), row) for text, row in then.items()})
+    assert len(then) > least
+    assert_kept(then, {text: resolved(design_of(text, version), row) for text, row in then.items()})

@@ -41,7 +41,7 @@ def rules_that_can_differ(vectors):
     [
         pytest.param(SMALL, id="small", marks=IN_CI),
         pytest.param(load_design("paper"), id="paper", marks=IN_CI),
-        pytest.param(SMALL.replace(version=1, modulation="16qam", receive=3), id="16qam_2x3", marks=IN_CI),
+        pytest.param(SMALL.replace(modulation="16qam", receive=3), id="16qam_2x3", marks=IN_CI),
         pytest.param(SMALL.replace(soft_output=True), id="soft", marks=IN_CI),
     ],
 )
@@ -50,7 +50,7 @@ def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
     can_differ = rules_that_can_differ(vectors)
     missed = [each.name for each in can_differ if not each.caught]
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
-    assert not [name for name in missed if name.endswith(("floor", "wrap"))]
+    assert all(name.startswith("one node") for name in missed)
     assert len(missed) <= len(can_differ) / 10 and len(can_differ) > 60
     for_rules = vectors.channels - vectors.stimulus["composed_channels"]
     assert coverage(vectors).missed == () and for_rules <= (48 if design.subcarriers <= 16 else 16)
@@ -61,15 +61,22 @@ def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
 @pytest.mark.full
 @pytest.mark.ci
 @pytest.mark.parametrize(
-    "design", [TINY_TWO_STAGE.replace(version=1), load_design("packet")], ids=["tiny", "packet"]
+    ("design", "out_of_reach"),
+    [
+        # Only an estimate of exactly ±2, one code in 32,768 and far from any point, gives a half.
+        (TINY_TWO_STAGE, {"amplitude with half-even", "amplitude with round"}),
+        (TINY_TWO_STAGE.replace(version=1), set()),
+        (load_design("packet"), set()),
+    ],
+    ids=["tiny", "tiny version 1", "packet"],
 )
-def test_the_set_tells_a_two_stage_design_from_its_neighbours(design):
+def test_the_set_tells_a_two_stage_design_from_its_neighbours(design, out_of_reach):
     vectors = make_vectors(design, find_sign_off(design))
     can_differ = rules_that_can_differ(vectors)
     missed = [each.name for each in can_differ if not each.caught]
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
     # P overflows only after A has, and then on about one random subcarrier in a million.
-    assert not missed and len(can_differ) > 60
+    assert set(missed) <= out_of_reach and len(can_differ) > 60
     assert coverage(vectors).missed == () and vectors.overflows["precision"] >= 16
     assert set(vectors.stages["modulation"]) == {2, 4}
 

@@ -31,7 +31,7 @@ PLAIN, SINGULAR = "plain", "singular"
 _STREAMS = 1 << 31  # keeps the populations' random streams apart from the patterns'
 _CHANNELS, _ROWS = 96, (2048, 16384)  # a population has so many channels' worth of rows, within these limits
 _NOISE = (0.02, 0.25)  # with less, a wrong last bit of a reciprocal seldom reaches an LLR
-_CLIMBERS, _TRIES, _STEPS = 128, 8, 14
+_CLIMBERS, _TRIES, _FEWEST_STEPS = 128, 8, 14
 
 
 class Population(NamedTuple):
@@ -63,7 +63,9 @@ def _climbed(
     """Each of the first rows keeps the best of a few random steps, which grow shorter."""
     gains, shape, stride = population.gains, population.gains.shape, np.abs(population.gains).mean() / 6
     owners = np.arange(shape[2]) % _CLIMBERS
-    for step in range(_STEPS):
+    # The larger the stage's range, the narrower the ridge that leads to its top.
+    whole_bits = design.formats[stage].width - design.formats[stage].fraction
+    for step in range(max(_FEWEST_STEPS, 2 * whole_bits - 6)):
         sizes = (
             np.abs(channel_stages(design, population._replace(gains=gains))[stage])
             .reshape(shape[2], -1)

@@ -1,5 +1,7 @@
 """Reasons why another format of a signal cannot change any result."""
 
+import math
+
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
@@ -40,6 +42,8 @@ def same_quantising(ours: Design, theirs: Design, signal: str, top: str) -> str 
             return "the rules differ only below zero, where it never is"
     elif reason := cannot_overflow(theirs).get(signal):
         return f"it cannot overflow: {reason}"
+    elif signal == "column" and top == "search" and _largest_sigma(ours) < min(old.high, new.high) - 1:
+        return "it cannot overflow: it holds the root of the largest N0"
     values = _every_value(ours, signal, top, only_rounded=old.rounding != new.rounding)
     if values is not None and _agree(old, new, values):
         return "every value that it can be given has the same code"
@@ -92,6 +96,12 @@ def _every_value(design: Design, signal: str, top: str, *, only_rounded: bool) -
 
 def _values(spec: Format) -> Reals | None:
     return np.arange(spec.low, spec.high + 1.0) * spec.lsb if spec.width <= _ENUMERATED_BITS else None
+
+
+def _largest_sigma(design: Design) -> float:
+    """As a code of `column`."""
+    steps = regulariser_steps(design)
+    return math.sqrt(design.formats["noise"].high * steps.scale) * 2.0 ** (1 - steps.sigma.shift)
 
 
 def _sigmas(design: Design) -> Reals | None:

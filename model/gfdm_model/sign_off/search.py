@@ -18,6 +18,7 @@ from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.overflows import overflow_picks
 from gfdm_model.sign_off.patterns import FIRST_CORNER, draw_pattern
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked, best_blocks, pattern_blocks
+from gfdm_model.sign_off.rare import rare_picks
 from gfdm_model.sign_off.table_search import table_picks
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import Variant, variants
@@ -51,6 +52,8 @@ def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
         backward.is_needed(pick)
     picks = (*links, *reversed([pick for pick in reversed(others) if backward.is_needed(pick)]))
     picks += overflow_picks(design, top, seed, picks)
+    missed = [variant for variant in forward.variants if not forward.reached[variant.name]]
+    picks += tuple(rare_picks(design, top, seed, missed))
     inputs = (chunk_codes(design, pick.chunk(design, seed), new_tally()) for pick in picks)
     return (*picks, *table_picks(design, top, seed, inputs))
 
