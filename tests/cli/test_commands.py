@@ -89,12 +89,12 @@ def test_detect_reports_its_counts(gfdm):
 def test_the_gain_and_a_clipped_input_are_reported(gfdm, inputs, command):
     status, out, err = gfdm(f"{command} small {CAPTURE} --gain 1 -o out")
     assert (status, err) == (0, "") and "gain 1\n" in out
-    status, out, err = gfdm(f"{command} small {CAPTURE} --gain 8 -o out")
+    status, out, err = gfdm(f"{command} small {CAPTURE} --gain 16 -o out")
     assert status == 0 and err.startswith("warning: the input is clipped") and "--gain" in err
 
 
 def test_codes_from_a_clipped_converter_are_reported(gfdm):
-    made = make_vectors("small", Simulation(level_db=15))
+    made = make_vectors("small", Simulation(level_db=21))
     for name in ("samples", "response"):
         np.save(name, join_parts(made.stages[name]))
     np.savetxt("noise.txt", made.stages["noise"])

@@ -6,6 +6,7 @@ docs/word-lengths/defaults.md). Changing one changes users' bits and port widths
 
 import math
 
+from gfdm_model.arithmetic.formats import MAX_WIDTH
 from gfdm_model.design.signals import Sizes, bits_to_hold
 from gfdm_model.design.values import MAX_NODE_BUDGET, SPHERE, TWO_STAGE, Values
 
@@ -30,7 +31,7 @@ def general_node_budget(design: Values) -> int:
     doublings = bits / 2 if plain else bits / 4 + 2 + (constellation.axis_bits == 3)
     # Correlated antennas carry about two streams well, and every point of the others' levels must be tried.
     weak_levels = (design.transmit - 2) * (design.subsymbols + 1) / 2
-    doublings = max(doublings, 4, weak_levels * constellation.bits + (4 if plain else 2))
+    doublings = max(doublings, 4, weak_levels * constellation.bits + (6 if plain else 4))
     # Soft output must also find a counter-hypothesis for every bit, and works at a far lower SNR.
     if design.soft_output:
         doublings = max(doublings, bits / 2 + 3 + plain)
@@ -39,7 +40,7 @@ def general_node_budget(design: Values) -> int:
         doublings += 1
     # A hard vector borrows from its pool, and a small one has less to lend.
     members = design.active_count // math.ceil(design.active_count / design.pool)
-    doublings += 2 if members < 4 else 1 if members < 8 else 0
+    doublings += 4 if members < 2 else 3 if members < 4 else 1 if members < 8 else 0
     return min(1 << math.ceil(doublings), MAX_NODE_BUDGET)
 
 
@@ -63,7 +64,8 @@ def general_sizes(design: Values) -> Sizes:
     signal_range = bits_to_hold(_LOUDEST * 8 * gain * math.sqrt(transmit))
     llr_range = 12 if isinstance(design.llr_clip, str) else bits_to_hold(1.1 * design.llr_clip)
     sizes = {
-        "samples": (bits_to_hold(_LOUDEST * 5.5 * math.sqrt(transmit)), base + 1),
+        # On a flat channel, correlated antennas are loud together, and one clipped sample spoils a block.
+        "samples": (bits_to_hold(_LOUDEST * 7 * math.sqrt(transmit)), base + 1),
         # Each transmit antenna adds its own response's error.
         "response": (bits_to_hold(_LOUDEST * 5), base + 1 + (transmit > 2)),
         "twiddle": (1, base + 3),
@@ -95,7 +97,8 @@ def _sphere_sizes(design: Values, base: int, inner: int) -> Sizes:
     fine = inner + bits_to_hold(math.sqrt(design.levels * constellation.energy))
     # Rounding leaves a little of each strong column in a weak one, and normalising magnifies it. Q then leaks
     # the strong signal into the weak level, so the QR's errors must be under N0 itself, and not its root.
-    leak = _noise_bits(design, max(transmit, 2)) + (gain < 1)
+    # More than two antennas leave several weak levels, and a stronger signal to leak.
+    leak = _noise_bits(design, max(transmit, 2)) + (gain < 1) + (2 if transmit > 2 else 0)
     unit = gain / math.sqrt(constellation.energy)
     weight = unit * design.filter_peak
     weight_range = bits_to_hold(1.01 * weight)
@@ -118,9 +121,9 @@ def _sphere_sizes(design: Values, base: int, inner: int) -> Sizes:
         "weight": (weight_range, base + 4 - weight_range),
         "matrix": (bits_to_hold(_LOUDEST * 5 * weight), fine + 1),
         "column": (column_range, min(r_fraction + (axis_bits > 1), most)),
-        "norm": (2 * column_range, math.ceil(leak) + axis_bits),
+        "norm": (2 * column_range, min(math.ceil(leak) + axis_bits, MAX_WIDTH - 2 * column_range)),
         "inverse_root": (2, min(math.ceil(leak + 1), _MAX_ROOT_FRACTION)),
-        "q": (1, math.ceil(leak + 1)),
+        "q": (1, min(math.ceil(leak + 1), _MAX_COLUMN - 2)),
         "r": (column_range, min(r_fraction, most + 2)),
         "rotated": (rotated_range, inner),
         "residual": ((metric_range + 1) // 2, inner),

@@ -1,7 +1,7 @@
 """Channels for the neighbours that random patterns leave.
 
 With wide formats, an exact half comes once in tens of thousands of values, and seldom changes a label. So
-these channels are many and cheap. Where a rule acts once for a channel, they hold only subcarriers it changes.
+these channels are many and cheap. For a rule that acts once for a channel, they hold subcarriers it changes.
 """
 
 import itertools
