@@ -78,6 +78,14 @@ def dump_options(command: Command) -> Command:
     return command
 
 
+def stream_output_options(command: Command) -> Command:
+    """Where a stream is written."""
+    split = "A file for each antenna: tx.cf32 gives tx0.cf32, tx1.cf32."
+    command = click.option("--split", is_flag=True, help=split)(command)
+    forms = ".npy, .mat, .sigmf-meta, .cf32, .ci16, .sc16q11 or .cs8."
+    return click.option("-o", "--output", required=True, metavar="FILE", help=forms)(command)
+
+
 def target_options(command: Command) -> Command:
     """Where a loss is measured."""
     information = "Or the mutual information to compare at, for soft output."
@@ -101,6 +109,13 @@ class NumberOr(click.types.FloatParamType):
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         return self._word if str(value).strip().lower() == self._word else super().convert(value, param, ctx)
+
+
+class _Pair(click.types.FloatParamType):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if len(words := str(value).split(",")) != 2:
+            self.fail(f"{value!r} is not two numbers with a comma between them", param, ctx)
+        return tuple(map(click.FLOAT, words))
 
 
 # Each is keyed by its name in the Python call.
@@ -142,6 +157,17 @@ _CHANNEL = {
     "channel_axes": _Option("--channel-axes", str, "A,B", "Channel: that file's axes, such as tap,receive."),
     "tones": _Option("--tones", str, "LIST", "Channel: the tones of that response, such as -28:-1,1:28."),
 }
+_IMPAIRMENTS = {
+    "frequency_offset": _Option("--frequency-offset", float, "BINS", "Radio: of the carrier, in FFT bins."),
+    "clock_offset": _Option("--clock-offset", float, "PPM", "Radio: how fast the transmitter's clock is."),
+    "doppler": _Option("--doppler", float, "HZ", "Radio: the largest shift, with --sample-rate."),
+    "phase_noise": _Option(
+        "--phase-noise", _Pair(), "DEGREES,HZ", "Radio: its rms and bandwidth, with --sample-rate."
+    ),
+    "dc_offset": _Option("--dc-offset", float, "DBC", "Radio: the receiver's DC, against the signal."),
+    "iq_image": _Option("--iq-image", float, "DBC", "Radio: the image of the receiver's I/Q imbalance."),
+    "adc_bits": _Option("--adc-bits", int, "N", "Radio: round and clip I and Q to so many bits."),
+}
 _MODULATION = {"modulation": _Option("--modulation", str, "NAME", "One of the design's list.")}
 _MODULATIONS = {
     "modulation": _Option(
@@ -161,11 +187,14 @@ _CAPTURED = {
         str,
         "FILE",
         "Captured: [channel, block, receive, prefix + D], or a stream; repeat it for each antenna's file. "
-        "NumPy, MATLAB (FILE:NAME picks a variable), CSV, SigMF or raw.",
+        "NumPy, MATLAB (FILE:NAME picks a variable), CSV, SigMF, WAV or raw.",
         repeats=True,
     ),
     "samples_format": _Option(
-        "--samples-format", str, "NAME", "Captured: csv, sigmf, cf32 or ci16, if the suffix does not tell."
+        "--samples-format",
+        str,
+        "NAME",
+        "Captured: csv, sigmf, wav, cf32, ci16, cs8 or cu8, if no suffix tells.",
     ),
     "offset": _Option("--offset", int, "N", "Captured: the samples of a stream before its first prefix."),
     "stride": _Option(
@@ -190,6 +219,9 @@ _CAPTURED = {
     ),
     "max_frequency_offset": _Option(
         "--max-frequency-offset", float, "BINS", "Captured: how far to search, with --preamble.  [default: 2]"
+    ),
+    "oversampling": _Option(
+        "--oversampling", int, "N", "Captured: the recording has N times the sample rate, with --preamble."
     ),
     "sent": _Option("--sent", str, "FILE", "Captured: the true labels, [channel, block, transmit, M·A]."),
     "codes": _Option("--codes", bool, None, "Captured: the values are integer codes, taken unchanged."),
@@ -260,6 +292,13 @@ def profile_options(command: Command) -> Command:
     """As `channel_options`, for a command that has a sample rate of its own and takes every modulation."""
     options = {name: option for name, option in _CHANNEL.items() if name != "sample_rate"}
     return _gather(command, options, "channel", _with_channels_read)
+
+
+def radio_options(command: Command) -> Command:
+    """Add the options of the air and of the radios, and pass them on as `air` and `impairments`."""
+    air = {name: option for name, option in _CHANNEL.items() if not name.startswith("estimate")}
+    command = _gather(command, _IMPAIRMENTS, "impairments", lambda given: gfdm_model.Impairments(**given))
+    return _gather(command, air, "air", _with_channels_read)
 
 
 def _with_design(given: dict[str, Any]) -> StimulusOptions:

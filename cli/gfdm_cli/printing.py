@@ -38,8 +38,9 @@ def note_bursts(bursts: Sequence["Burst"]) -> None:
 
 def _burst_lines(bursts: Sequence["Burst"]) -> Iterator[str]:
     for each in bursts[:_NAMED]:
+        antennas = f" ({', '.join(f'{snr:.1f}' for snr in each.snr_db_each)})" if each.snr_db_each[1:] else ""
         yield (
-            f"burst at sample {each.start}: Es/N0 {each.snr_db:.1f} dB, "
+            f"burst at sample {each.start}: Es/N0 {each.snr_db:.1f} dB{antennas}, EVM {each.evm_db:.1f} dB, "
             f"frequency offset {each.frequency_offset:+.3g} cycles a sample"
         )
     if len(bursts) > _NAMED:

@@ -1,5 +1,5 @@
 # The public names. `lazy_loader` reads this list, and so do type checkers.
-from .acquisition.acquired import Burst as Burst
+from .acquisition.burst import Burst as Burst
 from .arithmetic.formats import Format as Format
 from .cmodel.folder import write_cmodel as write_cmodel
 from .design.design import Design as Design
@@ -17,6 +17,7 @@ from .fixed.probes import Probe as Probe
 from .link.capture import Capture as Capture
 from .link.channel_set import ChannelSet as ChannelSet
 from .link.corners import Corners as Corners
+from .link.impairments import Impairments as Impairments
 from .link.stimulus import Simulation as Simulation
 from .link.stimulus import Stimulus as Stimulus
 from .reports.error_rates import write_error_rates as write_error_rates
@@ -68,6 +69,8 @@ from .vectors.make import probe_signals as probe_signals
 from .vectors.make import recompute_vectors as recompute_vectors
 from .vectors.one_stage import StageResult as StageResult
 from .vectors.one_stage import run_stage as run_stage
+from .vectors.reception import Reception as Reception
+from .vectors.reception import channel as channel
 from .vectors.transmission import Transmission as Transmission
 from .vectors.transmission import default_preamble as default_preamble
 from .vectors.transmission import transmit as transmit

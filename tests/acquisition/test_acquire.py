@@ -179,13 +179,27 @@ def test_a_burst_that_is_cut_short_or_broken_is_reported_and_left_out(tmp_path):
     assert capture.channels == 2 and "spans a gap" in capture.left_out[0]
 
 
-def test_too_many_blocks_are_noticed():
-    with pytest.raises(InputError, match="room for 3 blocks before the next, not 5"):
-        acquire(DESIGN, Link(DESIGN, bursts=2, blocks=2).recording(20), blocks=5)
-    (warning,) = detect(
-        DESIGN, acquire(DESIGN, Link(DESIGN, bursts=1, blocks=2).recording(20), blocks=3)
-    ).warnings
-    assert "does not fit" in warning and "--blocks" in warning and "--offset" not in warning
+@pytest.mark.parametrize(
+    ("bursts", "gap", "cause"),
+    [(1, 280, "has only 2 blocks"), (2, 280, "has only 2 blocks"), (3, 0, "room for 2 blocks")],
+)
+def test_too_many_blocks_are_noticed(bursts, gap, cause):
+    with pytest.raises(InputError, match=f"{cause}.* not 3.*check --blocks"):
+        acquire(
+            DESIGN,
+            Link(DESIGN, bursts=bursts, blocks=2, gap=gap).recording(20)[: 1680 * bursts + 280],
+            blocks=3,
+        )
+
+
+def test_short_bursts_are_reported_and_the_others_read():
+    long, short = (Link(DESIGN, bursts=1, blocks=blocks, seed=blocks, gap=700) for blocks in (4, 2))
+    recording = np.vstack([each.recording(30) for each in (short, long, short, short)])
+    found = detect(DESIGN, acquire(DESIGN, recording, blocks=4, sent=long.sent))
+    assert (len(found.symbols), found.errors) == (1, 0)
+    assert re.fullmatch(
+        r".* 700 has only 2 blocks, not 4, and is left out. .* 2 more, at \d+, \d+", *found.warnings
+    )
 
 
 def test_any_known_waveform_serves():
@@ -212,6 +226,8 @@ OURS = default_preamble(DESIGN)
         ({"preamble": OURS * np.nan}, "must be finite"),
         ({"max_frequency_offset": 200}, "the largest frequency offset"),
         ({"sent": np.zeros((2, 1, 2, 200))}, "sent holds 2 bursts, and 1 were found"),
+        ({"preamble": np.ones((2, 60_000))}, "the preamble has 60000 samples, and the recording only"),
+        ({"oversampling": 0}, "the oversampling"),
         ({"sent": np.zeros((1, 1, 200, 2))}, "sent has the shape"),
     ],
 )

@@ -50,10 +50,10 @@ def test_a_burst_is_a_gap_the_preamble_and_its_blocks_at_the_stated_level():
     assert np.array_equal(transmit(DESIGN, labels=made.sent, gap=50, back_off_db=15).samples, made.samples)
 
 
-@pytest.mark.parametrize("name", ["x.npy", "x.mat", "x.sigmf-meta", "x.cf32", "x.ci16"])
+@pytest.mark.parametrize("name", ["x.npy", "x.mat", "x.sigmf-meta", "x.cf32", "x.ci16", "x.sc16q11", "x.cs8"])
 def test_every_form_comes_back_through_acquisition(name, capsys):
     assert main(["transmit", "small", "--bursts", "2", "--blocks", "3", "--sent", "s.mat", "-o", name]) == 0
-    raw = ["--interleaved"] * name.endswith(("cf32", "ci16"))
+    raw = ["--interleaved"] * name.endswith(("cf32", "ci16", "q11", "cs8"))
     capture = ["--samples", name, *raw, "--preamble", "default", "--blocks", "3", "--sent", "s.mat"]
     capsys.readouterr()
     assert main(["detect", "small", *capture, "-o", "y.npy", "--json"]) == 0
@@ -62,11 +62,23 @@ def test_every_form_comes_back_through_acquisition(name, capsys):
     assert [each["start"] for each in printed["bursts"]] == [72, 504]
 
 
-def test_integers_have_the_same_full_scale_and_clipping_is_reported(capsys):
+@pytest.mark.parametrize(
+    ("name", "part", "full_scale"),
+    [("x.ci16", "<i2", 32767), ("x.sc16q11", "<i2", 2047), ("x.cs8", "i1", 127)],
+)
+def test_integers_have_their_radios_full_scale_and_clipping_is_reported(name, part, full_scale, capsys):
     made = transmit("small", back_off_db=3)
-    assert main(["transmit", "small", "--back-off", "3", "-o", "x.ci16"]) == 0
+    assert main(["transmit", "small", "--back-off", "3", "-o", name]) == 0
     assert made.clipped and f"{made.clipped} parts were clipped" in capsys.readouterr().err
-    assert np.abs(np.fromfile("x.ci16", "<i2") - 32767 * made.samples.view(np.float32).ravel()).max() < 0.51
+    assert np.abs(np.fromfile(name, part) - full_scale * made.samples.view(np.float32).ravel()).max() < 0.51
+
+
+def test_each_antenna_can_have_its_own_file(capsys):
+    assert main(["transmit", "small", "--split", "-o", "tx.cf32", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["files"] == ["tx0.cf32", "tx1.cf32"]
+    assert sorted(path.name for path in Path().glob("tx*")) == ["tx0.cf32", "tx1.cf32"]
+    each = [np.fromfile(f"tx{n}.cf32", "<c8") for n in range(2)]
+    assert np.array_equal(np.transpose(each), transmit("small").samples)
 
 
 def test_bursts_that_cannot_be_acquired_get_a_warning():
@@ -92,7 +104,9 @@ def test_labels_from_a_file_are_sent_and_never_overwritten():
         ({"labels": np.zeros((1, 1, 2, 48)), "blocks": 2}, "leave out bursts"),
         ({"gap": -1}, "the gap"),
         ({"output": "x.wav"}, "must tell its form"),
+        ({"output": "x.cu8"}, "must tell its form"),
         ({"sent_output": "x.npy"}, "cannot both go"),
+        ({"sent_output": "x1.npy", "split": True}, "cannot both go"),
         ({"bursts": 10**7, "blocks": 10**7}, "the limit"),
     ],
 )

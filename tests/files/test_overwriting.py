@@ -98,8 +98,10 @@ OUTPUTS = [
     ("detect d.toml -o a.npy --llr out/a.mat", "a.mat"),
     ("detect d.toml -o a.npy --plot out/a.svg", "a.svg"),
     ("transmit d.toml -o out/a.cf32", "a.cf32"),
+    ("transmit d.toml --split -o out/a.cs8", "a1.cs8"),
     ("transmit d.toml -o out/a.sigmf-data", "a.sigmf-meta"),
     ("transmit d.toml -o a.npy --sent out/run.mat", "run.mat"),
+    ("channel d.toml --samples y.npy --snr 9 -o out/a.cf32", "a.cf32"),
     ("ranges d.toml -o out", "ranges.csv"),
     ("filter d.toml --blocks 1000 -o out", "filter.json"),
 ]

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import scipy.io
 import sigmf
-from scipy.io import savemat
+from scipy.io import savemat, wavfile
 
 from gfdm_cli import main
 from gfdm_model import Capture, InputError, detect, load_design, read_capture, read_channels, write_design
@@ -181,7 +181,13 @@ GAP = [{"core:sample_start": n, "core:global_index": 2 * n} for n in (0, 9)]
         ("y.bin", STREAM.tofile, "--samples-format"),
         ("y.cf32", STREAM.astype("<c8").tofile, "streams of 3 antennas"),
         ("y.sigmf-data", STREAM.tofile, "y.sigmf-meta"),
-        ("y.sigmf-meta", lambda name: save_sigmf(name, abs(STREAM), "cu16_le"), "complex and signed"),
+        ("y.sigmf-meta", lambda name: save_sigmf(name, STREAM, "ri16_le"), "must be complex"),
+        (
+            "y.wav",
+            lambda name: wavfile.write(name, 48_000, np.zeros((64, 3), np.int16)),
+            "needs two: I and Q",
+        ),
+        ("y.wav", lambda name: name.write_bytes(b"RIFF"), "as a WAV file"),
         ("y.sigmf-meta", lambda name: save_sigmf(name, STREAM, captures=GAP), "lost samples"),
         ("pipe.csv", os.mkfifo, "not a regular file"),
         ("gone.csv", lambda name: None, "No such file"),

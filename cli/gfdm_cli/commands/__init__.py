@@ -16,6 +16,7 @@ COMMANDS = (
     "plan",
     "detect",
     "transmit",
+    "channel",
     "ser",
     "ranges",
     "loss",

@@ -16,7 +16,10 @@ from gfdm_cli.printing import describe_counts, describe_stimulus, progress_bar, 
 @design_argument
 @click.option("-o", "--output", required=True, metavar="FILE", help="The .npy or .mat file to write.")
 @click.option("--llr", metavar="FILE", help="Also write max-log LLRs as float32; turns soft_output on.")
-@click.option("--plot", metavar="FILE", help="Draw the first channel's spectrum, constellation and residual.")
+@click.option("--plot", metavar="FILE", help="Draw one channel's spectrum, constellation and residual.")
+@click.option(
+    "--plot-burst", type=int, metavar="N", help="The burst or channel to draw, from 0.  [default: 0]"
+)
 @click.option("--float", "floating", is_flag=True, help="The design's algorithm in floating point.")
 @click.option(
     "--jobs", default=1, show_default=True, metavar="N", help="Threads; they never change a result."
@@ -29,6 +32,7 @@ def detect(
     output: str,
     llr: str | None,
     plot: str | None,
+    plot_burst: int | None,
     floating: bool,
     jobs: int,
     stimulus: StimulusOptions,
@@ -39,11 +43,13 @@ def detect(
 
     The file holds uint8 [channel, block, transmit, M·A], labelled as in 3GPP TS 38.211.
     """
+    if plot_burst is not None and plot is None:
+        raise click.UsageError("--plot-burst needs --plot")
     loaded, source = gfdm_model.load_design(design), stimulus.build(check=False)
     if plot is not None:
-        from gfdm_model.reports.link_plot import check_plot_path
+        from gfdm_model.reports.link_plot import check_plot
 
-        check_plot_path(plot, source, overwrite)
+        check_plot(plot, source, plot_burst or 0, overwrite)
     with progress_bar("Detecting") as progress:
         found = gfdm_model.detect(
             loaded,
@@ -56,7 +62,7 @@ def detect(
             overwrite=overwrite,
         )
     if plot is not None:
-        gfdm_model.plot_link(loaded, source, plot, overwrite=overwrite)
+        gfdm_model.plot_link(loaded, source, plot, channel=plot_burst or 0, overwrite=overwrite)
     warn(*found.warnings)
     if floating and found.cut_short:
         warn(f"{found.cut_short} searches reached the node limit, so their labels may not be ML")

@@ -3,15 +3,20 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, INPUT_FILE, design_argument, force_option, json_option
+from gfdm_cli.options import (
+    DESIGN_HELP,
+    INPUT_FILE,
+    design_argument,
+    force_option,
+    json_option,
+    stream_output_options,
+)
 from gfdm_cli.printing import progress_bar, report, warn
 
 
 @click.command(epilog=DESIGN_HELP)
 @design_argument
-@click.option(
-    "-o", "--output", required=True, metavar="FILE", help=".npy, .mat, .sigmf-meta, .cf32 or .ci16."
-)
+@stream_output_options
 @click.option("--labels", type=INPUT_FILE, metavar="FILE", help="Send these: [burst, block, transmit, M·A].")
 @click.option("--bursts", type=int, metavar="N", help="Random labels: the bursts.  [default: 1]")
 @click.option("--blocks", type=int, metavar="N", help="Random labels: the blocks in each.  [default: 5]")
@@ -38,12 +43,22 @@ def transmit(design: str, as_json: bool, **options: Any) -> None:
         made = gfdm_model.transmit(design, progress=progress, **options)
     if made.clipped:
         warn(f"{made.clipped} parts were clipped at full scale: raise --back-off by {made.peak_db:.1f} dB")
-    keys = ("length", "bursts", "blocks", "first_start", "period", "back_off_db", "peak_db", "clipped")
+    keys = (
+        "files",
+        "length",
+        "bursts",
+        "blocks",
+        "first_start",
+        "period",
+        "back_off_db",
+        "peak_db",
+        "clipped",
+    )
     report(
         {"output": options["output"], "sent": options["sent_output"], "warnings": []}
         | {key: getattr(made, key) for key in keys},
-        f"Wrote {click.format_filename(options['output'])}: {made.length} samples, {made.bursts} bursts of "
-        f"{made.blocks} blocks, one every {made.period} samples\n"
+        f"Wrote {', '.join(map(click.format_filename, made.files))}: {made.length} samples, "
+        f"{made.bursts} bursts of {made.blocks} blocks, one every {made.period} samples\n"
         f"mean power {-made.back_off_db:g} dB and peak {made.peak_db:.1f} dB from full scale",
         as_json=as_json,
     )

@@ -5,17 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model.acquisition.raw_stream import RawStream
 from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.link.estimator import Estimator
+from gfdm_model.link.raw_stream import RawStream
 
 # Offsets are tried so many cycles over the preamble apart. One half-way between loses 2.1 dB.
 _STEP = 0.75
 _LEAST_FREEDOM, _MOST_FACTOR = 48, 4
 _LEAST_FFT, _FFT_PREAMBLES = 1 << 13, 6
-# Single precision leaves this much beside a loud signal, and digital silence must not make it a peak.
+# Single precision leaves this much beside a signal, and digital silence must not make it a peak.
 _FLOOR = 1e-9
+_SEGMENT = 32  # samples that share a gain
+_QUIET, _LOUD, _RANGE = (
+    0.1,
+    0.9,
+    1e-4,
+)  # an antenna's floor is its quiet segments' power, within this of its loud
 
 
 class Candidate(NamedTuple):
@@ -41,27 +47,23 @@ def find_candidates(
     by_chance = antennas * window * factor / (length * min(estimator.band_share * factor, 1))
     steps = math.ceil(max_frequency * length / _STEP - 0.5)
     shifts = np.round(np.arange(-steps, steps + 1) * _STEP * size / length).astype(int)
+    wrapped = np.arange(bins[0] + shifts[0], bins[0] + shifts[-1] + len(bins)) % size
 
     found, best, count = list[Candidate](), Candidate(0.0, 0, 0.0), len(bins) - reach + 1
     for first in range(stream.span.start - length // 2, stream.span.stop - length // 2, count * factor):
-        samples = stream.read(first, size)
-        # A DC offset would make candidates all through each gap.
-        held = samples[:, max(stream.span.start - first, 0) : stream.span.stop - first]
-        held -= held.mean(axis=1, keepdims=True) if held.size else 0
-        samples *= 1 / (np.abs(samples.view(np.float64)).max() + 1e-200)
-        spectrum = fft.fft(samples.astype(np.complex64))
+        held = range(max(stream.span.start - first, 0), min(stream.span.stop - first, size))
+        spectrum = fft.fft(_levelled(stream.read(first, size), held.start, held.stop), overwrite_x=True)
         peaks, shift_of = np.zeros(count), np.zeros(count, np.int64)
+        # Each shift takes a run of this, which wraps round.
+        band = spectrum.take(wrapped, axis=1)
         for shift in shifts:
-            products = spectrum.take(bins + shift, axis=1, mode="wrap")[:, None] * matched
-            _keep_peaks(
-                fft.ifft(products.reshape(-1, len(bins)), overwrite_x=True), window, shift, peaks, shift_of
-            )
+            products = band[:, None, shift - shifts[0] :][..., : len(bins)] * matched
+            correlations = fft.ifft(products.reshape(-1, len(bins)), overwrite_x=True)
+            _keep_peaks(correlations.view(np.float32), window, shift, peaks, shift_of)
         # The band moves with the offset, so noise is judged by the loudest of its places.
-        places = {shifts[0], 0, shifts[-1]} if factor > 1 else {0}
-        energy = np.max(
-            [_energies(fft.ifft(spectrum.take(bins + each, axis=1, mode="wrap")), reach) for each in places],
-            axis=0,
-        )
+        energy = np.zeros(count)
+        for place in {0, -shifts[0], -2 * shifts[0]} if factor > 1 else {0}:
+            _keep_energies(fft.ifft(band[:, place:][:, : len(bins)]).view(np.float32), reach, energy)
         scores = peaks / energy
         while True:
             at = int(scores.argmax())
@@ -74,6 +76,36 @@ def find_candidates(
     return _without_weaker_neighbours(sorted(found, key=lambda each: each.origin), length), best
 
 
+@kernel
+def _levelled(samples: Complexes, start: int, stop: int) -> Array:
+    """Without DC, with the antennas' floors alike, and with the same power in every segment.
+
+    Neither a spike nor a noisy antenna can then drown a burst. Only `start` to `stop` hold samples.
+    """
+    firsts, levelled = range(start, stop, _SEGMENT), np.zeros(samples.shape, np.complex64)
+    powers, gains = np.zeros((len(samples), len(firsts))), np.zeros(len(samples))
+    offsets, means = np.zeros(len(samples), np.complex128), np.zeros(len(firsts), np.complex128)
+    for antenna in range(len(samples) if len(firsts) else 0):
+        for segment, first in enumerate(firsts):
+            means[segment] = samples[antenna, first : min(first + _SEGMENT, stop)].mean()
+        offsets[antenna] = complex(np.median(means.real), np.median(means.imag))
+        for time in range(start, stop):
+            value = samples[antenna, time] - offsets[antenna]
+            powers[antenna, (time - start) // _SEGMENT] += value.real**2 + value.imag**2
+        ordered = np.sort(powers[antenna])
+        floor = max(ordered[int(_QUIET * len(firsts))], _RANGE * ordered[int(_LOUD * len(firsts))])
+        gains[antenna] = 1 / (floor or ordered[-1] or 1)
+    for segment, first in enumerate(firsts):
+        total = 1e-200
+        for antenna in range(len(samples)):
+            total += powers[antenna, segment] * gains[antenna]
+        for antenna in range(len(samples)):
+            gain = math.sqrt(gains[antenna]) / math.sqrt(total)
+            for time in range(first, min(first + _SEGMENT, stop)):
+                levelled[antenna, time] = (samples[antenna, time] - offsets[antenna]) * gain
+    return levelled
+
+
 def _matched_filter(preamble: Complexes, size: int, width: int) -> tuple[Array, Array]:
     """The run of `width` bins in which the weakest antenna is strongest, and each one's filter on them."""
     spectrum = np.fft.fft(preamble, size)
@@ -84,19 +116,30 @@ def _matched_filter(preamble: Complexes, size: int, width: int) -> tuple[Array, 
     return bins, np.ascontiguousarray(spectrum[:, bins].conj() * scale, np.complex64)
 
 
-def _energies(samples: Array, length: int) -> Reals:
-    """Of all antennas, in each run of `length` samples."""
-    sums = np.cumsum(np.append(0.0, (samples.real**2 + samples.imag**2).sum(axis=0)))
-    return sums[length:] - sums[:-length] + _FLOOR * (sums[-1] or 1)
+@kernel
+def _squares(parts: Array) -> Array:
+    """Over the rows. Squaring I and Q in one run lets the compiler use vectors."""
+    squares = np.zeros(parts.shape[1], np.float32)
+    for row in range(len(parts)):
+        for index in range(len(squares)):
+            squares[index] += parts[row, index] * parts[row, index]
+    return np.append(squares[::2] + squares[1::2], np.float32(0))
+
+
+@kernel
+def _keep_energies(parts: Array, length: int, energies: Reals) -> None:
+    """Of all antennas, in each run of `length` samples: the most so far."""
+    power = _squares(parts).astype(np.float64)
+    total, floor = power[:length].sum(), _FLOOR * (power.sum() or 1)
+    for first in range(len(energies)):
+        energies[first] = max(energies[first], total + floor)
+        total += power[first + length] - power[first]
 
 
 @kernel
 def _keep_peaks(correlations: Array, window: int, shift: int, peaks: Reals, shift_of: Array) -> None:
     """Sum the energy over the pairs of antennas and a window of delays, and keep the most so far."""
-    power = np.zeros(len(peaks) + window, np.float32)
-    for row in correlations:
-        for delay in range(len(power) - 1):
-            power[delay] += row[delay].real ** 2 + row[delay].imag ** 2
+    power = _squares(correlations)
     total = 0.0
     for delay in range(window):
         total += power[delay]

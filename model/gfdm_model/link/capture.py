@@ -33,7 +33,7 @@ class Capture(Stimulus):
     A design with a list of modulations needs `modulation`: a name or bits a symbol, or one for each channel.
     """
 
-    left_out: tuple[str, ...] = ()  # why parts of the source are not in the capture
+    warnings: tuple[str, ...] = ()  # of the source
 
     def __init__(
         self,
@@ -71,7 +71,7 @@ class Capture(Stimulus):
         check_axes(self._kind, self._channel)
         self.channels, self.blocks = self._samples.shape[:2]
         self._noise = _noise_variances(noise_variance, self.channels)
-        self._sent = None if sent is None else as_numbers("sent", sent)
+        self._sent = sent if isinstance(sent, StoredArray | None) else as_numbers("sent", sent)
         self._modulations = () if modulation is None else modulation_names(modulation)
         if len(self._modulations) not in (0, 1, self.channels):
             raise InputError(
@@ -100,9 +100,9 @@ class Capture(Stimulus):
         modulation = self._modulation(design, channel)
         size = design.using(modulation).constellation.size
         for first in blocks[::CHUNK_BLOCKS]:
-            piece = self._samples[channel : channel + 1, first : min(first + CHUNK_BLOCKS, blocks.stop)]
-            samples = finite("samples", piece[0], channel, first)
-            sent = None if self._sent is None else self._labels(design)[channel, first : first + len(samples)]
+            where = slice(channel, channel + 1), slice(first, min(first + CHUNK_BLOCKS, blocks.stop))
+            samples = finite("samples", self._samples[where][0], channel, first)
+            sent = None if self._sent is None else self._labels(design)[where][0]
             sent = None if sent is None else as_labels("sent", sent, size)
             yield Chunk(
                 channel,
@@ -117,9 +117,11 @@ class Capture(Stimulus):
     def _modulation(self, design: Design, channel: int) -> str | None:
         return self._modulations[channel % len(self._modulations)] if design.has_modulation_list else None
 
-    def _labels(self, design: Design) -> Array:
+    def _labels(self, design: Design) -> Array | StoredArray:
         """`sent` with all four axes. MATLAB drops those of size 1."""
         assert self._sent is not None
+        if isinstance(self._sent, StoredArray):
+            return self._sent
         shape = (self.channels, self.blocks, design.transmit, design.data_size)
         if self._sent.squeeze().shape != tuple(size for size in shape if size > 1):
             raise InputError(

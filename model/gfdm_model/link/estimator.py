@@ -28,6 +28,7 @@ class Fit(NamedTuple):
     taps: Complexes  # [receive, transmit, tap], from `margin` samples before the origin
     model: Complexes  # [receive, sample]: what those taps would have received
     noise_variance: float
+    kept: Array | bool = True  # [sample]: those that were not left out
 
 
 class Estimator:
@@ -105,7 +106,7 @@ class Estimator:
             kept = usual
             fit = self.fit(np.where(kept, received, fit.model), float(errors[kept].mean()))
         return fit._replace(
-            noise_variance=self._noise_in_band((received - fit.model) * kept, kept.mean(), fit)
+            noise_variance=self._noise_in_band((received - fit.model) * kept, kept.mean(), fit), kept=kept
         )
 
     def response(self, taps: Complexes) -> Complexes:
@@ -121,6 +122,20 @@ class Estimator:
     def band_share(self) -> float:
         """The share of the sampled band that the preamble fills."""
         return self._freedom(self._ridge(0.01)) / len(self._values)
+
+    @functools.cached_property
+    def chance_share(self) -> float:
+        """What the taps explain of white noise on the active bins, or of data."""
+        return self.freedom / max(int(self.in_band.sum()), 1)
+
+    @functools.cached_property
+    def slope_share(self) -> float:
+        """The share of a small frequency offset's effect that the taps cannot take up."""
+        middle = self.design.cyclic_prefix // 2 + self.margin
+        sloped = self.preamble[:, self.taps - 1 - middle :][:, : self.length] * np.linspace(
+            -1, 1, self.length
+        )
+        return float(np.sum(np.abs(sloped - self.fit(sloped).model) ** 2) / np.sum(np.abs(sloped) ** 2))
 
     def _model(self, taps: Array) -> Array:
         from scipy import fft

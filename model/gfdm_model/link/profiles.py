@@ -11,6 +11,10 @@ class Profile(NamedTuple):
     powers_db: tuple[float, ...]
     fades: bool = True
 
+    @property
+    def needs_sample_rate(self) -> bool:
+        return self.unit in ("ns", "delay spread")
+
 
 PROFILES = {
     "exponential": Profile("prefix", (0, 1), (0, -10)),

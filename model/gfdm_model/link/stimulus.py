@@ -163,13 +163,14 @@ class Simulation(Stimulus):
             settings["modulation"] = self.modulation
         if isinstance(self.profile, ChannelSet):
             settings |= {"profile": "own", "channel_set": self.profile.describe(design)}
-        self._taps(design, 0)  # refuses a profile that is longer than the prefix
+        self.taps(design, 0)  # refuses a profile that is longer than the prefix
         return {"kind": "simulated", **settings, "gain": self._gain}
 
     def _generator(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
-    def _taps(self, design: Design, channel: int) -> Complexes:
+    def taps(self, design: Design, channel: int) -> Complexes:
+        """[receive, transmit, tap], with unit mean power on each pair of antennas."""
         if isinstance(self.profile, ChannelSet):
             taps = self.profile.taps(design)
             return taps[channel % len(taps)]
@@ -192,7 +193,7 @@ class Simulation(Stimulus):
     ) -> Iterator[tuple[Chunk, Complexes]]:
         """Each chunk without its noise, and that noise at unit variance. Neither depends on the SNR."""
         modulation = modulation_in_turn(design, self.modulation, channel)
-        design, taps = design.using(modulation), self._gain * self._taps(design, channel)
+        design, taps = design.using(modulation), self._gain * self.taps(design, channel)
         response = actual = frequency_response(taps, design.block_size)
         if self.estimate_error:
             error = complex_normal(self._generator(channel, 3), *response.shape)
@@ -223,7 +224,7 @@ class Simulation(Stimulus):
     def _estimated(self, design: Design, channel: int, variance: float) -> dict[str, Any]:
         """As acquisition would find them, if its timing and frequency were exact."""
         estimator = default_estimator(design)
-        clean = propagate(estimator.preamble[None], self._gain * self._taps(design, channel))[0]
+        clean = propagate(estimator.preamble[None], self._gain * self.taps(design, channel))[0]
         clean = clean[:, estimator.skipped :][:, : estimator.length]
         fit = estimator.estimate(
             clean + np.sqrt(variance) * complex_normal(self._generator(channel, 4), *clean.shape)

@@ -28,7 +28,7 @@ def copied(array: Array | StoredArray, where: tuple[slice, ...]) -> Array:
     """A piece of the array. A mapped file's pages are given back, or they would add up as its memory."""
     if not isinstance(array, np.memmap):
         return array[where]
-    piece = np.array(array[where])
+    piece = np.array(np.asarray(array)[where])
     if array.mode == "r" and isinstance(array.base, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
         array.base.madvise(mmap.MADV_DONTNEED)
     return piece

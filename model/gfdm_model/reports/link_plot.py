@@ -1,10 +1,12 @@
-"""A picture of one received channel: its spectrum, response and constellation, and the residual."""
+"""A picture of one received channel: its spectrum, response and constellation, and what is left of it."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gfdm_model.acquisition.acquired import Acquired
+from gfdm_model.acquisition.kalman import PHASE, RESIDUAL
 from gfdm_model.arithmetic.arrays import Array, Reals
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import used_bins
@@ -21,10 +23,12 @@ if TYPE_CHECKING:
 
 FORMS = (".png", ".svg", ".pdf")
 _SYMBOLS = 20_000  # about so many are drawn
+_MOST_BLOCKS = 20_000  # against time
 _FLOOR = 1e-12
 
 
-def check_plot_path(path: PathLike, stimulus: Stimulus, overwrite: bool) -> None:
+def check_plot(path: PathLike, stimulus: Stimulus, channel: int, overwrite: bool) -> None:
+    whole_number("the channel or burst to plot", channel, 0, stimulus.channels - 1)
     if Path(path).suffix.lower() not in FORMS:
         raise InputError(f"the suffix of {path} must tell the plot's form: {', '.join(FORMS)}")
     with protecting(*getattr(stimulus, "files", ())):
@@ -34,25 +38,31 @@ def check_plot_path(path: PathLike, stimulus: Stimulus, overwrite: bool) -> None
 def plot_link(
     design: DesignSource, stimulus: Stimulus, path: PathLike, *, channel: int = 0, overwrite: bool = False
 ) -> None:
-    """Draw one channel's first blocks, in floating point, as PNG, SVG or PDF."""
+    """Draw one channel, or one burst of a recording, in floating point, as PNG, SVG or PDF."""
     from matplotlib.figure import Figure
 
     design = load_design(design)
-    check_plot_path(path, stimulus, overwrite)
+    check_plot(path, stimulus, channel, overwrite)
     stimulus.describe(design)
-    chunk = next(stimulus.chunks(design, whole_number("the channel", channel, 0, stimulus.channels - 1)))
+    chunk = next(stimulus.chunks(design, channel))
     samples = chunk.samples[: max(_SYMBOLS // (design.transmit * design.data_size), 2)]
     excerpt = Excerpt(
         design.using(chunk.modulation), channel, 0, samples, chunk.response, chunk.noise_variance, 1
     )
-    sheet = Figure(figsize=(11, 8), layout="constrained")
-    for axes, draw in zip(
-        sheet.subplots(2, 2).flat, (_spectrum, _response, _constellation, _residual), strict=True
-    ):
-        axes.grid(color="0.9")
+    sheet = Figure(figsize=(11, 11), layout="constrained")
+    panels = sheet.subplots(3, 2).ravel()
+    for axes, draw in zip(panels, (_spectrum, _response, _constellation, _residual), strict=False):
         draw(axes, excerpt)
+    if isinstance(stimulus, Acquired):
+        _burst_in_time(panels[4], stimulus, channel, excerpt)
+        _bursts_in_time(panels[5], stimulus, channel)
+    else:
+        _residual_in_time(panels[4], excerpt, np.arange(len(samples)), excerpt.residuals().mean(axis=1))
+        panels[5].remove()
+    for axes in panels:
+        axes.grid(color="0.9")
     sheet.suptitle(
-        f"Channel {channel} of {stimulus.channels}: its first {len(samples)} blocks, at the receiver's level"
+        f"Channel {channel} of {stimulus.channels}, at the receiver's level; above, {len(samples)} blocks"
     )
     save(sheet, path, Path(path).suffix.lower()[1:], overwrite=overwrite)
 
@@ -121,3 +131,33 @@ def _residual(axes: "Axes", excerpt: Excerpt) -> None:
     axes.plot(subcarriers, _db(excerpt.residuals().mean(axis=0)), ".", label="|y − F·x|² for each row")
     axes.set(title="Residual after ML detection", xlabel="subcarrier", ylabel="power (dB)")
     _noise_line(axes, excerpt)
+
+
+def _residual_in_time(axes: "Axes", excerpt: Excerpt, blocks: Array, residuals: Reals) -> None:
+    axes.plot(blocks, _db(residuals), ".-", lw=0.8, label="residual")
+    axes.set(title="Residual against time", xlabel="block", ylabel="power (dB)")
+    axes.locator_params(axis="x", integer=True)
+    _noise_line(axes, excerpt)
+
+
+def _burst_in_time(axes: "Axes", capture: Acquired, channel: int, excerpt: Excerpt) -> None:
+    blocks = np.arange(min(capture.blocks, _MOST_BLOCKS))
+    notes, design = capture.notes(channel, range(len(blocks))), excerpt.design
+    _residual_in_time(axes, excerpt, blocks, notes[:, RESIDUAL] * capture.gains(capture.design)[channel] ** 2)
+    steady = 2 * np.pi * capture.bursts[channel].frequency_offset * design.block_samples * blocks
+    phases = axes.twinx()
+    phases.plot(blocks, np.degrees(notes[:, PHASE] - notes[0, PHASE] - steady), color="C1", lw=0.8)
+    phases.set_ylabel("phase, beyond the frequency offset (°)", color="C1")
+
+
+def _bursts_in_time(axes: "Axes", capture: Acquired, channel: int) -> None:
+    bursts = capture.bursts
+    starts = [each.start for each in bursts]
+    for antenna, values in enumerate(zip(*(each.snr_db_each for each in bursts), strict=True)):
+        axes.plot(starts, values, ".-", lw=0.8, label=f"Es/N0, receive {antenna}")
+    axes.plot(starts, [-each.evm_db for each in bursts], "k.-", lw=0.8, label="−EVM")
+    if faulty := [(each.start, -each.evm_db) for each in bursts if each.fault]:
+        axes.plot(*zip(*faulty, strict=True), "rx", label="has a warning")
+    axes.axvline(starts[channel], color="0.6", lw=0.8)
+    axes.set(title="Every burst of the recording", xlabel="sample", ylabel="dB")
+    axes.legend(fontsize="small", ncols=2)

@@ -158,7 +158,7 @@ def _run(
                 progress(done, blocks)
     warnings = list(clipping_warnings(description, named_overflows(tally), full_scale))
     if screen and isinstance(stimulus, Capture):
-        warnings += [*stimulus.left_out, *fit_warnings(design, stimulus, screen, floating=floating)]
+        warnings += [*stimulus.warnings, *fit_warnings(design, stimulus, screen, floating=floating)]
     return {
         "vectors": blocks * design.active_count,
         "cut_short": cut_short,

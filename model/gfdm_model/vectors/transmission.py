@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from gfdm_model.acquisition.synchronise import least_share
+from gfdm_model.acquisition.finder import check_findable
 from gfdm_model.arithmetic.arrays import Array, Complexes, Labels
 from gfdm_model.design.design import Design
 from gfdm_model.errors import GfdmWarning, InputError, real_number, whole_number
 from gfdm_model.files.arrays.array_files import load_array
 from gfdm_model.files.arrays.block_sink import BlockSink
 from gfdm_model.files.atomic import check_writable, protecting
-from gfdm_model.files.captures.signal_writer import RawSink, stream_sink
+from gfdm_model.files.captures.signal_writer import StreamWriter
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike, split_variable
 from gfdm_model.link.estimator import default_estimator
@@ -36,11 +36,12 @@ _GAP_PIECE = 1 << 16
 class Transmission:
     """`samples` is [time, transmit], and `sent` [burst, block, transmit, M·A].
 
-    Each is None if it was not kept: samples that went to a raw file, or labels with no file beside one.
+    Each is None if it was not kept: raw or split samples, or labels with no file beside the samples'.
     """
 
     samples: Array | None = field(repr=False)
     sent: Labels | None = field(repr=False)
+    files: tuple[str, ...]  # that hold the samples
     length: int  # in samples
     bursts: int
     blocks: int
@@ -69,12 +70,14 @@ def transmit(
     sent_output: PathLike | None = None,
     progress: Callable[[int, int], None] | None = None,
     modulation: str | None = None,
+    split: bool = False,
     overwrite: bool = False,
 ) -> Transmission:
     """Modulate `labels` [burst, block, transmit, M·A], an array or a file; or else random ones.
 
     `gap` zeros come before each burst and after the last: one block's length by default. The suffix of
     `output` picks its form (see docs/vectors/recordings.md), and `sent_output` gets the labels.
+    With `split` each antenna has a file, with its number before the suffix.
     A design with a list of modulations needs `modulation`. A file that is not our own untouched output is
     replaced only with `overwrite`.
     """
@@ -100,10 +103,11 @@ def transmit(
 
     period = gap + preamble_of(design).shape[1] + blocks * design.block_samples
     length, shape = bursts * period + gap, (bursts, blocks, design.transmit, design.data_size)
-    sink = stream_sink(output, (length, design.transmit), f"{bursts} bursts of {blocks} GFDM blocks")
+    description = f"{bursts} bursts of {blocks} GFDM blocks"
+    sink = StreamWriter(output, (length, design.transmit), description, split=split, clip=True)
     kept = BlockSink("labels", "sent", sent_output, shape, np.uint8) if sent_output or not output else None
-    if output and sent_output and os.path.realpath(output) == os.path.realpath(sent_output):
-        raise InputError(f"the samples and the labels cannot both go to {output}")
+    if sent_output and os.path.realpath(sent_output) in map(os.path.realpath, sink.files):
+        raise InputError(f"the samples and the labels cannot both go to {sent_output}")
     with protecting(*inputs):
         for path in (*sink.files, *(kept.files if kept else ())):
             check_writable(path, overwrite=overwrite)
@@ -126,19 +130,17 @@ def transmit(
         yield from _silence(design, gap)
 
     _warn_unless_acquirable(design)
-    done, clipped, peak = 0, 0, 0.0
     with ExitStack() as stack:
-        for each in filter(None, (sink, kept)):
-            each.open(stack, overwrite)
+        sink.open(stack, overwrite)
+        if kept:
+            kept.open(stack, overwrite)
         for piece in pieces():
-            parts = np.ascontiguousarray(scale * piece).view(np.float64)
-            clipped, peak = clipped + int(np.count_nonzero(np.abs(parts) > 1)), max(peak, np.abs(parts).max())
-            sink.write(done, parts.clip(-1, 1).view(np.complex128))
-            done += len(piece)
+            sink.write(scale * piece)
             if progress:
-                progress(done, length)
+                progress(sink.done, length)
     return Transmission(
-        samples=None if isinstance(sink, RawSink) else sink.result(),
+        samples=sink.result(),
+        files=sink.files,
         sent=kept.result() if kept else None,
         length=length,
         bursts=bursts,
@@ -146,14 +148,14 @@ def transmit(
         first_start=gap,
         period=period,
         back_off_db=back_off_db,
-        peak_db=20 * math.log10(peak),
-        clipped=clipped,
+        peak_db=20 * math.log10(sink.peak),
+        clipped=sink.clipped,
     )
 
 
 def _warn_unless_acquirable(design: Design) -> None:
     try:
-        least_share(default_estimator(design))
+        check_findable(default_estimator(design))
     except InputError as error:
         message = f"--preamble default cannot find this design's bursts: {error}"
         warnings.warn(message, GfdmWarning, stacklevel=3)

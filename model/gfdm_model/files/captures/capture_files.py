@@ -55,15 +55,16 @@ def read_capture(
     preamble: PathLike | None = None,
     max_frequency_offset: float | None = None,
     modulation: PathLike | None = None,
+    oversampling: int | None = None,
 ) -> Capture:
-    """A `Capture` from NumPy, MATLAB, CSV, SigMF or raw files (see docs/vectors/captures.md).
+    """A `Capture` from NumPy, MATLAB, CSV, SigMF, WAV or raw files (see docs/vectors/captures.md).
 
     `FILE:NAME` picks an array of a `.mat` or `.npz` file, or a recording of a SigMF archive. `noise_variance`
     is a number, or a file of them. `axes` names those of the taps or response, as in "tap,receive".
 
     `samples` holds blocks, or is an unbroken stream: one file, or a file for each antenna. A stream needs the
     `design`. Its first prefix starts at `offset`, and each channel in turn has `blocks` blocks: by default,
-    all that there are. `samples_format` is `csv`, `sigmf`, `cf32` or `ci16`, where the suffix does not tell.
+    all that there are. `samples_format` names the form, such as `cf32`, where the suffix does not tell.
     Blocks start `stride` samples apart. With `interleaved`, the antennas take turns in one raw file.
     `sent` holds the true labels. `modulation` is one of the design's list, or a file of one for each channel.
 
@@ -74,8 +75,10 @@ def read_capture(
         _check_for_acquisition(design, blocks, [source, noise_variance, offset, stride, axes, codes or None])
     elif source is None or (taps is not None and response is not None):
         raise InputError("give the channel as taps or as a response, one of the two; or give a preamble")
-    elif noise_variance is None or max_frequency_offset is not None:
-        raise InputError("without a preamble, give the noise variance, and no frequency offset to search")
+    elif noise_variance is None or (max_frequency_offset, oversampling) != (None, None):
+        raise InputError(
+            "without a preamble, give the noise variance, and no frequency offset to search or oversampling"
+        )
     paths = [samples] if isinstance(samples, str | os.PathLike) else list(samples)
     loaded = None if design is None else load_design(design)
     if interleaved and (loaded is None or len(paths) > 1):
@@ -91,7 +94,7 @@ def read_capture(
         assert loaded is not None and blocks is not None
         acquired = Acquired(
             loaded,
-            raw_stream(recordings, loaded),
+            raw_stream(recordings, loaded.receive).decimated(oversampling),
             preamble=preamble if preamble == DEFAULT_PREAMBLE else read_preamble(preamble),
             blocks=blocks,
             max_frequency_offset=max_frequency_offset,
@@ -147,18 +150,20 @@ def acquire(
     gain: float | str | None = None,
     sent: Any = None,
     modulation: Any = None,
+    oversampling: int | None = None,
 ) -> Acquired:
     """Find each burst in `samples` [time, receive], and make it a channel of a `Capture`.
 
     A burst is `preamble` [transmit, sample], and then `blocks` blocks. The search spans
     `max_frequency_offset` FFT bins on each side: 2 by default. Each burst has its own gain, unless `gain` is
-    a number. See docs/vectors/recordings.md.
+    a number. A recording at `oversampling` times the sample rate is filtered and decimated first.
+    See docs/vectors/recordings.md.
     """
     design = load_design(design)
-    stream = raw_stream([Recording("the recording", as_numbers("samples", samples), ())], design)
+    stream = raw_stream([Recording("the recording", as_numbers("samples", samples), ())], design.receive)
     return Acquired(
         design,
-        stream,
+        stream.decimated(oversampling),
         preamble=preamble,
         blocks=blocks,
         max_frequency_offset=max_frequency_offset,

@@ -1,12 +1,13 @@
-"""A radio's raw samples: interleaved I and Q. Integers are never rescaled."""
+"""A radio's raw samples: interleaved I and Q. Integers are never rescaled, and unsigned ones are centred."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.errors import InputError
-from gfdm_model.files.reading import PathLike
+from gfdm_model.files.reading import PathLike, library_errors, read_start
 from gfdm_model.link.stored_array import StoredArray, copied
 
 
@@ -20,6 +21,7 @@ def map_samples(path: PathLike, part: str, antennas: int, span: range | None = N
         )
     shape = (len(span) // sample_bytes, *[antennas] * (antennas > 1))
     parts = np.memmap(Path(path), part, "r", span.start, (*shape, 2))
+    middle = np.iinfo(part).max / 2 if parts.dtype.kind == "u" else 0
 
     def read(where: tuple[slice, ...]) -> Array:
         piece = copied(parts, where)
@@ -29,6 +31,23 @@ def map_samples(path: PathLike, part: str, antennas: int, span: range | None = N
                 f"{path} holds NaN or an infinite value at sample {sample}, as integers do when they are "
                 f"read as {piece.dtype.name}: check its type, which --samples-format sets for a raw file"
             )
-        return np.ascontiguousarray(piece, np.float64).view(np.complex128)[..., 0]
+        return np.ascontiguousarray(piece - middle if middle else piece, np.float64).view(np.complex128)[
+            ..., 0
+        ]
 
     return StoredArray(shape, True, read)
+
+
+def map_wav(path: PathLike) -> StoredArray:
+    """Each antenna is two channels, I and then Q."""
+    from scipy.io import wavfile
+
+    read_start(path, 0)  # names a lack of permission
+    with library_errors(path, "a WAV file of 8, 16 or 32 bits"), warnings.catch_warnings():
+        # Radios' programs add chunks of their own.
+        warnings.filterwarnings("ignore", "Chunk .non-data. not understood")
+        _, values = wavfile.read(path, mmap=True)
+    if values.ndim < 2 or values.shape[1] % 2:
+        raise InputError(f"{path} has an odd number of channels, and each antenna needs two: I and Q")
+    span = range(values.offset, values.offset + values.nbytes)
+    return map_samples(path, values.dtype.str, values.shape[1] // 2, span)

@@ -26,7 +26,7 @@ MAX_METADATA_BYTES = 1 << 26
 MAX_MEMBERS = 10_000
 META, DATA, COLLECTION, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf-collection", ".sigmf"
 
-_DATATYPE = re.compile(r"c(f32|f64|i8|i16|i32|i64)(?:_([lb])e)?")
+_DATATYPE = re.compile(r"c(f32|f64|[iu]8|[iu]16|[iu]32|i64)(?:_([lb])e)?")
 _DATETIME = re.compile(r"(.{10}[T ]\d\d:\d\d:\d\d)(?:\.(\d{1,30}))?([+-]\d\d:?\d\d)?Z?", re.IGNORECASE)
 _LARGEST = 2**64
 
@@ -155,8 +155,7 @@ def _recording(folder: _Folder, stem: str) -> Recording:
     data = folder[fields.get("core:dataset") or stem + DATA]
     if not (datatype := _DATATYPE.fullmatch(fields["core:datatype"].lower())):
         raise InputError(
-            f"{meta.name} holds {fields['core:datatype'][:40]!r}: "
-            "samples must be complex and signed, like cf32_le"
+            f"{meta.name} holds {fields['core:datatype'][:40]!r}: samples must be complex, like cf32_le"
         )
     if any(count(each, "header_bytes") for each in segments[1:]):
         raise InputError(f"{meta.name} has core:header_bytes among its samples: save a conforming dataset")

@@ -9,7 +9,7 @@ from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.files.arrays.array_files import array_kind, load_array, open_array, refuse_variable
 from gfdm_model.files.captures.channel_axes import AXES, matlab_axes, with_named_axes
-from gfdm_model.files.captures.raw import map_samples
+from gfdm_model.files.captures.raw import map_samples, map_wav
 from gfdm_model.files.captures.recording import Recording
 from gfdm_model.files.captures.sigmf import ARCHIVE, COLLECTION, DATA, META, read_sigmf, refuse_compressed
 from gfdm_model.files.reading import PathLike, read_text, split_variable
@@ -32,6 +32,9 @@ SAMPLE_FORMS = {
     "sigmf": _Form((META, DATA, COLLECTION, ARCHIVE)),
     "cf32": _Form((".cf32", ".fc32", ".cfile", ".c64"), "<f4"),
     "ci16": _Form((".ci16", ".cs16", ".sc16", ".sc16q11"), "<i2"),
+    "cs8": _Form((".cs8", ".ci8", ".sc8"), "i1"),
+    "cu8": _Form((".cu8",), "u1"),
+    "wav": _Form((".wav",)),
 }
 
 
@@ -51,8 +54,15 @@ def read_samples(source: PathLike, form: str | None, *, interleaved: int | None 
     if is_array:
         return [Recording(source, open_array(path, variable, "samples"), (path,))]
     refuse_variable(path, variable)
+    if form == "wav":
+        return [Recording(path, map_wav(path), (path,))]
     samples = map_samples(path, part, interleaved or 1) if part else _read_table(path, "samples")
     return [Recording(path, samples, (path,))]
+
+
+def is_raw(source: PathLike, form: str | None) -> bool:
+    path = split_variable(source)[0]
+    return not array_kind(path) and bool(SAMPLE_FORMS[_form_of(path, form)].part)
 
 
 def _form_of(path: PathLike, form: str | None) -> str:

@@ -15,7 +15,8 @@ from gfdm_model.files.captures.sigmf import DATA, META
 from gfdm_model.files.captures.signal_files import SAMPLE_FORMS
 from gfdm_model.files.reading import PathLike
 
-_INT16_FULL_SCALE = 32767
+# A bladeRF's converters take the low 12 bits of each word.
+_NARROW = {".sc16q11": 2047}
 
 
 class RawSink:
@@ -29,6 +30,9 @@ class RawSink:
         is_sigmf = Path(path).suffix.lower() in (META, DATA)
         self.files = [Path(path).with_suffix(end) for end in (META, DATA)] if is_sigmf else [Path(path)]
         self._part, self._shape, self._description, self._hash = part, shape, description, hashlib.sha512()
+        self.full_scale = (
+            None if part == "<f4" else _NARROW.get(Path(path).suffix.lower(), np.iinfo(part).max)
+        )
 
     def open(self, stack: ExitStack, overwrite: bool) -> None:
         *self._metadata, self._file = (
@@ -37,11 +41,7 @@ class RawSink:
 
     def write(self, first: int, samples: Array) -> None:
         parts = split_parts(samples)
-        data = (
-            (parts if self._part == "<f4" else np.round(parts * _INT16_FULL_SCALE))
-            .astype(self._part)
-            .tobytes()
-        )
+        data = (np.round(parts * self.full_scale) if self.full_scale else parts).astype(self._part).tobytes()
         self._file.write(data)
         for file in self._metadata:
             self._hash.update(data)
@@ -59,16 +59,56 @@ class RawSink:
         return {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
 
 
-def stream_sink(path: PathLike | None, shape: tuple[int, int], description: str) -> BlockSink | RawSink:
-    """Full scale is 1 in either part, or 32767 in a file of integers."""
+class StreamWriter:
+    """To one file, or with `split` to one for each antenna; or with no path to memory.
+
+    Full scale is 1 in either part, and the largest code in a file of integers. Only those, or `clip`, hold a
+    value to it.
+    """
+
+    def __init__(
+        self, path: PathLike | None, shape: tuple[int, int], description: str, *, split: bool, clip: bool
+    ) -> None:
+        if split and path is None:
+            raise InputError("a file for each antenna needs a name: give the output")
+        paths = (
+            [Path(path).with_stem(f"{Path(path).stem}{n}") for n in range(shape[1])] if path and split else []
+        )
+        self._sinks = [_sink(each, (shape[0], 1), description) for each in paths]
+        self._sinks = self._sinks or [_sink(path, shape, description)]
+        self._clips = clip or bool(getattr(self._sinks[0], "full_scale", None))
+        self.files = tuple(str(file) for sink in self._sinks for file in sink.files)
+        self.done, self.clipped, self.peak = 0, 0, 0.0
+
+    def open(self, stack: ExitStack, overwrite: bool) -> None:
+        for sink in self._sinks:
+            sink.open(stack, overwrite)
+
+    def write(self, samples: Array) -> None:
+        parts = np.ascontiguousarray(samples).view(np.float64)
+        self.peak = max(self.peak, np.abs(parts).max())
+        if self._clips:
+            self.clipped += int(np.count_nonzero(np.abs(parts) > 1))
+            samples = parts.clip(-1, 1).view(np.complex128)
+        for sink, own in zip(self._sinks, np.split(samples, len(self._sinks), axis=1), strict=True):
+            sink.write(self.done, own)
+        self.done += len(samples)
+
+    def result(self) -> Array | None:
+        """The samples, if they are in memory or in one NumPy or MATLAB file."""
+        sink, *others = self._sinks
+        return sink.result() if isinstance(sink, BlockSink) and not others else None
+
+
+def _sink(path: PathLike | None, shape: tuple[int, int], description: str) -> BlockSink | RawSink:
     suffix = ".npy" if path is None else Path(path).suffix.lower()
-    parts = {end: form.part for form in SAMPLE_FORMS.values() if form.part for end in form.suffixes}
-    # A bladeRF's format has another full scale.
-    parts = {end: part for end, part in parts.items() if end != ".sc16q11"} | dict.fromkeys(
-        (META, DATA), "<f4"
-    )
-    if path is not None and suffix in parts:
-        return RawSink(path, parts[suffix], shape, description)
+    # No radio that transmits takes unsigned samples.
+    signed = (form for name, form in SAMPLE_FORMS.items() if name != "cu8")
+    parts = {end: form.part for form in signed for end in form.suffixes} | dict.fromkeys((META, DATA), "<f4")
+    if path is not None and (part := parts.get(suffix)):
+        return RawSink(path, part, shape, description)
     if suffix not in (".npy", ".mat"):
-        raise InputError(f"the suffix of {path} must tell its form: .npy, .mat, {META}, .cf32 or .ci16")
+        raise InputError(
+            f"the suffix of {path} must tell its form: .npy, .mat, {META}, .cf32, .ci16, .sc16q11 or .cs8"
+        )
     return BlockSink("samples", "samples", path, shape, np.complex64, leading=1)

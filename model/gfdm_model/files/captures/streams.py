@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model.acquisition.raw_stream import RawStream
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.captures.recording import Recording
+from gfdm_model.link.raw_stream import RawStream
 from gfdm_model.link.stored_array import StoredArray, copied
 
 
@@ -32,7 +32,7 @@ def cut_streams(
     stride: int | None,
 ) -> StoredArray:
     """[channel, block, receive, prefix + D], from one file with every antenna, or from a file for each."""
-    streams, size = _streams(recordings, design), design.block_samples
+    streams, size = _streams(recordings, design.receive, "receive"), design.block_samples
     step = size if stride is None else whole_number("the stride", stride, size, 2**62)
     count = _count_blocks(streams, size, step, channels, blocks, offset)
     _check_unbroken(streams, offset, size, step, channels * count)
@@ -52,29 +52,31 @@ def cut_streams(
     return StoredArray((channels, count, design.receive, size), True, read)
 
 
-def raw_stream(recordings: Sequence[Recording], design: Design) -> RawStream:
+def raw_stream(recordings: Sequence[Recording], antennas: int, end: str = "receive") -> RawStream:
     """The samples that all antennas have, counted from the start of the earliest."""
-    streams = _streams(recordings, design)
+    streams = _streams(recordings, antennas, end)
     breaks = _breaks(streams)
     if uneven := set.union(*breaks) - set.intersection(*breaks):
         at, cause = min(uneven)
         raise InputError(f"only some antennas have a gap before sample {at}, so they part there: {cause}")
+
+    def joined(first: int, length: int) -> Array:
+        return np.hstack([each.part(first, length) for each in streams])
+
     return RawStream(
-        design.receive,
+        antennas,
         range(max(each.span.start for each in streams), min(each.span.stop for each in streams)),
-        lambda first, length: np.hstack([each.part(first, length) for each in streams]),
+        joined if streams[1:] else streams[0].part,
         tuple(sorted(breaks[0])),
     )
 
 
-def _streams(recordings: Sequence[Recording], design: Design) -> list[_Stream]:
-    if len(recordings) not in (1, design.receive):
-        raise InputError(
-            f"there are {len(recordings)} files of samples, and {design.receive} receive antennas"
-        )
+def _streams(recordings: Sequence[Recording], antennas: int, end: str) -> list[_Stream]:
+    if len(recordings) not in (1, antennas):
+        raise InputError(f"there are {len(recordings)} files of samples, and {antennas} {end} antennas")
     _check_clocks(recordings)
     origin = min(each.start for each in recordings)
-    return [_stream(each, origin, design.receive // len(recordings)) for each in recordings]
+    return [_stream(each, origin, antennas // len(recordings)) for each in recordings]
 
 
 def _count_blocks(

@@ -27,9 +27,7 @@ _FAINT = 10**-1.2
 _TRIAL_NODES, _FIRST_TRIAL_VECTORS = 8, 256
 _LEAST_GAIN, _STANDARD_ERRORS = 0.03, 4.5
 # The preamble rules out the usual slips in the timing and the channel.
-_ACQUIRED = (
-    "Check --blocks, the modulation, active and the filter, and that the preamble has the data's scale"
-)
+_ACQUIRED = "Look for interference with --plot, and check active, the filter, and the preamble's scale"
 
 
 class _Look(NamedTuple):
@@ -51,6 +49,9 @@ def fit_warnings(design: Design, capture: Capture, screen: Screen, *, floating: 
     # The suspects are the worst of all blocks, so chance had that many tries.
     surprise = math.log(capture.channels * capture.blocks / _CHANCE)
     looks = [_look(each, surprise) for each in places.values()]
+    # Acquisition has said more of those than this could.
+    named = {n for n, each in enumerate(getattr(capture, "bursts", ())) if each.fault}
+    looks = [look for look in looks if look.excerpt.channel not in named]
     if wrong := [look for look in looks if look.misfits or look.has_wrong_power]:
         others = len({look.excerpt.channel for look in wrong}) - 1
         more = f" So do {others} more of the channels that were examined." * bool(others)

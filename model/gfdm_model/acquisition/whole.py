@@ -1,0 +1,53 @@
+"""Why a burst that was found cannot be used."""
+
+import numpy as np
+
+from gfdm_model.acquisition.arrival import Arrival
+from gfdm_model.acquisition.causes import Fault
+from gfdm_model.acquisition.finder import Finder
+from gfdm_model.acquisition.synchronise import mean_powers
+
+_GONE, _DEVIATIONS = 0.2, 4.0  # a block is absent if it clearly has less than this share of the signal
+
+PARTIAL = Fault("partial", "matches only a part of the preamble")
+
+
+def why_not_whole(finder: Finder, arrival: Arrival, next_start: int | None, blocks: int) -> Fault | None:
+    stream, estimator, lock = arrival[:3]
+    design, slack, preamble = estimator.design, estimator.margin + 1, estimator.preamble.shape[1]
+    start, length = arrival.start, preamble + blocks * design.block_samples
+    if not finder.is_trusted(lock.alignment.frequency):
+        bins = abs(lock.alignment.frequency) * design.block_size
+        return Fault(
+            "frequency", f"is {bins:.1f} bins or more off, so it needs a larger --max-frequency-offset"
+        )
+    if gaps := [why for at, why in stream.breaks if start < at < start + length]:
+        return Fault("gap", f"spans a gap, where {gaps[0]}")
+    room = {"end": stream.span.stop - int(lock.alignment.origins.max()) + slack}
+    if next_start is not None:
+        room["next"] = next_start - start + design.cyclic_prefix + slack + length // 1000
+    fitting = min(max(min(room.values()) - preamble, 0) // design.block_samples, blocks)
+    if (held := _blocks_held(arrival, fitting)) < fitting:
+        return Fault("short", f"has only {held} blocks, not {blocks}")
+    if fitting < blocks and room.get("next", length) < length:
+        text = f"has room for {fitting} blocks before the next, not {blocks}"
+        return Fault("next", f"{text}, so it is shorter or samples may have been lost")
+    if fitting < blocks:
+        return Fault("end", "is cut short by the recording's end")
+    return Fault("start", "begins before the recording does") if start < stream.span.start - slack else None
+
+
+def _blocks_held(arrival: Arrival, blocks: int) -> int:
+    """Of the first so many, all up to the last that has a signal."""
+    stream, estimator, lock = arrival[:3]
+    design = estimator.design
+    signal, total = mean_powers(lock.fit.model).mean(), mean_powers(lock.received).mean()
+    noise = max(total - signal, 0)
+    least = min(
+        noise + _GONE * signal, total * np.exp(-_DEVIATIONS * np.sqrt(2 / design.block_size / design.receive))
+    )
+    for block in reversed(range(blocks)):
+        first = estimator.preamble.shape[1] + block * design.block_samples + design.cyclic_prefix
+        if mean_powers(lock.alignment.read(stream, first, design.block_size)).mean() > least:
+            return block + 1
+    return 0
