@@ -39,6 +39,8 @@ LINKS: dict[str, dict[str, Any]] = {
     "medium": {"transmit_correlation": 0.3, "receive_correlation": 0.9, "correlation_model": "3gpp"},
     "high": {"transmit_correlation": 0.9, "receive_correlation": 0.9, "correlation_model": "3gpp"},
 }
+# Four correlated antennas take thousands of nodes a vector, so they get fewer draws and a wider interval.
+SLOW_CHANNELS, SLOW_BLOCKS = 600, 4
 # A flat channel is one matrix, so it takes many channels to meet a rare one.
 HIGH_SNR_SYMBOLS, HIGH_SNR_FLAT_CHANNELS = 200_000, 2000
 
@@ -49,11 +51,12 @@ class Shape(NamedTuple):
     antennas: int
     keys: dict[str, Any] = {}  # noqa: RUF012 - never changed
     block_size: int | None = None
+    receive: int | None = None  # if they are more than the transmit antennas
 
     def __str__(self) -> str:
         also = [f"{key} = {json.dumps(value)}" for key, value in self.keys.items() if key != "algorithm"]
         also += [f"D = {self.block_size}"] if self.block_size else []
-        antennas = f"{self.antennas}×{self.antennas}"
+        antennas = f"{self.antennas}×{self.receive or self.antennas}"
         return " | ".join([self.modulation, str(self.subsymbols), antennas, ", ".join(also)])
 
     def design(self, link: str) -> Design:
@@ -66,7 +69,7 @@ class Shape(NamedTuple):
             cyclic_prefix=size // 8,
             modulation=self.modulation,
             transmit=self.antennas,
-            receive=self.antennas,
+            receive=self.receive or self.antennas,
             **self.keys,
         )
 
@@ -84,11 +87,12 @@ _SPHERE = [
     *(Shape("qpsk", 2, 4), Shape("16qam", 2, 4), Shape("64qam", 1, 4), Shape("64qam", 1, 4, PLAIN)),
 ]
 _LARGER = [Shape("qpsk", 8, 2), Shape("16qam", 6, 2, block_size=96)]
+_WIDE = Shape("qpsk", 2, 1, receive=8)
 _TWO_STAGE = {"algorithm": "two-stage"}
 TABLES = {
     "sphere": _EITHER + _SPHERE,
-    "two-stage": [shape._replace(keys=_TWO_STAGE) for shape in _EITHER + _LARGER],
-    "soft": [shape._replace(keys={"soft_output": True}) for shape in _EITHER[:5] + _EITHER[6:8]],
+    "two-stage": [shape._replace(keys=_TWO_STAGE) for shape in (*_EITHER, *_LARGER, _WIDE)],
+    "soft": [shape._replace(keys={"soft_output": True}) for shape in (*_EITHER[:5], *_EITHER[6:8], _WIDE)],
     "larger": [*_LARGER, Shape("qpsk", 4, 4)],
 }
 
@@ -104,6 +108,8 @@ def measure(shape: Shape, link: str) -> dict[str, Any]:
         # A rare error needs many symbols, and more blocks give them more cheaply than more channels.
         blocks = math.ceil(min(ERRORS_A_CHANNEL / target.share / target.trials(design), 32))
         draws = Simulation(channels=40_000, blocks=blocks, **LINKS[link])
+        if design.transmit > 2 and design.node_budget > 4096 and link == "high":
+            draws = replace(draws, channels=SLOW_CHANNELS, blocks=min(blocks, SLOW_BLOCKS))
         # The regulariser changes no answer of ML, and finds it sooner.
         quick = each.replace(regularise=True) if each.has_search else each
         snr_db = operating_point(quick, draws, target, runner).snr_db
@@ -171,7 +177,7 @@ def main() -> int:
             (table, shape, {link: workers.submit(kept, shape, link, options.output) for link in links})
             for table in options.tables
             for shape in TABLES[table]
-            for links in [list(LINKS)[: 4 if shape.antennas > 1 else 2]]
+            for links in [list(LINKS)[: 4 if shape.antennas > 1 or shape.receive else 2]]
             if re.search(options.only, str(shape))
         ]
         for table, shape, cells in rows:

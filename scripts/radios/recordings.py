@@ -250,7 +250,8 @@ def main() -> int:
                     print(f"seed {seed}, {name}: silent with {found.errors} errors, from {unharmed.errors}")
         for name, counts in names.items():
             print(f"{name}: {dict(counts.most_common())}")
-        print(f"{harmed - silent} of {harmed} harmed bursts get a warning")
+        refused = sum(counts["refused"] for counts in names.values())
+        print(f"of {harmed} harmed bursts, {silent} get no warning, and {refused} are refused")
         passed &= silent <= 0.02 * harmed
     if options.only in (None, "right"):
         outcomes = {seed: right(seed) for seed in seeds}

@@ -323,8 +323,9 @@ def _vectors_for(design: Design, stimulus: Stimulus | VectorSet) -> VectorSet:
     theirs = result_settings(stimulus.design)
     for key, value in result_settings(design).items():
         if value != theirs.get(key):
+            is_default = key.startswith("formats.") or key == "node_budget"
             raise InputError(
                 f"the vectors were made with {key} = {theirs.get(key)!r}, and the design has {value!r}"
-                + upgrade_step(stimulus.design.version, design.version)
+                + (upgrade_step(stimulus.design.version, design.version) if is_default else "")
             )
     return dataclasses.replace(stimulus, design=design)

@@ -150,7 +150,7 @@ def test_a_long_file_takes_bounded_memory():
     ("options", "cause"),
     [
         ("--doppler 5", "need the sample rate"),
-        ("--sample-rate 1e6", "takes no sample rate"),
+        ("--sample-rate 0", "the sample rate in Hz"),
         ("--doppler 5 --sample-rate 1e6 --profile awgn", "drawn at random"),
         ("--doppler 5e5 --sample-rate 1e6", "Doppler shift in Hz must be from 0 to 10000"),
         ("--phase-noise 3", "two numbers"),

@@ -11,7 +11,16 @@ from scipy.signal import resample
 
 import recordings
 from gfdm_cli import main
-from gfdm_model import InputError, acquire, default_preamble, detect, read_capture, transmit, write_design
+from gfdm_model import (
+    InputError,
+    acquire,
+    channel,
+    default_preamble,
+    detect,
+    read_capture,
+    transmit,
+    write_design,
+)
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.modulator import modulate
 from marks import IN_CI
@@ -21,7 +30,7 @@ from shared_cases import INPUTS, needs_inputs
 from signal_forms import save_sigmf
 
 LINK = Link(BASE, bursts=3, blocks=4, bins=1.3, ppm=10, delay=40.4, seed=2)
-CLEAN = LINK.recording(32)
+CLEAN = np.ascontiguousarray(LINK.recording(32))
 LONE = BASE.replace(
     subcarriers=256, subsymbols=1, cyclic_prefix=32, active="-100:-1,1:100", transmit=1, receive=1
 )
@@ -220,6 +229,8 @@ def test_a_frame_that_shares_a_part_of_the_preamble_is_no_burst(shared):
         ([0, 2], "burst 1 is"),
         ([2, 0, 2], "burst 1 is"),
         ([1], "bursts 0, 2 are"),
+        ([2, 1, 0, 0], None),
+        ([0, 1, 2, 0, 2, 0, 1], "burst 1 is"),
     ],
 )
 def test_sent_bursts_are_matched_by_what_they_hold(order, missing):
@@ -227,6 +238,73 @@ def test_sent_bursts_are_matched_by_what_they_hold(order, missing):
     found = read(np.vstack([CLEAN[edges[n] :][:1008] for n in order]))[1]
     assert (len(found.symbols), found.errors) == (len(order), 0)
     assert found.warnings == ((f"sent {missing} missing from the recording",) if missing else ())
+
+
+@pytest.mark.parametrize(
+    "where", [np.s_[:, 3:], np.s_[:, 2, 1, 7], np.s_[:, 0, 0, :9]], ids=["late", "one label", "start"]
+)
+@pytest.mark.parametrize("rest", [1, 16], ids=["zeros", "shared"])
+def test_sent_bursts_that_are_nearly_alike_are_told_apart(where, rest):
+    generator, order = np.random.default_rng(0), [2, 3, 0, 2, 3, 0, 2]
+    labels = np.repeat(generator.integers(rest, size=(1, 4, 2, BASE.data_size)), 4, axis=0)
+    labels[where] = (generator.integers(16, size=labels[where].shape[1:]).T[..., None] + np.arange(4)).T % 16
+    made = transmit(BASE, labels=labels[order], back_off_db=35)
+    found = read(channel(BASE, made.samples, snr_db=40).samples, sent=labels)[1]
+    assert (found.errors, found.warnings) == (0, ("sent burst 1 is missing from the recording",))
+
+
+@pytest.mark.parametrize(
+    "change", [lambda y: y * np.exp(0.5j * np.arange(len(y)))[:, None], lambda y: y[::-1]]
+)
+def test_a_burst_that_cannot_be_found_does_not_vanish_in_silence(change):
+    found = read(changed(slice(1150, 2100), change), sent=None)[1]
+    assert len(found.symbols) == 2 and re.match(
+        r"the signal at sample 1\d\d\d is as long as a burst", *found.warnings
+    )
+
+
+def test_a_small_spike_in_a_preamble_and_a_loud_preamble_leave_the_burst_whole():
+    assert read(changed(slice(300, 303), lambda y: 10 * y))[1].errors == 0
+    louder = changed(np.concatenate([int(n) - 9 + np.arange(297) for n in LINK.starts]), lambda y: 3 * y)
+    assert len(read(louder, preamble=3 * default_preamble(BASE))[0].bursts) == 3
+
+
+@pytest.mark.parametrize(
+    ("recording", "options", "fault"),
+    [
+        (CLEAN[:, [0, 0]], {}, "same samples"),
+        (CLEAN, {"preamble": 0.5 * default_preamble(BASE)}, "scale"),
+        (CLEAN, {"preamble": 1.4 * default_preamble(BASE)}, "scale"),
+        (changed(np.s_[int(LINK.starts[0]) + 288 * 2 + 8 :], lambda y: y * np.exp(1.3j)), {}, "lost lock"),
+        (
+            np.round(127.5 + 15 * CLEAN.view(float)).astype("u1").view("i1").astype(float).view(complex),
+            {},
+            "unsigned",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_slips_of_the_user_are_named(recording, options, fault):
+    assert read(recording, **options)[0].bursts[0].fault == fault
+
+
+def test_each_burst_is_told_its_own_modulation():
+    design = BASE.replace(algorithm="two-stage", modulation=["qpsk", "16qam"])
+    made = np.vstack([transmit(design, modulation=name, blocks=4).samples for name in design.modulations])
+    capture = acquire(
+        design, channel(design, made, snr_db=30).samples, blocks=4, modulation=["16qam", "qpsk"]
+    )
+    assert [each.split("modulation ")[1] for each in capture.warnings] == [
+        "qpsk, and not 16qam",
+        "16qam, and not qpsk",
+    ]
+
+
+def test_a_full_band_cannot_be_decimated_in_silence():
+    design = BASE.replace(active=None)
+    sent = transmit(design, blocks=4).samples
+    capture = acquire(design, resample(sent, 2 * len(sent)), blocks=4, oversampling=2)
+    assert "leave the band's edges idle" in capture.warnings[0]
 
 
 def test_wrong_sent_labels_are_counted_as_errors():
@@ -237,7 +315,7 @@ def test_wrong_sent_labels_are_counted_as_errors():
     assert found.errors == labels.size and "no burst is like any" in found.warnings[0]
 
 
-PARTS = np.ascontiguousarray(CLEAN / np.abs(CLEAN.view(float)).max()).view(float)
+PARTS = (CLEAN / np.abs(CLEAN.view(float)).max()).view(float)
 FORMS = {
     "y.cs8": np.round(127 * PARTS).astype("i1").tofile,
     "y.cu8": np.round(127.5 + 127 * PARTS).astype("u1").tofile,

@@ -33,7 +33,8 @@ def test_the_design_file_loads():
         ("vectors/vectors.md", "(4, 8, 2, 64) 0"),
         ("vectors/stages.md", "(2, 64, 2) {}\n5\n"),
         ("vectors/captures.md", "(1, 3, 2, 64)"),
-        ("vectors/recordings.md", "72 0"),
+        ("vectors/recordings.md", "72 () 0"),
+        ("vectors/radio-link.md", "(1807, 2) (2, 2, 8)"),
         ("word-lengths/word-lengths.md", "True"),
     ],
 )

@@ -187,6 +187,7 @@ GAP = [{"core:sample_start": n, "core:global_index": 2 * n} for n in (0, 9)]
             lambda name: wavfile.write(name, 48_000, np.zeros((64, 3), np.int16)),
             "needs two: I and Q",
         ),
+        ("y.wav", lambda name: wavfile.write(name, 48_000, np.zeros((0, 6), np.int16)), "no samples"),
         ("y.wav", lambda name: name.write_bytes(b"RIFF"), "as a WAV file"),
         ("y.sigmf-meta", lambda name: save_sigmf(name, STREAM, captures=GAP), "lost samples"),
         ("pipe.csv", os.mkfifo, "not a regular file"),

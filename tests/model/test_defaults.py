@@ -59,6 +59,21 @@ def test_correlated_antennas_leave_no_error_floor(algorithm, modulation, subsymb
     assert errors(design, "fixed") <= allowed < errors(design.replace(version=1), "fixed")
 
 
+@pytest.mark.parametrize("algorithm", ["sphere", "two-stage"])
+def test_eight_receive_antennas_have_room_for_their_noise(algorithm):
+    design = small(subsymbols=2, transmit=1, receive=8, soft_output=True, algorithm=algorithm)
+    draws = Simulation(channels=2000, blocks=1, level_db=6)
+    assert measure_loss(design, draws, at_information=0.5, max_loss_db=0.1).within(0.1)
+
+
+@pytest.mark.parametrize(
+    "keys", [{"antennas": 2, "subsymbols": 4, "pool": 1}, {"antennas": 4, "subsymbols": 2}], ids=str
+)
+def test_hard_vectors_do_not_outrun_the_budget_at_a_high_snr(keys):
+    draws = Simulation(snr_db=54, channels=600, blocks=1, level_db=6, **HIGH)
+    assert error_rates(link("qpsk", size=64, **keys)[1], draws, detectors="fixed").points[0].ser < 1e-4
+
+
 def test_a_large_tree_is_not_misled_on_a_loud_correlated_link():
     draws = Simulation(snr_db=51, channels=600, blocks=1, level_db=6, seed=2, **HIGH)
     assert error_rates(link("16qam", 4, 2, size=256)[1], draws, detectors="fixed").points[0].ser < 2e-5

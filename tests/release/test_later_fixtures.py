@@ -81,7 +81,7 @@ def test_a_design_without_a_version_is_told_the_step_for_its_stored_files(in_a_c
     shutil.copy(LATER / "two_stage.toml", ".")
     for line in (f"{STUDY} -o studies/ser", "verify two_stage.toml --vectors two_stage_vectors"):
         assert main(line.split()) == 2
-        assert "put version = 1 on the first line of the design file" in capsys.readouterr().err
+        assert "set version = 1 on the design file's first line" in capsys.readouterr().err
     assert load_design("two_stage.toml").version == 2
 
 

@@ -133,7 +133,7 @@ def test_the_bounds_hold_and_full_scale_inputs_come_near_them():
 
 
 def test_the_command_prints_and_writes(capsys, tmp_path):
-    assert main(["ranges", "small", "--level", "15", "-o", str(tmp_path), "--json"]) == 0
+    assert main(["ranges", "small", "--level", "21", "-o", str(tmp_path), "--json"]) == 0
     printed = json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
     assert "the input is clipped" in printed.pop("warnings")[0]
     assert printed == json.loads((tmp_path / "ranges.json").read_text())

@@ -204,9 +204,9 @@ def noisy_capture(**options):
 
 
 def test_a_pin_that_clips_a_capture_cannot_pass():
-    envelope = Envelope(levels_db=[0], channels=[], captures=[noisy_capture(gain=4)])
+    envelope = Envelope(levels_db=[0], channels=[], captures=[noisy_capture(gain=8)])
     found = find_word_lengths(LINK, **GOAL, envelope=envelope, pins={"samples": None})
-    assert found.best is None and found.limited_by.startswith("the pin samples = fxp-s15/10: capture 0")
+    assert found.best is None and found.limited_by.startswith("the pin samples = fxp-s16/10: capture 0")
 
 
 @pytest.mark.full

@@ -8,7 +8,7 @@ from gfdm_model.link.stimulus import CHUNK_BLOCKS
 from shared_cases import every_case
 
 DESIGN = load_design("small").replace(subcarriers=4, cyclic_prefix=2, node_budget=10)
-LONG = Simulation(snr_db=4, channels=3, blocks=2 * CHUNK_BLOCKS + 1, level_db=16)
+LONG = Simulation(snr_db=4, channels=3, blocks=2 * CHUNK_BLOCKS + 1, level_db=22)
 
 
 @every_case

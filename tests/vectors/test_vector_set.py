@@ -17,7 +17,7 @@ from gfdm_model import (
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
 
 DESIGN = load_design("small").replace(subcarriers=4, subsymbols=2, cyclic_prefix=2, receive=3)
-STIMULUS = Simulation(channels=2, blocks=3, seed=7, level_db=18)
+STIMULUS = Simulation(channels=2, blocks=3, seed=7, level_db=24)
 
 
 @pytest.fixture(scope="module")

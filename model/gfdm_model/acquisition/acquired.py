@@ -14,12 +14,13 @@ import numpy as np
 
 from gfdm_model.acquisition.arrival import Arrival, Payload, at_the_datas_scale, in_db, payload_of
 from gfdm_model.acquisition.burst import Burst
-from gfdm_model.acquisition.causes import Fault, fault_of
+from gfdm_model.acquisition.causes import SETTINGS, Fault, fault_of
 from gfdm_model.acquisition.finder import Finder, is_partial
 from gfdm_model.acquisition.kalman import NOTES
 from gfdm_model.acquisition.search import Candidate
-from gfdm_model.acquisition.sent import Heard, SentBursts, signature_of
+from gfdm_model.acquisition.sent import Heard, SentBursts
 from gfdm_model.acquisition.settings import SettingTrials
+from gfdm_model.acquisition.strays import stray_signals
 from gfdm_model.acquisition.synchronise import Alignment
 from gfdm_model.acquisition.tracking import corrected
 from gfdm_model.acquisition.whole import PARTIAL, why_not_whole
@@ -31,7 +32,7 @@ from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.link.capture import EACH, Capture, check_modulations, levels_of, modulation_names
 from gfdm_model.link.estimator import MAX_PREAMBLE, Estimator
 from gfdm_model.link.preamble import preamble_of
-from gfdm_model.link.raw_stream import RawStream
+from gfdm_model.link.raw_stream import FLAT_BAND, RawStream
 from gfdm_model.link.stimulus import MAX_COUNT
 from gfdm_model.link.stored_array import StoredArray
 from gfdm_model.link.user_arrays import LARGEST, as_numbers
@@ -41,6 +42,14 @@ MAX_FREQUENCY_OFFSET = 2.0  # in bins
 
 _NAMED = 4  # other bursts that a warning lists
 _SWAPPED = "I and Q are swapped, or the spectrum is inverted: the recording is read with that undone"
+_TOO_WIDE = (
+    f"the design uses bins beyond {FLAT_BAND} of its sample rate, which no filter can decimate without harm: "
+    "leave the band's edges idle with active"
+)
+_STRAY = Fault(
+    "stray",
+    "is as long as a burst, but lacks the preamble: it is disturbed, or needs a wider --max-frequency-offset",
+)
 
 
 class _Kept(NamedTuple):
@@ -95,6 +104,7 @@ class Acquired(Capture):
                 left_out.append((arrival.start, why._replace(text=f"{why.text}, and is left out")))
                 unused += why is not PARTIAL
                 continue
+            last = arrival
             arrival, payload = at_the_datas_scale(
                 arrival, payload_of(arrival, design.using(name), self.blocks)
             )
@@ -102,16 +112,23 @@ class Acquired(Capture):
             faults += [(arrival.start, each) for each in (fault, _late_antenna(arrival)) if each]
             self._kept.append(self._keep(arrival, payload, fault, name))
             if sent_bursts:
-                heard.append(Heard(unused, signature_of(payload)))
+                heard.append(Heard(unused, sent_bursts.signature(arrival, payload)))
         self.left_out = tuple(_said(*each) for each in sorted(left_out))
         if not self._kept:
             start, why = next((each for each in left_out if each[1].name != PARTIAL.name), left_out[0])
             advice = ": check --blocks" if why.name in ("short", "next") else ""
+            if tried := advice and trials.near(start, design.using(design.modulations[0])):
+                advice += f". It seems that it {tried.text}"
             raise InputError(f"no whole burst of {self.blocks} blocks was found: {_said(start, why)}{advice}")
         self.bursts, count = tuple(each.burst for each in self._kept), len(self._kept)
         labels, unmatched = sent_bursts.matched(heard, unused) if sent_bursts else (None, [])
-        swapped = [] if self._stream is stream else [_SWAPPED]
-        self.warnings = (*swapped, *_grouped(sorted(left_out)), *_grouped(faults), *unmatched)
+        starts = sorted([each.start for each in self.bursts] + [start for start, _ in left_out])
+        length = self._estimator.preamble.shape[1] + self.blocks * design.block_samples
+        left_out += [(start, _STRAY) for start in stray_signals(last, starts, length)]
+        general = [_SWAPPED] if self._stream is not stream else []
+        if stream.source and np.abs(np.fft.fftfreq(design.block_size)[used_bins(design)]).max() > FLAT_BAND:
+            general.append(_TOO_WIDE)
+        self.warnings = (*general, *_grouped(sorted(left_out)), *_grouped(faults), *unmatched)
         super().__init__(
             samples=StoredArray(
                 (count, self.blocks, design.receive, design.block_samples), True, self._blocks
@@ -159,7 +176,7 @@ class Acquired(Capture):
             f"the best correlation with the preamble is {max(lock.explained, 0) ** 0.5:.2f}, "
             f"near sample {max(lock.origin, 0)}, and a burst needs {finder.least**0.5:.2f}"
             if lock.explained < finder.least
-            else f"the frame near sample {max(lock.origin, 0)} {PARTIAL.text}"
+            else f"the signal near sample {max(lock.origin, 0)} {PARTIAL.text}"
         )
         tried = SettingTrials(finder, stream, self.blocks).near(
             lock.origin, design.using(design.modulations[0])
@@ -255,13 +272,16 @@ def _late_antenna(arrival: Arrival) -> Fault | None:
 
 
 def _said(start: int, fault: Fault) -> str:
-    return f"the {'frame' if fault.name == PARTIAL.name else 'burst'} at sample {start} {fault.text}"
+    what = "signal" if fault.name in (PARTIAL.name, _STRAY.name) else "burst"
+    return f"the {what} at sample {start} {fault.text}"
 
 
 def _grouped(faults: list[tuple[int, Fault]]) -> Iterator[str]:
     """One warning for each kind."""
-    for name in dict.fromkeys(fault.name for _, fault in faults):
-        first, *others = (each for each in faults if each[1].name == name)
+    kinds: dict[str, list[tuple[int, Fault]]] = {}
+    for start, fault in faults:
+        kinds.setdefault(fault.text if fault.name in SETTINGS else fault.name, []).append((start, fault))
+    for first, *others in kinds.values():
         starts = ", ".join(str(start) for start, _ in others[:_NAMED]) + (", ..." if others[_NAMED:] else "")
         yield _said(*first) + (f". The same goes for {len(others)} more, at {starts}" if others else "")
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from gfdm_model.acquisition.kalman import ERROR, EVIDENCE, GAIN, RESIDUAL
 from gfdm_model.acquisition.steering import Steering, steering_for
-from gfdm_model.acquisition.synchronise import Lock, powers
+from gfdm_model.acquisition.synchronise import Lock, mean_powers, powers
 from gfdm_model.acquisition.tracking import Track, track
 from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
 from gfdm_model.design.design import Design
@@ -35,6 +35,16 @@ class Arrival(NamedTuple):
     snr_each: Reals  # [receive, transmit], without the noise that the taps have taken up
     is_live: Array  # [receive]: an antenna that gives only zeros has no noise either
     start: int
+
+    @property
+    def data_power(self) -> float:
+        """That of a sample of random data, without its noise."""
+        return float(np.vdot(self.response, self.response).real) / self.response[:, 0].size
+
+    def block_power(self, block: int) -> float:
+        design = self.estimator.design
+        first = self.estimator.preamble.shape[1] + block * design.block_samples + design.cyclic_prefix
+        return float(mean_powers(self.lock.alignment.read(self.stream, first, design.block_size)).mean())
 
     @property
     def freedom(self) -> float:
@@ -87,8 +97,8 @@ def payload_of(arrival: Arrival, design: Design, blocks: int) -> Payload:
     noise = arrival.noise_variance * (1 + arrival.estimator.chance_share)
     steering = steering_for(design, arrival.response, noise)
     found = track(arrival.stream, arrival.estimator, arrival.lock.alignment, steering, blocks)
-    # A short search misses the nearest vector on a nearly singular channel.
-    if found.notes[:, RESIDUAL].max() > 1.3 * noise and np.median(steering.variances) > _UNRESOLVED:
+    # A short search can miss the nearest vector where a linear filter is poor.
+    if found.notes[:, RESIDUAL].max() > 1.3 * noise and np.quantile(steering.variances, 0.9) > _UNRESOLVED:
         steering = steering._replace(nodes=_DEEPER * steering.nodes)
         found = track(arrival.stream, arrival.estimator, arrival.lock.alignment, steering, blocks)
     return Payload(design, steering, found)

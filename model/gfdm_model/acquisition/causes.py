@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.acquisition.arrival import Arrival, Payload, in_db
-from gfdm_model.acquisition.kalman import CLOCK
+from gfdm_model.acquisition.kalman import CLOCK, PHASE
 from gfdm_model.acquisition.misfit import Misfit, does_harm, misfit_of, tone_share
 from gfdm_model.acquisition.steering import error_rate, steering_for
 from gfdm_model.acquisition.synchronise import mean_powers, powers, turning_back
@@ -16,7 +16,7 @@ from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
 _DEAD, _RARE = 100.0, 1e-4  # times less power than the best antenna; and the chance that fading alone passes
 _CLIPPED, _COARSE = 1e-3, 0.25  # the share of the parts at the rails; and of N0 that is rounding
 _EXPLAINS, _DEVIATIONS = 0.35, 4.0  # a cause must explain so much of the excess, and so clearly
-_MOST_PPM = 200
+_MOST_PPM, _JUMP, _SCALE = 200, 0.2, 1.3  # in ppm, in radians, and as a ratio of powers
 _ABRUPT = 6.0  # a channel that drifts cannot multiply the noise by so much in two blocks
 SETTINGS = ("swapped", "first_bin", "cyclic_prefix", "modulation")
 
@@ -31,12 +31,13 @@ def fault_of(arrival: Arrival, payload: Payload, setting: Callable[[bool], Fault
     misfit, antenna = misfit_of(arrival, payload), _weak_antenna(arrival, payload)
     if antenna and antenna.name == "dead receive antenna":
         return setting(True) or antenna
+    if in_values := _in_values(arrival, payload):
+        return in_values
     if not misfit:
-        return setting(False) or antenna or _coarse_steps(arrival, payload)
-    if coarse := _coarse_steps(arrival, payload):
-        return coarse
+        return setting(False) or antenna or _jump(payload)
     cause = (
         _clipping(arrival, payload)
+        or _scale(arrival, payload, misfit)
         or setting(misfit.blocks[0] > misfit.floor)
         or _in_preamble(arrival, payload, misfit)
         or _in_payload(arrival, misfit)
@@ -76,15 +77,10 @@ def _weak_antenna(arrival: Arrival, payload: Payload) -> Fault | None:
     return None
 
 
-def _parts(arrival: Arrival, length: int) -> Reals:
-    """[receive, part], in order, as the ADC gave them."""
-    return np.sort(arrival.stream.as_converted(arrival.start, length).view(np.float64))
-
-
 def _clipping(arrival: Arrival, payload: Payload) -> Fault | None:
     length = arrival.estimator.preamble.shape[1] + len(payload.track.notes) * payload.design.block_samples
     shares = []
-    for parts in _parts(arrival, length):
+    for parts in arrival.stream.as_converted(arrival.start, length).view(np.float64):
         _, counts = np.unique(parts, return_counts=True)
         # A bell has fewer at its ends than beside them.
         piled = (
@@ -100,9 +96,52 @@ def _clipping(arrival: Arrival, payload: Payload) -> Fault | None:
     )
 
 
-def _coarse_steps(arrival: Arrival, payload: Payload) -> Fault | None:
-    """Rounding is noise between the bursts too, so only the samples' own steps show it."""
-    steering, steps = payload.steering, np.diff(_parts(arrival, 128))
+def _in_values(arrival: Arrival, payload: Payload) -> Fault | None:
+    """These look like noise or a poor channel, between the bursts too. Only the numbers show them."""
+    samples = arrival.stream.as_converted(arrival.start, 128)
+    if len({row.tobytes() for row in samples}) < len(samples):
+        return Fault("same samples", "has the same samples on two receive antennas: check the files' names")
+    if coarse := _coarse_steps(arrival, payload, np.diff(np.sort(samples.view(np.float64)))):
+        return coarse
+    real = samples[0].real
+    middle, below = np.count_nonzero(np.abs(real) < 32), np.count_nonzero(real < 0)
+    if (
+        real.min() >= -128
+        and real.max() < 128
+        and 10 * middle < len(real) < 4 * min(below, len(real) - below)
+    ):
+        return Fault("unsigned", "seems to hold unsigned bytes: give --samples-format cu8")
+    return None
+
+
+def _jump(payload: Payload) -> Fault | None:
+    """The blocks on both sides of it fit, but a quarter turn more or less would fit as well."""
+    steps = np.diff(payload.track.notes[:, PHASE])
+    if len(steps) < 3 or np.ptp(steps) < _JUMP or payload.evidence < 0.5:
+        return None
+    steps = np.abs(steps - np.median(steps))
+    if steps.max() < max(_JUMP, 10 * np.median(steps)):
+        return None
+    return Fault("lost lock", f"has a jump of its phase at block {steps.argmax() + 1}, so lock may be lost")
+
+
+def _scale(arrival: Arrival, payload: Payload, misfit: Misfit) -> Fault | None:
+    ends = np.array([arrival.block_power(block) for block in (0, len(misfit.blocks) - 1)])
+    ratios = (ends - arrival.noise_variance) / arrival.data_power
+    if (
+        misfit.preamble > misfit.floor
+        or (ratios.max() > 1 / _SCALE and ratios.min() < _SCALE)
+        or np.ptp(ratios) > ratios.mean() / 3
+    ):
+        return None
+    text = (
+        f"its blocks are {in_db(ratios.mean()):+.1f} dB from the promised power. Check the preamble's scale"
+    )
+    return Fault("scale", text)
+
+
+def _coarse_steps(arrival: Arrival, payload: Payload, steps: Reals) -> Fault | None:
+    steering = payload.steering
     if np.count_nonzero(steps) > 0.9 * steps.size:
         return None
     step = np.where(steps > 0, steps, np.inf).min(axis=1) * arrival.lock.alignment.weights[:, 0]

@@ -10,7 +10,7 @@ import numpy as np
 
 from gfdm_model.acquisition.soft_symbols import evidence, on_grid, phase_information, phase_score
 from gfdm_model.acquisition.steering import Steering
-from gfdm_model.arithmetic.arrays import Complexes, Labels, Reals
+from gfdm_model.arithmetic.arrays import Codes, Complexes, Labels, Reals
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel, kernel
 from gfdm_model.floating.search import search
 
@@ -36,9 +36,12 @@ def follow(
     received: Complexes,
     steering: Steering,
     notes: Reals,
-    labels: Labels,
+    counts: Codes,
 ) -> None:
-    """Takes [block, subcarrier, row], each `steps` samples after the last, and read `slip` samples late."""
+    """Takes [block, subcarrier, row], each `steps` samples after the last, and read `slip` samples late.
+
+    It fills the notes, and adds to the counts of each label.
+    """
     turned, estimates = np.empty_like(received[0]), np.empty(steering.variances.shape, np.complex128)
     sums, soft = np.zeros(5), np.zeros((len(turned), 2))
     for block in range(len(received)):
@@ -65,9 +68,9 @@ def follow(
         for _ in range(_DECIDED_ROUNDS):
             before = state[PHASE], state[DELAY]
             _turn(received[block], state, slip, steering, turned, estimates)
-            labels[block] = _decide(turned, steering)
+            labels = decide(turned, steering)
             sums[:] = 0
-            _decided_scores(turned, labels[block], steering, sums)
+            _decided_scores(turned, labels, steering, sums)
             for k in range(len(soft)):
                 if steering.slopes[k] == 0:
                     angle = steering.angles[k, 0]
@@ -78,8 +81,10 @@ def follow(
                 break
 
         _turn(received[block], state, slip, steering, turned, estimates)
-        notes[block, RESIDUAL], notes[block, GAIN] = _residual(turned, labels[block], steering)
-        _note_estimates(estimates, labels[block], steering, notes[block])
+        notes[block, RESIDUAL], notes[block, GAIN] = _residual(turned, labels, steering)
+        _note_estimates(estimates, labels, steering, notes[block])
+        for label in labels.flat:
+            counts[label] += 1
         for index in range(4):
             notes[block, index] = state[index]
 
@@ -197,7 +202,7 @@ def _soft_scores(estimates: Complexes, prior: Reals, share: float, steering: Ste
 
 
 @kernel
-def _decide(turned: Complexes, steering: Steering) -> Labels:
+def decide(turned: Complexes, steering: Steering) -> Labels:
     """The nearest x that a short search finds."""
     count, rows, levels = steering.matrix.shape
     rotated = np.zeros((1, count, levels), np.complex128)

@@ -9,12 +9,13 @@ from gfdm_model.acquisition.arrival import Arrival
 from gfdm_model.arithmetic.arrays import Array, Complexes
 from gfdm_model.arithmetic.kernel import inner_kernel
 from gfdm_model.design.prototype import used_bins
+from gfdm_model.link.raw_stream import FLAT_BAND
 
 DEVIATIONS = 3.4
 SLACK = 1.1  # for noise that is not quite Gaussian or steady
 _CLOSE = 1.2  # one gap is enough if it agrees with N0, and is known this well
 _PIECE, _MOST_PIECES = 32, 16
-_PASSBAND, _LEAST_IDLE, _IDLE_SLACK = 0.45, 16, 1.5  # a radio's filters take noise off the band's edges
+_LEAST_IDLE, _IDLE_SLACK = 16, 1.5  # a radio's filters take noise off the band's edges
 
 
 class Level(NamedTuple):
@@ -87,7 +88,7 @@ def _on_idle_bins(arrival: Arrival) -> Level | None:
     """By the median, since a burst's distortion lands on some of them."""
     estimator, live = arrival.estimator, arrival.is_live
     frequencies = np.fft.fftfreq(estimator.length) + arrival.lock.alignment.frequency
-    idle = arrival.spectra[live][:, ~estimator.in_band & (np.abs(frequencies) < _PASSBAND)]
+    idle = arrival.spectra[live][:, ~estimator.in_band & (np.abs(frequencies) < FLAT_BAND)]
     if idle.size < _LEAST_IDLE:
         return None
     return Level(_IDLE_SLACK * float(np.median(idle)) / math.log(2), idle.size / 2)

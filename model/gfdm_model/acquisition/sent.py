@@ -6,16 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model.acquisition.arrival import Payload
-from gfdm_model.acquisition.steering import steering_subcarriers
+from gfdm_model.acquisition.arrival import Arrival, Payload
+from gfdm_model.acquisition.kalman import decide
+from gfdm_model.acquisition.steering import steering_for
+from gfdm_model.acquisition.tracking import corrected
 from gfdm_model.arithmetic.arrays import Array, Codes, Labels
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
+from gfdm_model.floating.decouple import received_vectors
 from gfdm_model.link.stored_array import StoredArray
 from gfdm_model.link.user_arrays import AXES, as_numbers
 
-_BLOCKS, _LABELS = 4, 512  # a signature has so many labels, from the first so many blocks
-_DEVIATIONS = 5.0
+_LABELS = 256  # that are compared in any case
+_ROUNDS, _MOST_VECTORS = 8, 1024  # two bursts that differ are told apart so many times, within this limit
+_DEVIATIONS, _ALIKE = 5.0, 0.9
 
 
 class Heard(NamedTuple):
@@ -24,6 +28,8 @@ class Heard(NamedTuple):
 
 
 class SentBursts:
+    """A burst's signature is its labels on a few vectors: enough to tell any two of the sent ones apart."""
+
     def __init__(self, design: Design, blocks: int, sent: object) -> None:
         labels, shape = as_numbers("sent", sent), (blocks, design.transmit, design.data_size)
         rows = labels.size // math.prod(shape)
@@ -31,22 +37,36 @@ class SentBursts:
             axes = ", ".join(("burst", *AXES["sent"][1:]))
             raise InputError(f"sent has the shape {labels.shape}, and the last three of [{axes}] are {shape}")
         self._labels = labels.reshape(rows, *shape)
-        by_level = self._labels[:, :_BLOCKS].reshape(rows, -1, design.levels, design.active_count)
-        self._signatures = _thinned(by_level[..., steering_subcarriers(design)].swapaxes(2, 3))
+        vectors = self._labels.reshape(rows, blocks, design.levels, -1).swapaxes(2, 3)
+        self._blocks, self._subcarriers = np.divmod(_telling_places(vectors), design.active_count)
+        self._signatures = vectors[:, self._blocks, self._subcarriers].reshape(rows, -1)
+
+    def signature(self, arrival: Arrival, payload: Payload) -> Labels:
+        (stream, estimator, lock), design = arrival[:3], payload.design
+        received = [
+            received_vectors(design, corrected(stream, estimator, lock.alignment, block, notes))[0, own]
+            for block in np.unique(self._blocks).tolist()
+            for notes, own in [
+                (payload.track.notes[block : block + 1], self._subcarriers[self._blocks == block])
+            ]
+        ]
+        steering = steering_for(design, arrival.response, payload.steering.noise_variance, self._subcarriers)
+        labels = decide(np.concatenate(received), steering)
+        return np.take_along_axis(labels, np.argsort(steering.order), axis=-1).ravel()
 
     def matched(self, heard: Sequence[Heard], left_out: int) -> tuple[StoredArray, list[str]]:
         """The labels of each, and the warnings. A burst that is like none takes its place from the others."""
-        count = len(self._labels)
+        count, everywhere = len(self._labels), np.arange(len(heard) + left_out)
         places = np.array([number + each.left_out_before for number, each in enumerate(heard)])
-        rows, last = np.full(len(heard), -1), (0, 0)
-        for number, each in enumerate(heard):
-            rows[number] = self._likest(each.signature, (last[0] + places[number] - last[1]) % count)
-            last = (rows[number], places[number]) if rows[number] >= 0 else last
-        if len(known := np.flatnonzero(rows >= 0)):
-            nearest = known[(np.searchsorted(known, np.arange(len(rows)), "right") - 1).clip(min=0)]
-            rows = (rows[nearest] + places - places[nearest]) % count
-            warnings = _missing(rows, places, count, left_out)
-        elif count in (1, len(heard), len(heard) + left_out):
+        found, last = np.full(len(everywhere), -1), (0, 0)
+        for place, each in zip(places, heard, strict=True):
+            found[place] = self._likest(each.signature, (last[0] + place - last[1]) % count)
+            last = (found[place], place) if found[place] >= 0 else last
+        if len(known := np.flatnonzero(found >= 0)):
+            before = known[(np.searchsorted(known, everywhere, "right") - 1).clip(min=0)]
+            found = (found[before] + everywhere - before) % count
+            rows, warnings = found[places], _missing(found, count)
+        elif count in (1, len(heard), len(everywhere)):
             rows = np.arange(count) if count == len(heard) else places % count
             warnings = ["no burst is like any of those in sent, so they are compared in order"]
         else:
@@ -66,44 +86,45 @@ class SentBursts:
         agreed = np.count_nonzero(self._signatures == signature, axis=1)
         best = expected if agreed[expected] == agreed.max() else int(agreed.argmax())
         chance = np.bincount(signature)[signature].mean()
-        return (
-            best
-            if agreed[best] > chance + math.sqrt(chance * (_DEVIATIONS**2 + 2 * math.log(len(agreed))))
-            else -1
-        )
+        clearly = chance + math.sqrt(chance * (_DEVIATIONS**2 + 2 * math.log(len(agreed))))
+        return best if agreed[best] > min(clearly, _ALIKE * len(signature)) else -1
 
 
-def signature_of(payload: Payload) -> Labels:
-    unsorted = np.argsort(payload.steering.order)[None]
-    return _thinned(np.take_along_axis(payload.track.labels[:_BLOCKS], unsorted, axis=-1)[None])[0].copy()
+def _telling_places(vectors: Array) -> Codes:
+    """In order, among the blocks and subcarriers of [burst, block, subcarrier, level]. Most are early."""
+    _, blocks, subcarriers, levels = vectors.shape
+    is_chosen, generator = np.zeros(blocks * subcarriers, bool), np.random.default_rng(0)
+    is_chosen[generator.permutation(min(blocks, 2) * subcarriers)[: _LABELS // levels]] = True
+    for _ in range(_ROUNDS):
+        groups, unused = [np.arange(len(vectors))], ~is_chosen
+        while groups and is_chosen.sum() < _MOST_VECTORS:
+            group = groups.pop()
+            differing = (
+                (vectors[row] != vectors[group[0]]).any(axis=-1).ravel() & unused for row in group[1:]
+            )
+            if (places := next((each for each in differing if each.any()), None)) is not None:
+                known = np.flatnonzero(places & is_chosen)
+                place = known[0] if len(known) else generator.choice(np.flatnonzero(places)[:subcarriers])
+                is_chosen[place] = True
+                kinds = np.unique(vectors[group, *divmod(place, subcarriers)], axis=0, return_inverse=True)[
+                    1
+                ].ravel()
+                parts = np.split(group[np.argsort(kinds)], np.cumsum(np.bincount(kinds))[:-1])
+                groups += [part for part in parts if len(part) > 1]
+    return np.flatnonzero(is_chosen)
 
 
-def _thinned(labels: Array) -> Array:
-    """From [burst, block, subcarrier, level]."""
-    flat = labels.reshape(len(labels), -1)
-    return flat[:, np.unique(np.linspace(0, flat.shape[1] - 1, _LABELS).astype(int))]
-
-
-def _missing(rows: Codes, places: Codes, count: int, left_out: int) -> list[str]:
-    """Those that are skipped or never seen, unless as many bursts were left out there."""
-    skipped = (np.diff(rows) - 1) % count
-    missing = {
-        int(row + step) % count
-        for row, gap, room in zip(rows, skipped, np.diff(places) - 1, strict=False)
-        for step in range(1, gap + 1 if gap > room else 0)
-    }
-    unseen = (np.arange(rows[-1] + 1, rows[0] + count) % count)[
-        : max(count - len(rows) - int(skipped.sum()), 0)
-    ]
-    if len(unseen) > left_out - (places[-1] - places[0] + 1 - len(rows)):
-        missing |= set(unseen.tolist())
+def _missing(rows: Codes, count: int) -> list[str]:
+    """Those that are never seen; and, if most follow in order, those that a lap skips."""
+    missing, steps = set(range(count)) - set(rows.tolist()), np.diff(rows) % count
+    if np.count_nonzero(steps == 1) > len(steps) / 2:
+        missing |= {
+            int(row + n) % count for row, step in zip(rows, steps, strict=False) for n in range(1, step)
+        }
     if not missing:
         return []
     listed = ", ".join(map(str, sorted(missing)[:8])) + (
         f" and {len(missing) - 8} more" if len(missing) > 8 else ""
     )
-    return [
-        f"sent burst {listed} is missing from the recording"
-        if len(missing) == 1
-        else f"sent bursts {listed} are missing from the recording"
-    ]
+    named = f"burst {listed} is" if len(missing) == 1 else f"bursts {listed} are"
+    return [f"sent {named} missing from the recording"]

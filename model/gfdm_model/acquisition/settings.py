@@ -18,7 +18,7 @@ from gfdm_model.link.preamble import preamble_of
 from gfdm_model.link.raw_stream import RawStream
 
 _BURSTS, _BLOCKS, _FOLDED_BLOCKS, _PREFIXES = 2, 4, 24, 3
-_DEVIATIONS = 3.0
+_DEVIATIONS, _LEAST_EVIDENCE = 3.0, 0.02
 _CLEAR = 12.0  # nats by which another setting must be likelier
 
 
@@ -33,9 +33,19 @@ class SettingTrials:
     def of_burst(self, arrival: Arrival, payload: Payload, is_suspect: bool) -> Fault | None:
         """With another first bin or modulation, symbols can lie on the constellation and still be wrong."""
         self._glances, is_suspect = self._glances - 1, is_suspect or _has_few_points(payload)
+        design, own = payload.design, payload.design.modulation
+        if is_suspect and not self._found:
+            # Each burst has its own modulation.
+            text = "was sent with the modulation {}, and not " + str(own)
+            rivals = [
+                (arrival, design.replace(modulation=name), Fault("modulation", text.format(name)))
+                for name in CONSTELLATIONS
+                if name != own
+            ]
+            if found := self._best(rivals, design, arrival):
+                return found
         if not self._found and self._trials and (is_suspect or (self._glances >= 0 and _is_stepped(arrival))):
-            found, self._trials = self.near(arrival.start, payload.design, arrival), self._trials - 1
-            self._found = found if is_suspect or (found and found.name == "first_bin") else None
+            self._found, self._trials = self.near(arrival.start, design, arrival), self._trials - 1
         return self._found if self._found and (is_suspect or self._found.name == "first_bin") else None
 
     def near(self, start: int, design: Design, own: Arrival | None = None) -> Fault | None:
@@ -47,17 +57,21 @@ class SettingTrials:
             for other, read, fault in _others(stream, start, design, own)
             for arrival in self._arrivals(other, read, span)
         ]
-        for name in CONSTELLATIONS:
-            if own and name != design.modulation:
-                fault = Fault(
-                    "modulation", f"was sent with the modulation {name}, and not {design.modulation}"
-                )
-                rivals.append((own, design.replace(modulation=name), fault))
+        return self._best(rivals, design, own)
+
+    def _best(
+        self, rivals: list[tuple[Arrival, Design, Fault]], design: Design, own: Arrival | None
+    ) -> Fault | None:
         most, found = self._likelihood(own, design)[0] + _CLEAR if own else -np.inf, None
         for arrival, other, fault in rivals:
             likelihood, payload = self._likelihood(arrival, other)
             is_heard = fault.name != "swapped" or arrival.snr_each.sum(axis=1).min() > 1
-            if likelihood > most and payload.evidence > 0 and is_heard and not misfit_of(arrival, payload):
+            if (
+                likelihood > most
+                and payload.evidence > _LEAST_EVIDENCE
+                and is_heard
+                and not misfit_of(arrival, payload)
+            ):
                 most, found = likelihood, fault
         return found
 
@@ -77,7 +91,7 @@ class SettingTrials:
 
 def _has_few_points(payload: Payload) -> bool:
     """QPSK, turned by 27°, is four points of 16-QAM."""
-    counts = np.sort(np.bincount(payload.track.labels.ravel()))
+    counts = np.sort(payload.track.counts)
     return payload.steering.peak > 1 and bool(counts[-4:].sum() > 0.45 * counts.sum())
 
 

@@ -16,7 +16,7 @@ from gfdm_model.floating.sorted_qr import sorted_qr
 _VALUES = 256  # received values that are decided in each block. Their noise adds 0.02 dB
 # Decisions steer where a point is so many deviations from its boundary, or a linear filter is so much worse.
 _RELIABLE, _LINEAR_LOSS = 2.2, 4.0
-_LEAST_SLOPE = 0.2
+_LEAST_SLOPE, _LEAK_ERROR = 0.2, 0.1
 _NODES_FOR_EACH_LEVEL = 16
 
 
@@ -48,14 +48,14 @@ def steering_subcarriers(design: Design) -> Array:
 
 @per_design
 def _angles(design: Design) -> Reals:
-    return (
-        2 * np.pi * np.fft.fftfreq(design.block_size)[subcarrier_bins(design)[steering_subcarriers(design)]]
-    )
+    return 2 * np.pi * np.fft.fftfreq(design.block_size)[subcarrier_bins(design)]
 
 
-def steering_for(design: Design, response: Complexes, noise_variance: float) -> Steering:
+def steering_for(
+    design: Design, response: Complexes, noise_variance: float, chosen: Array | None = None
+) -> Steering:
     """The design has one modulation, and the noise includes the response's error."""
-    chosen, qam = steering_subcarriers(design), design.constellation
+    chosen, qam = steering_subcarriers(design) if chosen is None else chosen, design.constellation
     matrix = channel_matrices(design, response, chosen)
     q, r, order = sorted_qr(matrix, math.sqrt(noise_variance))
     filters, variances = linear_filters(q, r, noise_variance, qam.energy)
@@ -74,7 +74,7 @@ def steering_for(design: Design, response: Complexes, noise_variance: float) -> 
         points=qam.points,
         penalty=noise_variance * (energies.max() - energies),
         nodes=_NODES_FOR_EACH_LEVEL * design.levels,
-        angles=_angles(design),
+        angles=_angles(design)[chosen],
         noise_variance=noise_variance,
         filters=filters,
         variances=variances,
@@ -99,8 +99,10 @@ def error_rate(steering: Steering, noise_variance: float) -> float:
 
 
 def grid_means_in(steering: Steering, noise_variances: Reals) -> Reals:
-    """[noise, estimate]. Unlike `grid_means`, they do not take the other symbols for Gaussian noise."""
+    """[noise, estimate], at the least. `grid_means` takes the other symbols for Gaussian noise."""
     amplitudes, filters = np.arange(1, steering.peak + 1, 2), steering.filters
     leaks = filters @ steering.matrix / math.sqrt(2 * np.mean(amplitudes**2)) * (1 - np.eye(filters.shape[1]))
     others = np.cos(np.pi * leaks.view(np.float64)[..., None] * amplitudes).mean(axis=-1).prod(axis=-1)
+    # The channel's estimate is not exact, and neither is what leaks.
+    others -= _LEAK_ERROR * (1 - others)
     return others.ravel() * grid_mean(np.outer(noise_variances, np.vecdot(filters, filters).real))

@@ -7,7 +7,7 @@ import numpy as np
 from gfdm_model.acquisition.kalman import CLOCK, DELAY, FREQUENCY, NOTES, PHASE, follow
 from gfdm_model.acquisition.steering import Steering, steering_subcarriers
 from gfdm_model.acquisition.synchronise import Alignment, turn
-from gfdm_model.arithmetic.arrays import Complexes, Labels, Reals
+from gfdm_model.arithmetic.arrays import Codes, Complexes, Reals
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.design.prototype import subcarrier_bins
 from gfdm_model.link.estimator import Estimator
@@ -21,7 +21,7 @@ _PHASE_DRIFT, _FREQUENCY_DRIFT, _DELAY_DRIFT = 0.06, 0.003, 1e-3  # over one blo
 
 class Track(NamedTuple):
     notes: Reals  # [block, NOTES]
-    labels: Labels  # [block, steering subcarrier, level] of the first blocks, in sorted order
+    counts: Codes  # [label]: how often it was decided
 
 
 def track(stream: RawStream, estimator: Estimator, at: Alignment, steering: Steering, blocks: int) -> Track:
@@ -37,7 +37,7 @@ def track(stream: RawStream, estimator: Estimator, at: Alignment, steering: Stee
     drift = np.array([_PHASE_DRIFT, _FREQUENCY_DRIFT / design.block_samples, _DELAY_DRIFT, 0]) ** 2
 
     bins, notes = subcarrier_bins(design)[steering_subcarriers(design)], np.empty((blocks, NOTES))
-    labels = np.empty((2, _BATCH, *steering.variances.shape), np.uint8)
+    counts = np.zeros(len(steering.points), np.int64)
     for first in range(0, blocks, _BATCH):
         steps = np.full(min(_BATCH, blocks - first), float(design.block_samples))
         if first == 0:
@@ -46,10 +46,8 @@ def track(stream: RawStream, estimator: Estimator, at: Alignment, steering: Stee
         slip = round(state[DELAY] + state[CLOCK] * steps.sum() / 2)
         spectra = _spectra(stream, estimator, at, first, [slip] * len(steps), [state[FREQUENCY]] * len(steps))
         received = np.ascontiguousarray(spectra[..., bins].swapaxes(1, 2)).reshape(len(steps), len(bins), -1)
-        follow(
-            state, covariance, drift, steps, slip, received, steering, notes[first:], labels[min(first, 1)]
-        )
-    return Track(notes, labels[0, :blocks])
+        follow(state, covariance, drift, steps, slip, received, steering, notes[first:], counts)
+    return Track(notes, counts)
 
 
 def _spectra(

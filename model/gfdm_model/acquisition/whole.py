@@ -1,13 +1,13 @@
 """Why a burst that was found cannot be used."""
 
-import numpy as np
+import math
 
 from gfdm_model.acquisition.arrival import Arrival
 from gfdm_model.acquisition.causes import Fault
 from gfdm_model.acquisition.finder import Finder
-from gfdm_model.acquisition.synchronise import mean_powers
 
-_GONE, _DEVIATIONS = 0.2, 4.0  # a block is absent if it clearly has less than this share of the signal
+# A block is absent if it has less than this share of the signal. The inner points of 64-QAM have 5%.
+_GONE, _DEVIATIONS = 0.02, 3.0
 
 PARTIAL = Fault("partial", "matches only a part of the preamble")
 
@@ -39,15 +39,7 @@ def why_not_whole(finder: Finder, arrival: Arrival, next_start: int | None, bloc
 
 def _blocks_held(arrival: Arrival, blocks: int) -> int:
     """Of the first so many, all up to the last that has a signal."""
-    stream, estimator, lock = arrival[:3]
-    design = estimator.design
-    signal, total = mean_powers(lock.fit.model).mean(), mean_powers(lock.received).mean()
-    noise = max(total - signal, 0)
-    least = min(
-        noise + _GONE * signal, total * np.exp(-_DEVIATIONS * np.sqrt(2 / design.block_size / design.receive))
-    )
-    for block in reversed(range(blocks)):
-        first = estimator.preamble.shape[1] + block * design.block_samples + design.cyclic_prefix
-        if mean_powers(lock.alignment.read(stream, first, design.block_size)).mean() > least:
-            return block + 1
-    return 0
+    design, signal, noise = arrival.estimator.design, arrival.data_power, arrival.noise_variance
+    chance = math.exp(_DEVIATIONS * math.sqrt(2 / design.block_size / design.receive + 1 / arrival.freedom))
+    least = min(noise * chance + _GONE * signal, (noise + signal) / chance)
+    return next((block + 1 for block in reversed(range(blocks)) if arrival.block_power(block) > least), 0)

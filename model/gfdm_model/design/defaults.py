@@ -19,7 +19,7 @@ _LOUDEST = 2  # the amplitude at 6 dB over the nominal level
 # The Es/N0 in dB at which ML has an SER of 1e-3 with QPSK, 16-QAM and 64-QAM, for so many antennas at each
 # end. It is measured with M = 1 and 3GPP's high correlation, the hardest of the links.
 _SNR_DB = {1: (29, 37.5, 45), 2: (24.5, 33.8, 41), 3: (30, 45, 55), 4: (34, 53, 65)}
-# The widest that keep every exact product within 63 bits.
+# The widest that keep every exact product within 63 bits. Short columns of a small QAM have one more.
 _MAX_COLUMN, _MAX_ROOT_FRACTION, _MAX_METRIC, _MAX_LLR_FACTORS, _MAX_GRAM = 28, 25, 32, 59, 30
 
 
@@ -85,6 +85,11 @@ def _noise_bits(design: Values, antennas: int | None = None) -> float:
     return (snr_db[design.constellation.axis_bits - 1] + 6) / (10 * math.log10(2))
 
 
+def _louder_noise_bits(design: Values) -> int:
+    """With a channel code, each doubling of the receive antennas works in twice the noise."""
+    return max(bits_to_hold(design.receive / 2), 0)
+
+
 def _amplitude_bits(noise_bits: float) -> int:
     """The fraction bits at which all the roundings of an amplitude together add under 1% to the noise."""
     return math.ceil(noise_bits / 2 + 3.5)
@@ -105,7 +110,9 @@ def _sphere_sizes(design: Values, base: int, inner: int) -> Sizes:
     # Correlated antennas fade as one, so a column's energy has the tail of a lone antenna's.
     column_range = bits_to_hold(_LOUDEST * unit * max(5, 3.2 * math.sqrt(receive)))
     r_fraction, most = math.ceil(leak + 3.5), _MAX_COLUMN - 1 - column_range
-    metric_range = bits_to_hold((_LOUDEST * gain) ** 2 * (design.levels + 4)) + 3 - axis_bits
+    most += design.qr_rows <= 16 and axis_bits < 3
+    louder = _louder_noise_bits(design) if design.soft_output else 0
+    metric_range = bits_to_hold((_LOUDEST * gain) ** 2 * (design.levels + 4)) + 3 - axis_bits + louder
     metric_fraction = min(math.ceil(_noise_bits(design) + 3.5) + (gain < 1), _MAX_METRIC - metric_range)
     rotated_range = bits_to_hold(_LOUDEST * gain * (5 + 2 * math.sqrt(receive)) * math.sqrt(transmit))
     # N0's floor of one code keeps a weak level's costs above the metric's last bit. Below that they tie, and
@@ -117,7 +124,7 @@ def _sphere_sizes(design: Values, base: int, inner: int) -> Sizes:
         # A higher floor also limits the leak. In so large a tree, a first leaf that it misleads is dear.
         noise_fraction -= 3
     return {
-        "noise": (5 - axis_bits, noise_fraction),
+        "noise": (5 - axis_bits + louder, noise_fraction),
         "weight": (weight_range, base + 4 - weight_range),
         "matrix": (bits_to_hold(_LOUDEST * 5 * weight), fine + 1),
         "column": (column_range, min(r_fraction + (axis_bits > 1), most)),
@@ -152,7 +159,7 @@ def _two_stage_sizes(design: Values, base: int, inner: int) -> Sizes:
     precision_range = noise_bits + 2 + (constellation.axis_bits == 3)
     precision_fraction = 7 - constellation.axis_bits
     return {
-        "noise": (4, gram_fraction),
+        "noise": (4 + _louder_noise_bits(design), gram_fraction),
         "weight": (bits_to_hold(1.01 * weight), base + 4 - bits_to_hold(1.01 * weight)),
         "matrix": (bits_to_hold(_LOUDEST * 5 * weight), base + 2),
         "gram": (gram_range, gram_fraction),

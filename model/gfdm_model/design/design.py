@@ -107,7 +107,7 @@ class Design(Values):
         if modulation not in self.modulations:
             one_of("modulation", modulation, CONSTELLATIONS)
             raise InputError(f"the design has no {modulation}: it takes {' or '.join(self.modulations)}")
-        return _narrowed(self, modulation) if self.has_modulation_list else self
+        return _narrowed(self, self.version, modulation) if self.has_modulation_list else self
 
     def _not_ours(self, what: str, algorithm: str) -> InputError:
         return InputError(
@@ -142,8 +142,9 @@ class Design(Values):
 
 
 @functools.lru_cache(maxsize=256)
-def _narrowed(design: Design, modulation: str) -> Design:
-    return design.replace(modulation=modulation, formats=design.formats)
+def _narrowed(design: Design, version: int, modulation: str) -> Design:
+    """Designs of two versions can be equal, so the version is a key of its own."""
+    return design.replace(version=version, modulation=modulation, formats=design.formats)
 
 
 def result_settings(design: Design) -> dict[str, object]:

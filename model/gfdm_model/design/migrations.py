@@ -73,7 +73,7 @@ def upgrade_step(stored: object, given: object) -> str:
         return ""
     return (
         f". The stored design has version {stored}, whose defaults differ: to take those, "
-        f"put version = {stored} on the first line of the design file (gfdm init writes a preset's)"
+        f"set version = {stored} on the design file's first line (gfdm init writes a preset's), or in Python"
     )
 
 

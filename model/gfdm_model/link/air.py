@@ -127,7 +127,7 @@ class Air:
 
         if not self._impairments.doppler:
             return through(self.taps, 0, length)
-        step = min(math.ceil(self._rate / self._impairments.doppler / _KNOTS), 1 << 40)
+        step = math.ceil(min(self._rate / self._impairments.doppler / _KNOTS, 1 << 40))
         echoed = np.zeros((len(self.taps), length), np.complex128)
         for knot in range(first // step * step, first + length + step - 1, step):
             start, stop = max(knot - step + 1 - first, 0), min(knot + step - first, length)

@@ -10,6 +10,7 @@ from gfdm_model.errors import InputError, whole_number
 from gfdm_model.link.user_arrays import LARGEST
 
 MAX_OVERSAMPLING = 256
+FLAT_BAND = 0.45
 # The decimator's reach in the samples that it gives. It is flat to 0.45 of their rate, and −70 dB at 0.55.
 _REACH, _KAISER = 22, 6.8
 _PIECE = 1 << 18

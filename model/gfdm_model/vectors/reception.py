@@ -75,7 +75,7 @@ def channel(
         snr_db=snr_db,
         seed=seed,
         profile=profile,
-        sample_rate=sample_rate if has_delays or not impairments.needs_sample_rate else None,
+        sample_rate=sample_rate if has_delays else None,
         delay_spread=delay_spread,
         transmit_correlation=transmit_correlation,
         receive_correlation=receive_correlation,

@@ -47,6 +47,8 @@ def map_wav(path: PathLike) -> StoredArray:
         # Radios' programs add chunks of their own.
         warnings.filterwarnings("ignore", "Chunk .non-data. not understood")
         _, values = wavfile.read(path, mmap=True)
+    if not values.size:
+        raise InputError(f"{path} holds no samples by its header, as when a recorder is stopped too abruptly")
     if values.ndim < 2 or values.shape[1] % 2:
         raise InputError(f"{path} has an odd number of channels, and each antenna needs two: I and Q")
     span = range(values.offset, values.offset + values.nbytes)

@@ -52,7 +52,7 @@ def fit_warnings(design: Design, capture: Capture, screen: Screen, *, floating: 
     # Acquisition has said more of those than this could.
     named = {n for n, each in enumerate(getattr(capture, "bursts", ())) if each.fault}
     looks = [look for look in looks if look.excerpt.channel not in named]
-    if wrong := [look for look in looks if look.misfits or look.has_wrong_power]:
+    if wrong := [look for look in looks if look.misfits or (look.has_wrong_power and not is_acquired)]:
         others = len({look.excerpt.channel for look in wrong}) - 1
         more = f" So do {others} more of the channels that were examined." * bool(others)
         yield f"{_figures(wrong[0])}.{more} {_ACQUIRED if is_acquired else _cause_of(wrong[0])}"

@@ -1,0 +1,33 @@
+"""Signals as long as a burst, in which no preamble was found."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gfdm_model.acquisition.arrival import Arrival
+from gfdm_model.acquisition.synchronise import summed_powers
+
+_SEGMENT, _PIECE = 64, 1024  # samples, and segments
+_SHORTEST, _LONGEST = 0.75, 1.3  # of a burst
+_TIMES_NOISE, _OF_SIGNAL = 2.0, 0.05
+
+
+def stray_signals(like: Arrival, starts: Sequence[int], length: int) -> Iterator[int]:
+    """Where each begins, between the bursts of that length at `starts`. `like` gives the levels."""
+    stream, at = like.stream, like.lock.alignment
+    least = stream.antennas * (_TIMES_NOISE * like.noise_variance + _OF_SIGNAL * like.data_power)
+    firsts = [stream.span.start, *(start + length for start in starts)]
+    for first, stop in zip(firsts, [*starts, stream.span.stop], strict=True):
+        if stop - first < _SHORTEST * length:
+            continue
+        # What follows a burst at once may be the rest of it.
+        began, was_on = None, True
+        for piece in range(first, stop - _SEGMENT + 1, _PIECE * _SEGMENT):
+            samples = at.levelled(stream.read(piece, min(_PIECE, (stop - piece) // _SEGMENT) * _SEGMENT))
+            is_on = summed_powers(samples).reshape(-1, _SEGMENT).mean(axis=1) > least
+            for edge in np.flatnonzero(np.diff(is_on, prepend=was_on)).tolist():
+                time = piece + edge * _SEGMENT
+                if began is not None and _SHORTEST * length < time - began < _LONGEST * length:
+                    yield began
+                began = time if is_on[edge] else None
+            was_on = bool(is_on[-1])
