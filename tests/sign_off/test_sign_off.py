@@ -60,23 +60,14 @@ def test_the_set_is_small_and_tells_the_design_from_its_neighbours(design):
 
 @pytest.mark.full
 @pytest.mark.ci
-@pytest.mark.parametrize(
-    ("design", "out_of_reach"),
-    [
-        # Only an estimate of exactly ±2, one code in 32,768 and far from any point, gives a half.
-        (TINY_TWO_STAGE, {"amplitude with half-even", "amplitude with round"}),
-        (TINY_TWO_STAGE.replace(version=1), set()),
-        (load_design("packet"), set()),
-    ],
-    ids=["tiny", "tiny version 1", "packet"],
-)
-def test_the_set_tells_a_two_stage_design_from_its_neighbours(design, out_of_reach):
+@pytest.mark.parametrize("design", [TINY_TWO_STAGE, load_design("packet")], ids=["tiny", "packet"])
+def test_the_set_tells_a_two_stage_design_from_its_neighbours(design):
     vectors = make_vectors(design, find_sign_off(design))
     can_differ = rules_that_can_differ(vectors)
     missed = [each.name for each in can_differ if not each.caught]
     print(f"{vectors.channels} channels; of {len(can_differ)} that can differ, missed: {missed}")
     # P overflows only after A has, and then on about one random subcarrier in a million.
-    assert set(missed) <= out_of_reach and len(can_differ) > 60
+    assert not missed and len(can_differ) > 60
     assert coverage(vectors).missed == () and vectors.overflows["precision"] >= 16
     assert set(vectors.stages["modulation"]) == {2, 4}
 
