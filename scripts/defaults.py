@@ -108,7 +108,8 @@ def measure(shape: Shape, link: str) -> dict[str, Any]:
         # A rare error needs many symbols, and more blocks give them more cheaply than more channels.
         blocks = math.ceil(min(ERRORS_A_CHANNEL / target.share / target.trials(design), 32))
         draws = Simulation(channels=40_000, blocks=blocks, **LINKS[link])
-        if design.transmit > 2 and design.node_budget > 4096 and link == "high":
+        is_slow = link == "high" or (link == "medium" and (design.levels > 8 or not design.regularise))
+        if is_slow and design.transmit > 2 and design.node_budget > 4096:
             draws = replace(draws, channels=SLOW_CHANNELS, blocks=min(blocks, SLOW_BLOCKS))
         # The regulariser changes no answer of ML, and finds it sooner.
         quick = each.replace(regularise=True) if each.has_search else each

@@ -109,7 +109,7 @@ def summarise(label: str, entries: Iterable[str]) -> Iterator[str]:
     """Entries of the form "kind: what" as a line for each kind, which names the first few."""
     for kind, group in itertools.groupby(entries, lambda entry: entry.partition(": ")[0]):
         names = [entry.partition(": ")[2] for entry in group]
-        more = f"; and {len(names) - _NAMED} more" * (len(names) > _NAMED)
+        more = f"; and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
         yield f"{label}: {kind}: {'; '.join(names[:_NAMED])}{more}"
 
 

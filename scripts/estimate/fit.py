@@ -96,7 +96,7 @@ def check(measured: Measured) -> None:
         for name, design in HELD_OUT.items():
             true = total(map(Area._make, measured[f"{name} {family}"].values()))
             pairs = zip(true, estimate_area(design, family=family).area, strict=True)
-            cells = [f"{y:,}" + f" ({x / max(y, 1) - 1:+.1%})" * (x != y) for y, x in pairs]
+            cells = [f"{y:,}" + (f" ({x / max(y, 1) - 1:+.1%})" if x != y else "") for y, x in pairs]
             print(f"| {name} | {family} | {' | '.join(cells)} |")
 
 

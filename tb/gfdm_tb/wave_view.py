@@ -14,7 +14,7 @@ def write_view(waves: Path, design: Design, top: str, module: str, overwrite: bo
     lines = [f'[dumpfile] "{waves}"', _BIT, f"{module}.aclk", f"{module}.aresetn"]
     for signal in stage_signals(design, top):
         spec, stream = signal.field.stage.format, f"{module}.{signal.stream}"
-        bits = f"[{spec.width - 1}:0]" * (spec.width > 1)
+        bits = f"[{spec.width - 1}:0]" if spec.width > 1 else ""
         lines += [_TITLE, f"-{signal.field.stage.name} {spec}", _BIT, f"{stream}_valid", f"{stream}_ready"]
         lines += [
             _SIGNED if spec.signed else _UNSIGNED,

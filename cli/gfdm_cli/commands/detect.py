@@ -90,6 +90,6 @@ def detect(
         },
         f"Wrote {output}: labels {list(found.symbols.shape)}, {describe_stimulus(found.stimulus)}\n"
         + describe_counts(found.vectors, found.cut_short, found.overflows)
-        + counted * (found.errors is not None),
+        + (counted if found.errors is not None else ""),
         as_json=as_json,
     )

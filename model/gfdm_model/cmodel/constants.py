@@ -51,7 +51,7 @@ def axes_text(stage: Stage) -> str:
 
 def _stage(stage: Stage) -> Group:
     sizes = {f"{stage.name}_codes": code_count(stage), f"{stage.name}_parts": stage.parts}
-    axes = f" [{axes_text(stage)}{', part 2' * stage.is_complex}]" * bool(stage.inner_axes)
+    axes = f" [{axes_text(stage)}{', part 2' if stage.is_complex else ''}]" if stage.inner_axes else ""
     return Group(sizes | _format(stage.name, stage.format), stage.name + axes)
 
 

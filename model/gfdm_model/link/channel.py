@@ -34,7 +34,7 @@ def tap_powers(
         raise InputError(
             f"the last path of {profile} comes after {seconds.max() * 1e9:g} ns, which is {taps.max()} "
             f"samples at {rate / 1e6:g} MHz, and the prefix has {design.cyclic_prefix}: "
-            "lengthen the prefix, or lower the sample rate" + " or the delay spread" * bool(delay_spread)
+            "lengthen the prefix, or lower the sample rate" + (" or the delay spread" if delay_spread else "")
         )
     power = np.bincount(taps, 10 ** (np.array(powers_db) / 10)).astype(np.float64)
     return power / power.sum()

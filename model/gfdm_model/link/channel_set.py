@@ -82,8 +82,7 @@ class ChannelSet:
                 raise InputError(
                     f"channel {dropped.argmax()} has {dropped.max():.1%} of its power outside the "
                     f"{prefix + 1} taps that the prefix allows; the limit is {MAX_DROPPED_POWER:.0%}"
-                    + ". Without tones, a response must be fft(taps, D)"
-                    * (self._tones is None)
+                    + (". Without tones, a response must be fft(taps, D)" if self._tones is None else "")
                 )
             kept = taps[..., : prefix + 1]
             kept = kept / np.sqrt((np.abs(kept) ** 2).sum(axis=-1).mean())

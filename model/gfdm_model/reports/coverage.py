@@ -19,7 +19,7 @@ def coverage_text(result: Coverage) -> str:
         rows.append([kind, *map(str, figures)])
         notes += [f"cannot occur: {kind}, {event.name}: {event.impossible}" for event in excused]
         if missed:
-            more = f", and {len(missed) - _NAMED} more" * (len(missed) > _NAMED)
+            more = f", and {len(missed) - _NAMED} more" if len(missed) > _NAMED else ""
             notes.append(f"missed: {kind}: {', '.join(missed[:_NAMED])}{more}")
     table = text_table(("event", "listed", "reached", "cannot occur", "missed", "fewest hits"), rows)
     return "\n".join([table, *notes, f"{len(result.missed)} of {len(result.events)} events missed"])

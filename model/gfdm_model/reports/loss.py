@@ -85,7 +85,7 @@ def _target_of(loss: Loss) -> str:
 def verdict_as_text(loss: Loss, max_loss_db: float) -> str:
     if loss.within(max_loss_db):
         return "PASSED"
-    few = f"; a verdict needs {VERDICT_CHANNELS} channels" * (loss.channels < VERDICT_CHANNELS)
+    few = f"; a verdict needs {VERDICT_CHANNELS} channels" if loss.channels < VERDICT_CHANNELS else ""
     return f"FAILED: not shown to be within {max_loss_db:g} dB{few}"
 
 
@@ -112,7 +112,7 @@ def loss_as_text(loss: Loss) -> str:
 def sweep_as_text(sweep: LossSweep) -> str:
     rows = [[str(value), *loss_cells(loss)] for value, loss in sweep.losses.items()]
     first = next(iter(sweep.losses.values()))
-    worst = "\nEach row is that of the worst modulation." * bool(first.parts)
+    worst = "\nEach row is that of the worst modulation." if first.parts else ""
     return f"{_title(sweep)}\n" + text_table((_swept(sweep), *loss_heading(first.algorithm)), rows) + worst
 
 

@@ -24,7 +24,7 @@ def score_lines(result: Score) -> list[str]:
     lines += [f"warning: {warning}" for warning in result.warnings]
     counts = f"{result.compared} {_UNITS.get(result.by, 'words')} compared, "
     counts += f"{result.errors} errors" if result.by == "errors" else f"{result.mismatches} mismatches"
-    counts += f", {result.tolerated} more within the tolerance" * bool(result.tolerated)
+    counts += f", {result.tolerated} more within the tolerance" if result.tolerated else ""
     lines.append(f"{'PASSED' if result.passed else 'FAILED'}: {counts if result.compared else 'a bad dump'}")
     return [printable(line) for line in lines]
 

@@ -27,4 +27,4 @@ def _csv_cell(value: object) -> object:
     if not isinstance(value, str):
         return value
     # A spreadsheet would run such a cell as a formula.
-    return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    return ("'" if value.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(value)

@@ -144,7 +144,7 @@ def _offset(stage: Stage, words: Codes, got: Codes) -> list[str]:
         return []
     if _error(stage, moved, got[kept]) >= _LEFT_OVER * _error(stage, words[kept], got[kept]):
         return []
-    count = f"{abs(lag)} word{'s' * (abs(lag) > 1)}"
+    count = f"{abs(lag)} word{'s' if abs(lag) > 1 else ''}"
     return [f"a latency offset: it is {count} {'late' if lag > 0 else 'early'}"]
 
 

@@ -91,7 +91,7 @@ class ErrorJudge:
             if name not in self._links
         ]
         for name, link in self._links.items():
-            found, label = link.judge(ordered), f"{name}: " * design.has_modulation_list
+            found, label = link.judge(ordered), f"{name}: " if design.has_modulation_list else ""
             comparisons += found.comparisons
             faults += [label + each for each in dict.fromkeys(found.faults)]
             warnings += [label + each for each in found.warnings]

@@ -166,7 +166,7 @@ def _value_judge(
             f"this set's {stage.name} is another design's, and not the model's: use the original set"
         )
     if tolerance and stage.name in UNORDERED_STAGES:
-        hint = ": judge it by distance" * (stage.name in LABEL_STAGES)
+        hint = ": judge it by distance" if stage.name in LABEL_STAGES else ""
         raise InputError(f"{stage.name} holds no magnitudes, so a tolerance in LSBs means nothing{hint}")
     # A tolerance of full scale would pass a dump of zeros.
     limit = real_number(f"the tolerance for {stage.name}", tolerance or 0, 0, max(stage.format.high - 1, 0))

@@ -54,7 +54,7 @@ def by_value(result: Score, vectors: VectorSet, got: Reals, *, has_tolerance: bo
     if result.min_sqnr_db is not None and stage.per_block and (wrong.size or faults):
         overflowed = np.count_nonzero(is_wrong[vectors.stages["saturated"] > 0])
         causes = (f"{overflowed} of the mismatches are in blocks where the model itself overflowed",)
-        result = dataclasses.replace(result, causes=causes * bool(overflowed))
+        result = dataclasses.replace(result, causes=causes if overflowed else ())
     return dataclasses.replace(result, max_error=math.ceil(errors.max() - _FLOAT_ERROR), sqnr_db=sqnr)
 
 

@@ -14,7 +14,9 @@ def clipping_warnings(
         return  # they clip on purpose
     if clipped := [f"{name} {overflows[name]}" for name in INPUT_SIGNALS if overflows.get(name)]:
         knob = "--level" if stimulus.get("kind") == "simulated" else "--gain"
-        unflagged = ". N0 saturates, which the `saturated` flag does not show" * bool(overflows.get("noise"))
+        unflagged = (
+            ". N0 saturates, which the `saturated` flag does not show" if overflows.get("noise") else ""
+        )
         cure = f"lower {knob}, or widen the format"
         yield f"the input is clipped (overflows: {', '.join(clipped)}): {cure}{unflagged}"
     elif full_scale:

@@ -48,7 +48,8 @@ def describe_packing(vectors: VectorSet, written: Mapping[str, Sequence[str]], p
         channels=vectors.channels,
         blocks=vectors.blocks,
         allocation=f"\nThe A = {design.active_count} active subcarriers are {design.active}, in data order."
-        * bool(design.active),
+        if design.active
+        else "",
         modulation=" or ".join(design.modulations),
         package=package,
         given="".join(

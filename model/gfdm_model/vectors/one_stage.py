@@ -100,7 +100,7 @@ def _codes(stage: Stage, given: Any) -> Codes:
     wanted = inner + (2,) * has_parts
     outer = values.shape[: max(values.ndim - len(wanted), 0)]
     if values.shape[len(outer) :] != wanted or len(outer) > 1 + stage.per_block or 0 in outer:
-        parts = ", and be complex or end in (real, imaginary)" * has_parts
+        parts = ", and be complex or end in (real, imaginary)" if has_parts else ""
         raise InputError(
             f"{stage.name} must have the axes [{stage.described_axes}]{parts}; its shape is {values.shape}"
         )

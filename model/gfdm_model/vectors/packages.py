@@ -112,7 +112,7 @@ def _systemverilog_constants(groups: Iterable[Group]) -> str:
         lambda name, n: (
             f"  localparam int {name} = {n};"
             if abs(n) < 1 << 31
-            else f"  localparam longint {name} = {'-' * (n < 0)}64'sd{abs(n)};"
+            else f"  localparam longint {name} = {'-' if n < 0 else ''}64'sd{abs(n)};"
         ),
     )
 
@@ -132,7 +132,7 @@ def c_constants(groups: Iterable[Group], prefix: str) -> str:
 
 def _listing(groups: Iterable[Group], comment: str, line: Callable[[str, int], str]) -> str:
     return "\n".join(
-        f"{comment.format(group.comment)}\n" * bool(group.comment)
+        (f"{comment.format(group.comment)}\n" if group.comment else "")
         + "".join(f"{line(name.upper(), n)}\n" for name, n in group.values.items())
         for group in groups
     )

@@ -72,7 +72,10 @@ def _summary(design: Design, top: str, name: str) -> Iterator[str]:
         ("cyclic prefix", design.cyclic_prefix),
         ("transmit antennas, T", design.transmit),
         ("receive antennas, R", design.receive),
-        ("modulation", " or ".join(design.modulations) + ", for each channel" * design.has_modulation_list),
+        (
+            "modulation",
+            " or ".join(design.modulations) + (", for each channel" if design.has_modulation_list else ""),
+        ),
         ("filter", f"{shape}, from bin {design.first_bin}"),
         ("output", "labels and LLRs" if design.soft_output else "labels"),
         ("search budget", "none" if design.node_budget == "none" else budget)
@@ -193,8 +196,7 @@ def _values(design: Design, ports: Ports) -> Iterator[str]:
         yield "### Labels"
         for name, qam in zip(design.modulations, design.constellations, strict=True):
             yield (
-                f"**{name}.** "
-                * design.has_modulation_list
+                (f"**{name}.** " if design.has_modulation_list else "")
                 + "As in 3GPP TS 38.211, with b0 the most significant bit. "
                 f"The transmitted symbol is the point divided by √{qam.energy}."
             )
@@ -235,7 +237,7 @@ def _timing(design: Design, top: str, ports: Ports) -> Iterator[str]:
     yield _table(("bound", "value", "meaning"), rows)
     if "symbols" in {field.stage.name for field in ports.output.fields} and ports.data:
         bits = design.data_size * design.transmit * design.constellation.bits
-        largest = f", with {design.modulations[-1]}" * design.has_modulation_list
+        largest = f", with {design.modulations[-1]}" if design.has_modulation_list else ""
         rate = bits / bounds.cycles_per_block
         yield f"A block is {bits} bits, so the throughput is {rate:.3g} bits a clock at the slowest{largest}."
     if ports.channel and ports.data:

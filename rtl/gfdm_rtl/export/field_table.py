@@ -17,7 +17,7 @@ def field_rows(port: Port) -> list[tuple[object, ...]]:
 
 def _slices(port: Port, field: Field) -> list[str]:
     stage = field.stage
-    stride = f"{stage.parts * stage.part_bits}*e + " * (field.entries > 1)
+    stride = f"{stage.parts * stage.part_bits}*e + " if field.entries > 1 else ""
     starts = [port.offset(field) + part * stage.part_bits for part in range(stage.parts)]
     return [*(f"`[{stride}{start} +: {stage.format.width}]`" for start in starts), ""][:2]
 
@@ -49,7 +49,12 @@ def _term(letter: str, values: Codes) -> str:
     if scale < 0 or (values != counts % radix * scale).any():
         return _bit_reversed(letter, values) or f"{values.tolist()}[{letter}]"
     wraps = int(counts[-1]) >= radix
-    return letter + f" // {run}" * (run > 1) + f" % {radix}" * wraps + f" * {scale}" * (scale > 1)
+    return (
+        letter
+        + (f" // {run}" if run > 1 else "")
+        + (f" % {radix}" if wraps else "")
+        + (f" * {scale}" if scale > 1 else "")
+    )
 
 
 def _bit_reversed(letter: str, values: Codes) -> str | None:

@@ -9,7 +9,7 @@ _VAGUE = re.compile(r"\b(?:_\d+_?|(unrounded|rounded|overflows)(?:_\d+)?)\b")
 
 
 def _unused(name: str, taken: set[str]) -> str:
-    free = next(each for n in itertools.count(1) if (each := name + f"_{n}" * (n > 1)) not in taken)
+    free = next(each for n in itertools.count(1) if (each := name + (f"_{n}" if n > 1 else "")) not in taken)
     taken.add(free)
     return free
 

@@ -27,6 +27,10 @@ def stage_signals(design: Design, top: str) -> list[StageSignal]:
     inside = {"receiver": [block.name for block in blocks_of(design) if block.ports], "detector": detector}
     streams = {f"core.{top}_{name}": getattr(packing(design, top), name) for name in ("channel", "data")}
     for name in inside.get(top, [top]):
-        scope = "core" + ".detector" * (top == "receiver" and name in detector) + f".{name}" * (name != top)
+        scope = (
+            "core"
+            + (".detector" if top == "receiver" and name in detector else "")
+            + (f".{name}" if name != top else "")
+        )
         streams[f"{scope}.{name}_output"] = packing(design, name).output
     return [StageSignal(stream, field) for stream, port in streams.items() if port for field in port.fields]

@@ -244,7 +244,11 @@ def _other(design: Design, link: Link, clock: float, device: Device | None) -> s
     found = _planned(changed, link, clock, device)
     if found.passed:
         own = ", ".join(name for name, key in KEYS.items() if key.algorithm == design.algorithm)
-        caution = ". It is not ML, and its loss was not measured: gfdm loss gives the gap" * design.has_search
+        caution = (
+            ". It is not ML, and its loss was not measured: gfdm loss gives the gap"
+            if design.has_search
+            else ""
+        )
         return (
             f'Yes, it would keep up and fit: set algorithm = "{other}", and take out any of {own} '
             f"and the formats of signals that it lacks{caution}"

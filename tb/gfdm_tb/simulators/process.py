@@ -34,7 +34,7 @@ def clean_environment() -> dict[str, str]:
 def describe_status(status: int) -> str:
     if status >= 0:
         return f"ended with status {status}"
-    hint = ", as happens when memory runs out" * (status == -signal.SIGKILL)
+    hint = ", as happens when memory runs out" if status == -signal.SIGKILL else ""
     return f"was ended by signal {-status} ({signal.strsignal(-status)}){hint}"
 
 

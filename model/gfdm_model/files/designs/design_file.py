@@ -75,7 +75,7 @@ def design_text(preset: str = "small") -> str:
     lines = [_HEADING.format(preset=preset), *([_LEAN_NOTE] if "version" in chosen else [])]
     lines.append(f"version = {tables.pop('version')}")
     for table, entries in tables.items():
-        lines += ["", f"[{table}]", *[_FORMATS_NOTE] * (table == "formats")]
+        lines += ["", f"[{table}]", *([_FORMATS_NOTE] if table == "formats" else [])]
         for key, value in entries.items():
             setting = f"{key} = {json.dumps(value['format'] if table == 'formats' else value)}"
             comment = SIGNALS[key].meaning if table == "formats" else KEYS[key].comment

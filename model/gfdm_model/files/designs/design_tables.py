@@ -7,7 +7,6 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.keys import KEYS, SECTIONS
 from gfdm_model.design.migrations import checked_version
 from gfdm_model.design.signals import SIGNALS
-from gfdm_model.design.values import SPHERE
 from gfdm_model.errors import InputError, misspelt
 
 _TABLES = {**SECTIONS, "formats": list(SIGNALS)}
@@ -20,8 +19,6 @@ def design_to_tables(design: Design) -> dict[str, Any]:
     for table, keys in SECTIONS.items():
         values = {key: getattr(design, key) for key in keys if KEYS[key].serves(design)}
         tables[table] = {key: value for key, value in values.items() if value is not None}
-    if design.algorithm == SPHERE:
-        del tables["detector"]["algorithm"]  # so that release 0.1.0 can read a design of its version
     if design.has_modulation_list:
         tables["waveform"]["modulation"] = list(design.modulations)
     if not isinstance(design.filter, str):

@@ -44,7 +44,7 @@ def parse_dump_table(stage: Stage, text: str, source: PathLike, options: DumpOpt
     if not options.columns and len(chosen) not in (1, stage.parts):
         raise InputError(
             f"{source} has {len(chosen)} columns that could hold {stage.name}"
-            + f" ({listed(chosen_names)})" * bool(names)
+            + (f" ({listed(chosen_names)})" if names else "")
             + ": pick them with --columns, and a strobe with --valid"
         )
     if stage.is_complex and len(chosen) > 2:

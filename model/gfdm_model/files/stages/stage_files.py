@@ -137,7 +137,10 @@ def _parse_table(stage: Stage, data: bytes, source: PathLike, options: DumpOptio
             "Pick it with --columns"
         )
     return as_codes(
-        stage, values, source, ". If they are printed unsigned, give --radix 10" * stage.format.signed
+        stage,
+        values,
+        source,
+        ". If they are printed unsigned, give --radix 10" if stage.format.signed else "",
     )
 
 

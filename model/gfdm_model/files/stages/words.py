@@ -30,7 +30,7 @@ def read_word(token: str, radix: int, place: str) -> int:
     except ValueError:
         raise InputError(f"{place}: {token[:40]!r} is not {_RADIX_NAMES[radix]} word") from None
     if value >> 64:
-        hint = ": if the words are binary, give --radix 2" * (radix > 2 and set(token) <= set("01_"))
+        hint = ": if the words are binary, give --radix 2" if radix > 2 and set(token) <= set("01_") else ""
         raise BadDump(f"{place}: {token[:40]!r} is too wide{hint}")
     return value
 
@@ -86,5 +86,5 @@ def _way_out(stage: Stage, words: Words) -> str:
     fitting = [name for name, layout in others.items() if not _unpacked(stage, words, layout)[1].size]
     if not fitting:
         return "If the words have another radix or layout, give --radix or --layout"
-    high = f", or {fitting[0]},real-high if the real part is on top" * stage.is_complex
+    high = f", or {fitting[0]},real-high if the real part is on top" if stage.is_complex else ""
     return f"Every word would fit --layout {fitting[0]}{high}; --radix sets another radix"

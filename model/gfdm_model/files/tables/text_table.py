@@ -164,7 +164,7 @@ def _check_decimal_marks(rows: list[tuple[int, str]], separator: str | None, sou
     shown: set[str] = set()
     for line_number, line in rows:
         if separator == "," and '"' not in line:
-            shown.update("." * ("." in line))
+            shown.update("." if "." in line else "")
             continue
         for found in _FRACTION.finditer(" ".join(_cells(line, separator))):
             whole, mark, fraction = found.groups()

@@ -28,7 +28,9 @@ def check_invertible(design: Design) -> None:
         return check_size(design)
     gains = np.abs(filter_gains(design))
     if lost := np.count_nonzero(gains <= _SINGULAR * gains.max()):
-        cause = " (rc is singular when subcarriers and subsymbols are both even)" * (design.filter == "rc")
+        cause = (
+            " (rc is singular when subcarriers and subsymbols are both even)" if design.filter == "rc" else ""
+        )
         raise InputError(
             f"the transmit matrix is singular, with rank {gains.size - lost} of {gains.size}{cause}, "
             "so zero forcing does not exist: use mmse"

@@ -31,7 +31,9 @@ def goal_of(found: WordLengths) -> str:
 def subject_of(found: WordLengths) -> str:
     design, device = found.start, f", for the {found.device.name}" if found.device else ""
     shape = f"K = {design.subcarriers}, M = {design.subsymbols}, {design.transmit}x{design.receive}"
-    kind = f"{' and '.join(design.modulations)}, {design.algorithm}" + ", soft output" * design.soft_output
+    kind = f"{' and '.join(design.modulations)}, {design.algorithm}" + (
+        ", soft output" if design.soft_output else ""
+    )
     name = printable(found.source or "a design")
     return f"{name} ({shape}, {kind}){device}, with seed {found.settings['seed']}"
 
@@ -80,7 +82,7 @@ def formats_table(found: WordLengths, best: Confirmed) -> Table:
             own = [f"{table[w]:.3f}" if w in table else "-" for w in (spec.width, spec.width - 1)]
         peak = f"{found.peaks[name]:.3g}" if name in found.peaks else "-"
         rules = [spec.rounding] * bool(found.device)
-        span = f"{'±' * spec.signed}{(spec.high + 1) * spec.lsb:g}"
+        span = f"{'±' if spec.signed else ''}{(spec.high + 1) * spec.lsb:g}"
         rows.append([name, *(str(each.formats[name]) for each in designs.values()), *rules, span, peak, *own])
     heading = (
         "signal",
@@ -169,7 +171,7 @@ def warnings_of(found: WordLengths) -> list[str]:
         [f"The envelope allows an overflow rate of {rate:g}."] * (rate > 0)
         + _shortages(found)
         + [
-            f"{'The pinned ' * (name in pins)}{name} = {spec} clips: the envelope reaches {peak:.3g}."
+            f"{'The pinned ' if name in pins else ''}{name} = {spec} clips: the envelope reaches {peak:.3g}."
             for name, spec in (found.best.design.formats.items() if found.best else ())
             if clips(spec, peak := found.peaks.get(name, 0))
         ]

@@ -20,8 +20,8 @@ def blame(
 ) -> Blame:
     """Lifts each constraint alone, and all together. `loss` is that of the family's widest design."""
     settings, meter, _ = condition
-    kind = f"{settings['profile']} channels" + f" with {settings.get('modulation')}" * (
-        "modulation" in settings
+    kind = f"{settings['profile']} channels" + (
+        f" with {settings.get('modulation')}" if "modulation" in settings else ""
     )
     failure = f"on {kind} at {settings['level_db']:+g} dB the widest formats give "
     failure += str(loss_failure(loss, max_loss_db))

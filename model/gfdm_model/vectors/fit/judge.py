@@ -54,7 +54,7 @@ def fit_warnings(design: Design, capture: Capture, screen: Screen, *, floating: 
     looks = [look for look in looks if look.excerpt.channel not in named]
     if wrong := [look for look in looks if look.misfits or (look.has_wrong_power and not is_acquired)]:
         others = len({look.excerpt.channel for look in wrong}) - 1
-        more = f" So do {others} more of the channels that were examined." * bool(others)
+        more = f" So do {others} more of the channels that were examined." if others else ""
         yield f"{_figures(wrong[0])}.{more} {_ACQUIRED if is_acquired else _cause_of(wrong[0])}"
     elif hidden := not is_acquired and _hidden_slip(plain):
         yield hidden

@@ -28,7 +28,9 @@ def usual_slips(excerpts: Sequence[Excerpt], *, widely: bool) -> Slips:
     for shift in sorted(shifts - {0}, key=abs):
         way, change = ("later", "raise") if shift > 0 else ("earlier", "lower")
         cause = f"each block starts {_samples(abs(shift))} {way}: {change} --offset by {abs(shift)}"
-        cause += f", or raise it by {design.block_samples + shift} if the first block is cut" * (shift < 0)
+        cause += (
+            f", or raise it by {design.block_samples + shift} if the first block is cut" if shift < 0 else ""
+        )
         yield cause, functools.partial(_moved, shift=shift, drift=0)
     if design.subsymbols > 1:
         for first_bin in dict.fromkeys((design.first_bin + 1, design.first_bin - 1, 0)):
@@ -62,7 +64,7 @@ def wrong_scale(power: float) -> tuple[str, Cure]:
 
 
 def _samples(count: int) -> str:
-    return f"{count} sample{'s' * (count > 1)}"
+    return f"{count} sample{'s' if count > 1 else ''}"
 
 
 def _channel(change: Callable[[np.ndarray], np.ndarray]) -> Cure:
