@@ -121,7 +121,7 @@ def test_faded_data_and_a_dc_offset_make_no_phantom(design):
     faded = sum(np.roll(link.clean, delay, axis=0) for delay in range(4)) / 2
     recording = faded + 0.04 + 0.02 * noise(len(faded))[:, : design.receive]
     capture = acquire(design, recording, blocks=1)
-    assert capture.left_out == () and capture.channels == 60
+    assert capture.warnings == () and capture.channels == 60
 
 
 def test_lost_samples_cost_one_burst_and_sent_follows_the_bursts():
@@ -176,7 +176,7 @@ def test_a_burst_that_is_cut_short_or_broken_is_reported_and_left_out(tmp_path):
     gap = [{"core:sample_start": 0}, {"core:sample_start": int(starts[1]) + 900, "core:global_index": 10**6}]
     save_sigmf(tmp_path / "y.sigmf-meta", recording, captures=gap)
     capture = read_capture(samples=tmp_path / "y.sigmf-meta", design=DESIGN, preamble="default", blocks=4)
-    assert capture.channels == 2 and "spans a gap" in capture.left_out[0]
+    assert capture.channels == 2 and "spans a gap" in capture.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -48,6 +48,15 @@ def fault_of(arrival: Arrival, payload: Payload, setting: Callable[[bool], Fault
     return Fault(cause.name, f"does not fit, by {excess:.1f} dB over the recording's noise: {cause.text}")
 
 
+def late_antenna(arrival: Arrival) -> Fault | None:
+    delays = arrival.lock.alignment.origins - arrival.lock.origin
+    is_heard = arrival.snr_each.sum(axis=1) > 1
+    if not is_heard.all() or delays.max() <= max(arrival.estimator.design.cyclic_prefix // 2, 2):
+        return None
+    text = f"is about {delays.max()} samples late on receive antenna {delays.argmax()}, which is corrected"
+    return Fault("late antenna", text)
+
+
 def _weak_antenna(arrival: Arrival, payload: Payload) -> Fault | None:
     from scipy.special import fdtri
 

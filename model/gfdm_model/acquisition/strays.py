@@ -5,11 +5,17 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gfdm_model.acquisition.arrival import Arrival
+from gfdm_model.acquisition.causes import Fault
 from gfdm_model.acquisition.synchronise import summed_powers
 
 _SEGMENT, _PIECE = 64, 1024  # samples, and segments
 _SHORTEST, _LONGEST = 0.75, 1.3  # of a burst
 _TIMES_NOISE, _OF_SIGNAL = 2.0, 0.05
+
+STRAY = Fault(
+    "stray",
+    "is as long as a burst, but lacks the preamble: it is disturbed, or needs a wider --max-frequency-offset",
+)
 
 
 def stray_signals(like: Arrival, starts: Sequence[int], length: int) -> Iterator[int]:
