@@ -67,8 +67,10 @@ def plant(file, right, wrong):
     "name", [pytest.param(name, marks=IN_CI if name == "two-stage" else pytest.mark.full) for name in DESIGNS]
 )
 def test_the_scoreboard_checks_our_rtl(name, tmp_path):
-    write_cmodel(DESIGNS[name], tmp_path)
-    (tmp_path / "rtl.v").write_text(generate_verilog(DESIGNS[name]))
+    # A stuck lowest bit changes a hard label within 60 blocks only if samples are as coarse as version 1's.
+    design = DESIGNS[name].replace(version=1) if name == "hard" else DESIGNS[name]
+    write_cmodel(design, tmp_path)
+    (tmp_path / "rtl.v").write_text(generate_verilog(design))
     (tmp_path / "faulty.sv").write_text(FAULTY)
     heading = (tmp_path / "examples/gfdm_scoreboard_bench.sv").read_text().replace("\\\n//", "")
     build, play = re.findall(r"^// +\$ (.*)", heading, re.MULTILINE)

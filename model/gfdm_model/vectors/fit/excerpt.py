@@ -16,6 +16,7 @@ VECTORS = 1024  # about so many in an excerpt
 _LEAST_BLOCKS, _MOST_BLOCKS = 4, 64
 # A signal that does not fit has no near leaf, so its search would go on for very long.
 NODES_FOR_EACH_LEVEL = 128
+_ESTIMATE_ERROR = 1e-3  # of the signal
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,13 @@ class Excerpt:
     def residuals(self, nodes_for_each_level: int = NODES_FOR_EACH_LEVEL) -> Reals:
         """[block, subcarrier]: the mean of |y − F·x|² over the rows, for the nearest x that is found."""
         (received, matrix), points = self.problem(), self.design.constellation.points
-        q, r, order = sorted_qr(matrix, math.sqrt(self.noise_variance))
+        # Any regulariser leaves the answer ML. Without one, an estimate's error makes the search very long.
+        variance = max(
+            self.noise_variance, _ESTIMATE_ERROR * float(np.mean(np.abs(matrix) ** 2)) * matrix.shape[2]
+        )
+        q, r, order = sorted_qr(matrix, math.sqrt(variance))
         rotated = np.ascontiguousarray((received.swapaxes(0, 1) @ q.conj()).swapaxes(0, 1))
-        penalty = self.noise_variance * (np.abs(points).max() ** 2 - np.abs(points) ** 2)
+        penalty = variance * (np.abs(points).max() ** 2 - np.abs(points) ** 2)
         labels, *_ = search(
             r, rotated, points, penalty, nodes_for_each_level * self.design.levels, None, np.inf
         )
