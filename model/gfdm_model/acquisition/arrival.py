@@ -42,9 +42,8 @@ class Arrival(NamedTuple):
         return float(np.vdot(self.response, self.response).real) / self.response[:, 0].size
 
     def block_power(self, block: int) -> float:
-        design = self.estimator.design
-        first = self.estimator.preamble.shape[1] + block * design.block_samples + design.cyclic_prefix
-        return float(mean_powers(self.lock.alignment.read(self.stream, first, design.block_size)).mean())
+        first, size = self.estimator.body_start(block), self.estimator.design.block_size
+        return float(mean_powers(self.lock.alignment.read(self.stream, first, size)).mean())
 
     @property
     def freedom(self) -> float:

@@ -87,7 +87,7 @@ def _weak_antenna(arrival: Arrival, payload: Payload) -> Fault | None:
 
 
 def _clipping(arrival: Arrival, payload: Payload) -> Fault | None:
-    length = arrival.estimator.preamble.shape[1] + len(payload.track.notes) * payload.design.block_samples
+    length = arrival.estimator.burst_length(len(payload.track.notes))
     shares = []
     for parts in arrival.stream.as_converted(arrival.start, length).view(np.float64):
         _, counts = np.unique(parts, return_counts=True)

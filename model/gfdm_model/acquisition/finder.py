@@ -20,11 +20,8 @@ from gfdm_model.link.raw_stream import RawStream
 _WIDER, _TRUSTED = 1.0, 0.3
 _LEAST_SLOPE_SHARE = 0.1
 _ALIAS, _MOST_ALIASES, _TRIAL_BLOCKS = 0.55, 16, 2  # an alias has so much of the preamble's own correlation
-_PART, _MISSING, _DEVIATIONS = (
-    1 / 4,
-    0.6,
-    4.5,
-)  # a part of the preamble is missing if it has so little of the fit
+# A part of the preamble is missing if it has so little of the fit.
+_PART, _MISSING, _DEVIATIONS = 1 / 4, 0.6, 4.5
 
 
 class Finder:

@@ -35,14 +35,9 @@ def does_harm(rate: float, unharmed: float) -> bool:
 
 
 def misfit_of(arrival: Arrival, payload: Payload) -> Misfit | None:
-    design, blocks, steering = payload.design, len(payload.track.notes), payload.steering
-    own, scale = (
-        Level(arrival.noise_variance, arrival.freedom),
-        steering.noise_variance / arrival.noise_variance,
-    )
-    floor = noise_floor(arrival, arrival.estimator.preamble.shape[1] + blocks * design.block_samples)
-    tone = tone_share(arrival)[0]
-    floor = min(floor, own, key=lambda each: each.most)
+    design, steering, own = payload.design, payload.steering, Level(arrival.noise_variance, arrival.freedom)
+    scale, tone = steering.noise_variance / own.power, tone_share(arrival)[0]
+    floor = min(noise_floor(arrival, own, len(payload.track.notes)), own, key=lambda each: each.most)
     floor = floor._replace(power=max(min(floor.power, own.power * (1 - tone)), 1e-9 * own.power))
     preamble = own.power if tone or own.is_above(floor) else floor.power
     alone, noises = _block_noises(payload, floor._replace(power=floor.power * scale)) / scale

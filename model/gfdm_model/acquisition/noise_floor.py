@@ -28,15 +28,15 @@ class Level(NamedTuple):
     def most(self) -> float:
         return self.power * math.exp(DEVIATIONS / math.sqrt(self.freedom))
 
-    def is_above(self, other: "Level", deviations: float = DEVIATIONS) -> bool:
-        chance = deviations * math.sqrt(1 / self.freedom + 1 / other.freedom)
+    def is_above(self, other: "Level") -> bool:
+        chance = DEVIATIONS * math.sqrt(1 / self.freedom + 1 / other.freedom)
         return self.power > other.power * SLACK * math.exp(chance)
 
 
-def noise_floor(arrival: Arrival, length: int) -> Level:
-    """For a burst of `length` samples, at the scale of N0. Other signals there can only raise it."""
-    estimator, own = arrival.estimator, Level(arrival.noise_variance, arrival.freedom)
-    edges = ((-estimator.margin, -1), (length + estimator.design.cyclic_prefix + estimator.margin, 1))
+def noise_floor(arrival: Arrival, own: Level, blocks: int) -> Level:
+    """At the scale of `own`, which is the burst's N0. Other signals there can only raise it."""
+    estimator = arrival.estimator
+    edges = ((-estimator.margin, -1), (estimator.body_start(blocks) + estimator.margin, 1))
     gaps = list[Level]()
     for level in (_in_gap(arrival, *edge) for edge in edges):
         gaps += [level] if level and not level.is_above(own) else []

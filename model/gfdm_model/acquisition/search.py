@@ -17,11 +17,8 @@ _LEAST_FFT, _FFT_PREAMBLES = 1 << 13, 6
 # Single precision leaves this much beside a signal, and digital silence must not make it a peak.
 _FLOOR = 1e-9
 _SEGMENT = 32  # samples that share a gain
-_QUIET, _LOUD, _RANGE = (
-    0.1,
-    0.9,
-    1e-4,
-)  # an antenna's floor is its quiet segments' power, within this of its loud
+# An antenna's floor is its quiet segments' power, within this range of its loud ones'.
+_QUIET, _LOUD, _RANGE = 0.1, 0.9, 1e-4
 
 
 class Candidate(NamedTuple):

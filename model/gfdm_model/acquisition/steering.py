@@ -11,6 +11,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
 from gfdm_model.design.steps import per_design
 from gfdm_model.floating.decouple import channel_matrices
+from gfdm_model.floating.search import penalties
 from gfdm_model.floating.sorted_qr import sorted_qr
 
 _VALUES = 256  # received values that are decided in each block. Their noise adds 0.02 dB
@@ -65,14 +66,13 @@ def steering_for(
     # Wrong decisions follow the phase.
     slopes = 1 - 4 * qam.peak / (qam.peak + 1) * margins * np.exp(-(margins**2) / 2) / math.sqrt(2 * math.pi)
     steers = (margins > _RELIABLE) | (variances.min(axis=1) > _LINEAR_LOSS * searched) & (margins > 1)
-    energies = np.abs(qam.points) ** 2
     return Steering(
         matrix=np.take_along_axis(matrix, order[:, None], axis=-1),
         q=q,
         r=r,
         order=order,
         points=qam.points,
-        penalty=noise_variance * (energies.max() - energies),
+        penalty=penalties(qam.points, noise_variance),
         nodes=_NODES_FOR_EACH_LEVEL * design.levels,
         angles=_angles(design)[chosen],
         noise_variance=noise_variance,

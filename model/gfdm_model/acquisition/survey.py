@@ -63,7 +63,7 @@ class Survey:
             yield whole
         if whole is None:
             raise self._none_whole(unused)
-        length = self._finder.estimator.preamble.shape[1] + self._blocks * self._design.block_samples
+        length = self._finder.estimator.burst_length(self._blocks)
         unused += [(start, STRAY) for start in stray_signals(whole.arrival, sorted(starts), length)]
         self.warnings += [*_grouped(sorted(unused)), *_grouped(faults)]
 

@@ -20,10 +20,8 @@ _SETTLED = 0.01  # of the noise: what the last step of frequency or timing would
 _MOST_ROUNDS, _MOST_MOVES = 16, 6
 _CENTRING = 0.01
 _EDGES = 8  # about so many mixtures of the taps lie at the band's edges
-_DC_DEVIATIONS, _WEIGHT_DEVIATIONS = (
-    2.0,
-    3.0,
-)  # below these, a correction would add more error than it removes
+# Below these, a correction would add more error than it removes.
+_DC_DEVIATIONS, _WEIGHT_DEVIATIONS = 2.0, 3.0
 # Of an antenna's power. Weights for less noise would only set the antennas apart in a fixed-point format.
 _LEAST_NOISE = 1e-4
 
@@ -228,7 +226,7 @@ def _explained(estimator: Estimator, received: Complexes, model: Complexes) -> f
     return float(1 - error @ whitening / max(power @ whitening, 1e-12))
 
 
-def delay_profile(estimator: Estimator, samples: Complexes) -> Reals:
+def _delay_profile(estimator: Estimator, samples: Complexes) -> Reals:
     """[receive, delay]: the power of the preamble's correlation with the samples, from their start on."""
     from scipy import fft
 
@@ -242,7 +240,7 @@ def _own_delays(stream: RawStream, estimator: Estimator, at: Alignment) -> Array
     length, window = estimator.preamble.shape[1], estimator.design.cyclic_prefix + 1
     samples = at.read(stream, -(length // 2), 2 * length + window)
     turn(samples, -2 * np.pi * at.frequency, 0.0)
-    sums = np.cumsum(delay_profile(estimator, samples)[:, : length + window], axis=1)
+    sums = np.cumsum(_delay_profile(estimator, samples)[:, : length + window], axis=1)
     return (sums[:, window:] - sums[:, :-window]).argmax(axis=1) + 1 - length // 2
 
 

@@ -41,7 +41,7 @@ def track(stream: RawStream, estimator: Estimator, at: Alignment, steering: Stee
     for first in range(0, blocks, _BATCH):
         steps = np.full(min(_BATCH, blocks - first), float(design.block_samples))
         if first == 0:
-            middle = estimator.preamble.shape[1] + design.cyclic_prefix + (design.block_size - 1) / 2
+            middle = estimator.body_start(0) + (design.block_size - 1) / 2
             steps[0] = middle - estimator.skipped - (length - 1) / 2
         slip = round(state[DELAY] + state[CLOCK] * steps.sum() / 2)
         spectra = _spectra(stream, estimator, at, first, [slip] * len(steps), [state[FREQUENCY]] * len(steps))
@@ -62,8 +62,7 @@ def _spectra(
     from scipy import fft
 
     design, size = estimator.design, estimator.design.block_size
-    payload = estimator.preamble.shape[1] + design.cyclic_prefix
-    starts = [payload + block * design.block_samples + slip for block, slip in enumerate(slips, first)]
+    starts = [estimator.body_start(block) + slip for block, slip in enumerate(slips, first)]
     earliest, blocks = min(starts), np.empty((len(slips), design.receive, size), np.complex128)
     samples = at.read(stream, earliest, max(starts) - earliest + size)
     for block, start, slip, frequency in zip(blocks, starts, slips, frequencies, strict=True):

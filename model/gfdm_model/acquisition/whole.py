@@ -15,7 +15,7 @@ PARTIAL = Fault("partial", "matches only a part of the preamble")
 def why_not_whole(finder: Finder, arrival: Arrival, next_start: int | None, blocks: int) -> Fault | None:
     stream, estimator, lock = arrival[:3]
     design, slack, preamble = estimator.design, estimator.margin + 1, estimator.preamble.shape[1]
-    start, length = arrival.start, preamble + blocks * design.block_samples
+    start, length = arrival.start, estimator.burst_length(blocks)
     if not finder.is_trusted(lock.alignment.frequency):
         bins = abs(lock.alignment.frequency) * design.block_size
         return Fault(

@@ -7,7 +7,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.values import NODE_LIMIT
 from gfdm_model.floating.decouple import channel_matrices, data_order, received_vectors
 from gfdm_model.floating.llr import LEAST_VARIANCE, clip_level, max_log
-from gfdm_model.floating.search import search
+from gfdm_model.floating.search import penalties, search
 from gfdm_model.floating.sorted_qr import sorted_qr
 
 
@@ -19,9 +19,7 @@ class FloatingReceiver:
         variance = noise_variance if design.regularise else 0.0
         self.matrix = channel_matrices(design, response)
         self.q, self.r, self.order = sorted_qr(self.matrix, np.sqrt(variance))
-        # Regularising adds σ²|x|² to the metric. This takes it out again, and is never negative.
-        energy = np.abs(design.constellation.points) ** 2
-        self._penalty = variance * (energy.max() - energy)
+        self._penalty = penalties(design.constellation.points, variance)
 
     def detect(self, samples: Complexes) -> dict[str, Array]:
         """Samples [block, receive, prefix + D] to the stages that have a block axis."""

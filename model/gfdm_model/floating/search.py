@@ -6,6 +6,12 @@ from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, Labels, Reals
 from gfdm_model.arithmetic.kernel import kernel
 
 
+def penalties(points: Complexes, variance: float) -> Reals:
+    """Regularising adds σ²|x|² to the metric. This takes it out again, and is never negative."""
+    energy = np.abs(points) ** 2
+    return variance * (energy.max() - energy)
+
+
 @kernel
 def search(
     r: Complexes,

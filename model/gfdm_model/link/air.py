@@ -1,5 +1,6 @@
 """A stream's way from one radio to another: the channel, the oscillators, the noise and the converter."""
 
+import functools
 import math
 from collections.abc import Iterator
 
@@ -35,7 +36,8 @@ class Air:
         number: int = 0,
     ) -> None:
         self._design, self._impairments, self._snr = design, impairments, 10 ** (simulation.snr_db / 10)
-        self._seed, self._number = simulation.seed, number
+        # Each impairment has a key of its own, so that turning one on changes no other draw.
+        self._generator = functools.partial(simulation.generator, number, 5)
         self.taps = simulation.taps(design, number)  # at time 0
         self.clipped = 0  # parts, by the ADC
         if sample_rate is None and impairments.needs_sample_rate:
@@ -88,10 +90,6 @@ class Air:
         codes = np.round(np.ascontiguousarray(samples).view(np.float64) * steps)
         self.clipped += int(np.count_nonzero((codes < -steps) | (codes >= steps)))
         return (codes.clip(-steps, steps - 1) / steps).view(np.complex128)
-
-    def _generator(self, key: int) -> np.random.Generator:
-        """Each impairment has its own, so that turning one on changes no other draw."""
-        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=(self._number, 5, key)))
 
     def _phase_noise(self) -> Iterator[Reals]:
         """White noise through one pole."""

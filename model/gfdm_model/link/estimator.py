@@ -109,6 +109,14 @@ class Estimator:
             noise_variance=self._noise_in_band((received - fit.model) * kept, kept.mean(), fit), kept=kept
         )
 
+    def burst_length(self, blocks: int) -> int:
+        """The samples of the preamble and so many blocks."""
+        return int(self.preamble.shape[1]) + blocks * self.design.block_samples
+
+    def body_start(self, block: int) -> int:
+        """The first sample after that block's prefix, counted from the preamble's origin."""
+        return self.burst_length(block) + self.design.cyclic_prefix
+
     def response(self, taps: Complexes) -> Complexes:
         """[..., tap] to [..., D]."""
         size = self.design.block_size

@@ -130,13 +130,13 @@ class Simulation(Stimulus):
 
     def _check_profile(self) -> None:
         """A setting that would have no effect is refused, like one that is missing."""
-        name, unit, fades = "a set of your own channels", "sample", False
+        name, profile = "a set of your own channels", PROFILES["awgn"]  # neither is drawn, nor in seconds
         if not isinstance(self.profile, ChannelSet):
             name = f"the {one_of('channel profile', self.profile, PROFILES)} profile"
-            unit, _, _, fades = PROFILES[self.profile]
+            profile = PROFILES[self.profile]
         for what, value, needed in (
-            ("sample rate", self.sample_rate, unit in ("ns", "delay spread")),
-            ("delay spread", self.delay_spread, unit == "delay spread"),
+            ("sample rate", self.sample_rate, profile.needs_sample_rate),
+            ("delay spread", self.delay_spread, profile.unit == "delay spread"),
         ):
             if needed != (value is not None):
                 raise InputError(f"{name} {'needs a' if needed else 'takes no'} {what}")
@@ -144,7 +144,7 @@ class Simulation(Stimulus):
         model = one_of("correlation model", self.correlation_model, CORRELATION_MODELS)
         if model != "exponential" and not is_correlated:
             raise InputError(f"the {model} correlation model needs a transmit or a receive correlation")
-        if not fades and is_correlated:
+        if not profile.fades and is_correlated:
             raise InputError(f"{name} is not drawn at random, so it takes no antenna correlation")
 
     @property
@@ -166,7 +166,7 @@ class Simulation(Stimulus):
         self.taps(design, 0)  # refuses a profile that is longer than the prefix
         return {"kind": "simulated", **settings, "gain": self._gain}
 
-    def _generator(self, *key: int) -> np.random.Generator:
+    def generator(self, *key: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def taps(self, design: Design, channel: int) -> Complexes:
@@ -174,7 +174,7 @@ class Simulation(Stimulus):
         if isinstance(self.profile, ChannelSet):
             taps = self.profile.taps(design)
             return taps[channel % len(taps)]
-        generator = self._generator(channel, 0)
+        generator = self.generator(channel, 0)
         taps = draw_taps(
             design, self.profile, generator, sample_rate=self.sample_rate, delay_spread=self.delay_spread
         )
@@ -196,9 +196,9 @@ class Simulation(Stimulus):
         design, taps = design.using(modulation), self._gain * self.taps(design, channel)
         response = actual = frequency_response(taps, design.block_size)
         if self.estimate_error:
-            error = complex_normal(self._generator(channel, 3), *response.shape)
+            error = complex_normal(self.generator(channel, 3), *response.shape)
             response = actual + self._gain * np.sqrt(self.estimate_error) * error
-        data, noise = self._generator(channel, 1), self._generator(channel, 2)
+        data, noise = self.generator(channel, 1), self.generator(channel, 2)
         for first in range(0, self.blocks, CHUNK_BLOCKS):
             shape = (min(CHUNK_BLOCKS, self.blocks - first), design.transmit, design.data_size)
             sent = data.integers(design.constellation.size, size=shape, dtype=np.uint8)
@@ -227,7 +227,7 @@ class Simulation(Stimulus):
         clean = propagate(estimator.preamble[None], self._gain * self.taps(design, channel))[0]
         clean = clean[:, estimator.skipped :][:, : estimator.length]
         fit = estimator.estimate(
-            clean + np.sqrt(variance) * complex_normal(self._generator(channel, 4), *clean.shape)
+            clean + np.sqrt(variance) * complex_normal(self.generator(channel, 4), *clean.shape)
         )
         return {"response": estimator.response(fit.taps), "noise_variance": fit.noise_variance}
 

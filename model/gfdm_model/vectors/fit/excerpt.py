@@ -8,7 +8,7 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Complexes, Labels, Reals
 from gfdm_model.design.design import Design
 from gfdm_model.floating.decouple import channel_matrices, received_vectors
-from gfdm_model.floating.search import search
+from gfdm_model.floating.search import penalties, search
 from gfdm_model.floating.sorted_qr import sorted_qr
 from gfdm_model.link.capture import Capture
 
@@ -59,7 +59,7 @@ class Excerpt:
         )
         q, r, order = sorted_qr(matrix, math.sqrt(variance))
         rotated = np.ascontiguousarray((received.swapaxes(0, 1) @ q.conj()).swapaxes(0, 1))
-        penalty = variance * (np.abs(points).max() ** 2 - np.abs(points) ** 2)
+        penalty = penalties(points, variance)
         labels, *_ = search(
             r, rotated, points, penalty, nodes_for_each_level * self.design.levels, None, np.inf
         )
