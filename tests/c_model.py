@@ -5,8 +5,8 @@ import subprocess
 import numpy as np
 
 from gfdm_model import write_cmodel
+from gfdm_model.chains import stage_table
 from gfdm_model.cmodel.constants import code_count
-from gfdm_model.fixed.table import stage_table
 
 STRICT = ("-Wall", "-Wextra", "-Werror", "-pedantic")
 SANITISE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")

@@ -6,8 +6,8 @@ import random
 
 from gfdm_model import Design, InputError
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, OVERFLOWS, ROUNDINGS
+from gfdm_model.chains import check_computable
 from gfdm_model.design import keys as limits
-from gfdm_model.fixed.table import check_computable
 
 # Each takes a signal's default format to a width and a fraction.
 FORMATS = {

@@ -3,7 +3,7 @@
 import dataclasses
 
 from gfdm_model import Design, Simulation, make_vectors
-from gfdm_model.fixed.table import TOPS, packing, tops_of
+from gfdm_model.chains import TOPS, packing, tops_of
 
 TINY = Design(
     subcarriers=6,

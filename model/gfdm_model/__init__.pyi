@@ -1,6 +1,7 @@
 # The public names. `lazy_loader` reads this list, and so do type checkers.
 from .acquisition.burst import Burst as Burst
 from .arithmetic.formats import Format as Format
+from .chain.event import Event as Event
 from .cmodel.folder import write_cmodel as write_cmodel
 from .design.design import Design as Design
 from .errors import GfdmError as GfdmError
@@ -60,7 +61,6 @@ from .vectors.coverage import coverage as coverage
 from .vectors.detection import Detection as Detection
 from .vectors.detection import check_capture as check_capture
 from .vectors.detection import detect as detect
-from .vectors.events.event import Event as Event
 from .vectors.folder import read_vectors as read_vectors
 from .vectors.folder import write_vectors as write_vectors
 from .vectors.given import continue_vectors as continue_vectors

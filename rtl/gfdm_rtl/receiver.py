@@ -5,16 +5,16 @@ from amaranth.lib.wiring import connect, flipped
 
 from gfdm_model.design.design import Design
 from gfdm_rtl.algorithms import HARDWARE
-from gfdm_rtl.frontend.fft import Fft
-from gfdm_rtl.frontend.framer import Framer
-from gfdm_rtl.frontend.permutation import Permutation
-from gfdm_rtl.frontend.reorder import Reorder
-from gfdm_rtl.primitives.block import Block
+from gfdm_rtl.parts.frontend.fft import Fft
+from gfdm_rtl.parts.frontend.framer import Framer
+from gfdm_rtl.parts.frontend.permutation import Permutation
+from gfdm_rtl.parts.frontend.reorder import Reorder
 from gfdm_rtl.primitives.streams import fork
 from gfdm_rtl.primitives.timing import Timing
+from gfdm_rtl.primitives.unit import UnitComponent
 
 
-class Receiver(Block):
+class Receiver(UnitComponent):
     """Samples and the channel's response in; labels in data order out. A sample of every antenna a clock."""
 
     name = "receiver"

@@ -1,37 +1,37 @@
 """Every block that can stand alone, by name."""
 
+from gfdm_model.chains import check_computable, check_top
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import MAX_CLOCK_RATIO
 from gfdm_model.errors import InputError, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.table import check_computable, check_top
 from gfdm_rtl.algorithms import HARDWARE
-from gfdm_rtl.frontend.fft import Fft
-from gfdm_rtl.frontend.framer import Framer
-from gfdm_rtl.frontend.permutation import Permutation
-from gfdm_rtl.frontend.reorder import Reorder
-from gfdm_rtl.primitives.block import Block
+from gfdm_rtl.parts.frontend.fft import Fft
+from gfdm_rtl.parts.frontend.framer import Framer
+from gfdm_rtl.parts.frontend.permutation import Permutation
+from gfdm_rtl.parts.frontend.reorder import Reorder
 from gfdm_rtl.primitives.timing import Timing
+from gfdm_rtl.primitives.unit import UnitComponent
 from gfdm_rtl.receiver import Receiver
 
 _CLASSES = (Receiver, Framer, Fft, Permutation, Reorder)
 _TOPS = {
     algorithm: {
         block.name: block
-        for block in list[type[Block]]((*_CLASSES, each.detector, *each.before, *each.inside))
+        for block in list[type[UnitComponent]]((*_CLASSES, each.detector, *each.before, *each.inside))
     }
     for algorithm, each in HARDWARE.items()
 }
-BLOCK_NAMES = {name for tops in _TOPS.values() for name in tops}
+UNIT_NAMES = {name for tops in _TOPS.values() for name in tops}
 DEFAULT_TOP = "receiver"
 
 
-def _block_class(design: Design, top: str) -> type[Block]:
+def _block_class(design: Design, top: str) -> type[UnitComponent]:
     check_computable(design)  # refuses a design before Amaranth has a half-made block to warn about
     return _TOPS[design.algorithm][check_top(design, top)]
 
 
-def build_block(design: Design, top: str) -> Block:
+def build_unit(design: Design, top: str) -> UnitComponent:
     return _block_class(design, top)(design)
 
 

@@ -16,15 +16,15 @@ import numpy as np
 
 from gfdm_model import Design, Simulation, error_rates, load_design, make_vectors, write_cmodel
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.fast.fft import fft
-from gfdm_model.fixed.fast.inputs import encode
-from gfdm_model.fixed.fast.receiver import FastReceiver
-from gfdm_model.fixed.fast.simd import SIMD_WIDTH
-from gfdm_model.fixed.fast.tables import tables_of
+from gfdm_model.fixed.fast_inputs import encode
+from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.fixed.receiver import FixedReceiver
-from gfdm_model.floating.receiver import FloatingReceiver
 from gfdm_model.link.stimulus import Chunk
+from gfdm_model.parts.sphere.fast.fft import fft
+from gfdm_model.parts.sphere.fast.simd import SIMD_WIDTH
+from gfdm_model.parts.sphere.fast.tables import tables_of
+from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
 
 DESIGN = load_design("paper")
 PACKETS = 20_000

@@ -4,7 +4,7 @@ import dataclasses
 import random
 
 from gfdm_model import Design, Format, InputError, load_design
-from gfdm_model.fixed.table import check_computable
+from gfdm_model.chains import check_computable
 
 # The first fourteen, and six that add soft searches, M = 5 and a detector that shares nothing.
 _FITTED = (*range(14), 18, 22, 23, 25, 26, 27)

@@ -12,8 +12,8 @@ from pathlib import Path
 from report import CAUGHT, ERROR, SURVIVED
 
 from gfdm_model import Design, VectorSet
+from gfdm_model.chains import packing
 from gfdm_model.files.atomic import write_atomic
-from gfdm_model.fixed.table import packing
 from gfdm_rtl.export.verilog import module_name
 from gfdm_tb import Verdict, verify
 from gfdm_tb.harness.settings import Report

@@ -24,8 +24,8 @@ from report import CAUGHT, EQUIVALENT, MISSED, SURVIVED, Result, Run
 from gfdm_model import Design, InputError, load_design
 from gfdm_model.errors import ToolError
 from gfdm_model.files.atomic import write_atomic
-from gfdm_rtl.export.verilog import block_verilog
-from gfdm_rtl.tops import build_block
+from gfdm_rtl.export.verilog import unit_verilog
+from gfdm_rtl.tops import build_unit
 
 _LINK = {"version": 1, "subcarriers": 6, "subsymbols": 2, "cyclic_prefix": 3, "transmit": 2, "receive": 2}
 # Small, with every kind of logic. Both have two FFT passes.
@@ -148,7 +148,7 @@ def judge_and_prove(
 def measure(name: str, folder: Path, options: argparse.Namespace) -> Run:
     design = load_design(DESIGNS.get(name, name))
     # Each lane keeps its own module, so that a mutant is a fault in one lane alone.
-    verilog = block_verilog(build_block(design, "receiver"), TOP)
+    verilog = unit_verilog(build_unit(design, "receiver"), TOP)
     drawn = draw_mutants(verilog, options.count, options.seed)
     if unknown := [id for id in options.only or () if id > len(drawn)]:
         raise InputError(f"there is no mutant {unknown[0]}: there are {len(drawn)}")

@@ -6,8 +6,8 @@ import random
 import numpy as np
 
 from gfdm_model import Corners, Design, Format, InputError, Simulation, make_vectors
+from gfdm_model.chains import check_computable
 from gfdm_model.design.allocation import allocation_of
-from gfdm_model.fixed.table import check_computable
 
 
 def random_design(seed):

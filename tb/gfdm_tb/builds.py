@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gfdm_model import ToolError, VectorSet
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.workload import signs_off

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 from gfdm_model import VectorSet, neighbours
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
+from gfdm_model.parts.sphere.events import cannot_exhaust
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.neighbours import TABLE
 from gfdm_model.sign_off.tops import subjects
-from gfdm_model.vectors.events.sphere import cannot_exhaust
 from gfdm_rtl import timing
 from gfdm_tb.harness.arrivals import arrivals
 from gfdm_tb.harness.rate import AT_THE_BUDGET, OFTEN, RATE

@@ -9,8 +9,8 @@ from typing import Any
 import cocotb
 
 from gfdm_model import InputError, VectorSet
+from gfdm_model.chains import TOPS, packing
 from gfdm_model.errors import one_of, whole_number
-from gfdm_model.fixed.table import TOPS, packing
 from gfdm_model.scoring.errors import ErrorJudge
 from gfdm_rtl.tops import DEFAULT_TOP
 from gfdm_tb.harness import drivers, scoreboard, workload

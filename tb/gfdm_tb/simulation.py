@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gfdm_model import VectorSet, write_vectors
-from gfdm_model.fixed.table import TOPS, packing
+from gfdm_model.chains import TOPS, packing
 from gfdm_model.scoring.errors import ErrorJudge
 from gfdm_tb.builds import Builds, Compiled, compile_for
 from gfdm_tb.exercise import UNKNOWN_VALUES, checklist, rates_reached, with_reached

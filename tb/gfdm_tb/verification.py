@@ -16,13 +16,13 @@ from gfdm_model import (
     load_design,
     make_vectors,
 )
+from gfdm_model.chains import check_top, packing, tops_of
 from gfdm_model.design.design import result_settings
 from gfdm_model.design.migrations import upgrade_step
 from gfdm_model.errors import one_of, whole_number
 from gfdm_model.files.atomic import check_folder_writable
 from gfdm_model.files.designs.design_file import DesignSource
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.table import check_top, packing, tops_of
 from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_model.scoring.errors import error_totals
 from gfdm_model.scoring.mismatch import KEPT_MISMATCHES

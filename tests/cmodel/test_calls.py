@@ -9,8 +9,8 @@ import pytest
 from c_model import STAGES, STRICT, UNWRITTEN, CModel, run
 from gfdm_cli import main
 from gfdm_model import InputError, Simulation, make_vectors, write_cmodel, write_vectors
+from gfdm_model.chains import stage_table
 from gfdm_model.cmodel.folder import cmodel_files
-from gfdm_model.fixed.table import stage_table
 from gfdm_model.vectors.vector_set import inputs_of
 from gfdm_rtl import write_rtl
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE

@@ -8,7 +8,7 @@ import pytest
 from c_model import STAGES, STRICT, CModel, run
 from corner_designs import corner_design, pairwise_corners
 from gfdm_model import Corners, Simulation, find_sign_off, load_design, make_vectors, read_vectors, run_stage
-from gfdm_model.fixed.table import packing, stage_table
+from gfdm_model.chains import packing, stage_table
 from gfdm_model.vectors.one_stage import stages_read
 from random_designs import random_allocation, random_design, random_two_stage
 from rtl_designs import TINY_QAM, TINY_TWO_STAGE

@@ -11,7 +11,7 @@ from gfdm_rtl import write_rtl
 from marks import IN_CI
 from rtl_designs import TINY_QAM, TINY_TWO_STAGE
 
-GUIDE = (Path(__file__).parents[2] / "docs/verifying/own-block.md").read_text()
+GUIDE = (Path(__file__).parents[2] / "docs/verifying/own-unit.md").read_text()
 SOFT = TINY_QAM.replace(soft_output=True, active="4,0:2")
 BOTH = """
 `timescale 1ns/1ps

@@ -14,7 +14,7 @@ from gfdm_tb.simulators import find_simulator
 from marks import IN_CI
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
-GUIDE = (Path(__file__).parents[2] / "docs/verifying/own-block.md").read_text()
+GUIDE = (Path(__file__).parents[2] / "docs/verifying/own-unit.md").read_text()
 SOFT = TINY_QAM.replace(soft_output=True, active="4,0:2", receive=3)
 DESIGNS = {"hard": TINY, "soft": SOFT, "two-stage": TINY_TWO_STAGE}
 

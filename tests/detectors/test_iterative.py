@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from detectors.dense import DESIGNS, detector_for, distances, draw, every_design, run, sliced
-from gfdm_model.floating.baselines.mcmc import _draw
+from gfdm_model.baselines.mcmc import _draw
 from model.examples import first_chunk, small
 
 
@@ -74,8 +74,8 @@ def test_gibbs_sampling_never_ends_further_from_y_than_its_start(design):
 
 @pytest.mark.parametrize("snr_db", [4, 12])
 def test_a_long_run_of_gibbs_sampling_finds_ml_where_descent_does_not(snr_db, monkeypatch):
-    monkeypatch.setattr("gfdm_model.floating.baselines.mcmc.Gibbs.chains", 400)
-    monkeypatch.setattr("gfdm_model.floating.baselines.mcmc.Gibbs.heat", 0.6)
+    monkeypatch.setattr("gfdm_model.baselines.mcmc.Gibbs.chains", 400)
+    monkeypatch.setattr("gfdm_model.baselines.mcmc.Gibbs.heat", 0.6)
     design = small(subsymbols=2)
     chunk = first_chunk(design, snr_db=snr_db, blocks=30)
     ml, cold = run("ml", design, chunk).symbols, detector_for("mcmc", design, chunk)

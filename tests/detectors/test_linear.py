@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from detectors.dense import DESIGNS, RC, draw, every_design, run, sliced
+from gfdm_model.baselines.system import System
 from gfdm_model.design.prototype import pulse
 from gfdm_model.errors import InputError
-from gfdm_model.floating.baselines.system import System
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.modulator import modulate
 from gfdm_model.studies.engine.detectors import check_detector, make_detector

@@ -9,7 +9,7 @@ from fxpmath import Fxp
 
 from gfdm_cli import main
 from gfdm_model import Format, InputError, Simulation, load_design, make_vectors, score
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.files.reading import BadDump
 from gfdm_model.files.stages.stage_files import read_stage
 from shared_cases import INPUTS, needs_inputs
@@ -21,7 +21,7 @@ PROBES = "Sample in Buffer,Sample in Window,TRIGGER"
 
 def stage_of(width, kind):
     spec = Format(width=width, fraction=0, signed=kind != "unsigned")
-    return Stage("x", False, {"n": 8}, spec, "", kind == "complex")
+    return Stage("x", Rate.BURST, {"n": 8}, spec, "", kind == "complex")
 
 
 def packed(codes, width, bits, *, extended=False, real_high=False):

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from gfdm_model import Format, InputError
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.files.stages.hex import format_hex, parse_hex
 
 
 def stage_of(width, *, is_complex):
-    return Stage("x", False, {}, Format(width=width, fraction=0, signed=is_complex), "", is_complex)
+    return Stage("x", Rate.BURST, {}, Format(width=width, fraction=0, signed=is_complex), "", is_complex)
 
 
 COMPLEX, REAL = stage_of(12, is_complex=True), stage_of(5, is_complex=False)

@@ -5,14 +5,14 @@ import pytest
 from scipy.io import savemat
 
 from gfdm_model import Format, InputError
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.files.reading import BadDump
 from gfdm_model.files.stages.stage_files import FORMS, MAX_DUMP_BYTES, read_stage
 
 
 def stage_of(width, *, signed=True, is_complex=False):
     spec = Format(width=width, fraction=2, signed=signed)
-    return Stage("r", False, {"row": 3, "column": 4}, spec, "", is_complex)
+    return Stage("r", Rate.BURST, {"row": 3, "column": 4}, spec, "", is_complex)
 
 
 COMPLEX, SIGNED, UNSIGNED = stage_of(12, is_complex=True), stage_of(5), stage_of(5, signed=False)

@@ -8,7 +8,7 @@ from formal.proof import PDR, Proof
 from formal.stream_rules import in_order, moves, sink, source
 from gfdm_model import Design
 from gfdm_model.design.keys import KEYS
-from gfdm_rtl.frontend import framer as framer_module
+from gfdm_rtl.parts.frontend import framer as framer_module
 
 PREFIX, SIZE = 1, 2
 

@@ -6,7 +6,7 @@ from amaranth.lib import data, stream
 
 from formal.proof import Proof
 from formal.stream_rules import in_order, moves, sink, source
-from gfdm_rtl.frontend.fft_passes import LEAD, Butterfly
+from gfdm_rtl.parts.frontend.fft_passes import LEAD, Butterfly
 from gfdm_rtl.primitives import fifo as fifo_module
 from gfdm_rtl.primitives import streams
 from gfdm_rtl.primitives.channel_banks import ChannelBanks

@@ -7,13 +7,13 @@ from amaranth.lib import data
 from formal.proof import PDR, Proof
 from formal.stream_rules import moves
 from gfdm_model import Design, load_design
+from gfdm_rtl.parts.sphere import search as search_module
+from gfdm_rtl.parts.sphere.tree import lane as lane_module
+from gfdm_rtl.parts.sphere.tree import walk as walk_module
+from gfdm_rtl.parts.sphere.tree.geometry import Geometry
+from gfdm_rtl.parts.sphere.tree.siblings import node_layout
 from gfdm_rtl.primitives.pipeline import Pipeline
 from gfdm_rtl.primitives.ram import FETCH_STAGES
-from gfdm_rtl.sphere import search as search_module
-from gfdm_rtl.sphere.tree import lane as lane_module
-from gfdm_rtl.sphere.tree import walk as walk_module
-from gfdm_rtl.sphere.tree.geometry import Geometry
-from gfdm_rtl.sphere.tree.siblings import node_layout
 
 DESIGN = Design(
     subcarriers=5,

@@ -5,10 +5,10 @@ from functools import partial
 import pytest
 
 from formal import framer_circuits, primitive_circuits, search_circuits
-from gfdm_rtl.frontend import fft_passes, framer
+from gfdm_rtl.parts.frontend import fft_passes, framer
+from gfdm_rtl.parts.sphere.tree import walk
 from gfdm_rtl.primitives import channel_banks, fifo, slots, streams
 from gfdm_rtl.primitives.indexing import Counter
-from gfdm_rtl.sphere.tree import walk
 
 CIRCUITS = {
     "elastic": primitive_circuits.elastic,

@@ -8,10 +8,10 @@ import pytest
 
 from gfdm_model.arithmetic.arrays import join_parts
 from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS, Format
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.design.presets import PRESETS
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.table import check_computable
 from gfdm_model.link.stimulus import Simulation
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"

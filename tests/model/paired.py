@@ -7,7 +7,7 @@ import numpy as np
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import encode, encode_noise
 from gfdm_model.fixed.receiver import FixedReceiver
-from gfdm_model.floating.receiver import FloatingReceiver
+from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
 
 
 def run_fixed(design, chunk):

@@ -26,7 +26,7 @@ from gfdm_model import (
 from gfdm_model.design.prototype import used_bins
 from gfdm_model.link.modulator import modulate
 from gfdm_rtl import timing
-from gfdm_rtl.sphere.qr.schedule import Schedule
+from gfdm_rtl.parts.sphere.qr.schedule import Schedule
 from shared_cases import GUARDED_NAMES, Case, needs_cases
 
 SMALL, PAPER = load_design("small"), load_design("paper")

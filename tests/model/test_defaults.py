@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 from gfdm_model import Simulation, error_rates, load_design, measure_loss
+from gfdm_model.chains import check_computable
 from gfdm_model.design.keys import MAX_LEVELS
-from gfdm_model.fixed.table import check_computable
 from model.examples import small
 
 BLOCKS = {1e-1: 1, 1e-2: 4, 1e-3: 8}

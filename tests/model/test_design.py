@@ -4,10 +4,10 @@ import pickle
 import numpy as np
 import pytest
 
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.design.presets import PRESETS
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.table import check_computable
 from model.examples import small
 
 

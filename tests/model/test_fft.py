@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from gfdm_model.arithmetic.formats import Format
+from gfdm_model.chains import check_computable
 from gfdm_model.design.signals import named_overflows, new_tally
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.frontend.fft import fft
-from gfdm_model.fixed.table import check_computable
+from gfdm_model.parts.frontend.fft import fft
 from model.examples import every_rule, random_codes, small, values, varied
 from model.judges import complex_codes, complex_numbers, constants, every_judge, times, total
 

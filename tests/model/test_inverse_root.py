@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.sphere.inverse_root import inverse_root, root_steps
+from gfdm_model.parts.sphere.inverse_root import inverse_root, root_steps
 from model.examples import small
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.frontend.matrix import build_matrix
+from gfdm_model.parts.sphere.matrix import build_matrix
 from model.examples import SHAPES, every_rule, random_codes, varied
 from model.judges import complex_codes, complex_numbers, constants, every_judge, times
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gfdm_model import error_rates
+from gfdm_model.chains import stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.presets import PRESETS
-from gfdm_model.fixed.table import stage_table
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.stimulus import Simulation
 from model.examples import every_shape, first_chunk, reference_table, small, values

@@ -1,7 +1,7 @@
 import numpy as np
 
 from gfdm_model.design.signals import named_overflows, new_tally
-from gfdm_model.fixed.sphere.rotation import rotate, rotation_step
+from gfdm_model.parts.sphere.rotation import rotate, rotation_step
 from model.examples import every_rule, random_codes, small, varied
 from model.judges import complex_codes, complex_numbers, conjugate_times, every_judge, total
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gfdm_model.design.signals import named_overflows, new_tally
-from gfdm_model.fixed.sphere.search import search
-from gfdm_model.floating import search as floating
+from gfdm_model.parts.sphere.floating import search as floating
+from gfdm_model.parts.sphere.search import search
 from model.examples import SHAPES, first_chunk, random_codes, small, varied
 from model.judges import Rationals, exact_code, times
 from model.paired import run_fixed, run_floating

@@ -8,8 +8,8 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import Capture, Corners, Design, InputError, Simulation, detect, error_rates, make_vectors
-from gfdm_model.fixed.sphere.soft import UNPROVEN_LLR
 from gfdm_model.floating.decouple import channel_matrices, data_order, received_vectors
+from gfdm_model.parts.sphere.soft import UNPROVEN_LLR
 from gfdm_model.studies.engine.detectors import make_detector
 from gfdm_model.studies.engine.information import equivocation, hard_information
 from shared_cases import CASE_NAMES, Case, needs_cases

@@ -8,25 +8,25 @@ import numpy as np
 import pytest
 
 from gfdm_model import InputError, Simulation, detect, load_design, make_vectors, read_vectors
+from gfdm_model import chains as table
+from gfdm_model.chain.stage import Rate, Stage, counter
+from gfdm_model.chain.unit import Unit
 from gfdm_model.design import keys
-from gfdm_model.design.stages import Stage, counter
-from gfdm_model.fixed import table
-from gfdm_model.fixed.block import Block
-from gfdm_model.fixed.fast.receiver import route_of
-from gfdm_model.fixed.fast.route import SphereRoute
-from gfdm_model.fixed.sphere.search import CONTEXTS, SLOTS
-from gfdm_rtl.sphere.tree.geometry import Geometry
+from gfdm_model.fixed.fast_receiver import route_of
+from gfdm_model.parts.sphere.fast.route import SphereRoute
+from gfdm_model.parts.sphere.search import CONTEXTS, SLOTS
+from gfdm_rtl.parts.sphere.tree.geometry import Geometry
 
 STORED = Path(__file__).parents[2] / "golden_vectors" / "small"
 SMALL = load_design("small")
 
-PARITY = Block(
+PARITY = Unit(
     name="parity",
     compute=lambda run: {"parity": run.stages["symbols"].sum(axis=(1, 2)) % 2},
     reads=("symbols",),
-    stages=lambda design: [Stage("parity", True, {}, counter(1), "of a block's labels")],
+    stages=lambda design: [Stage("parity", Rate.BLOCK, {}, counter(1), "of a block's labels")],
 )
-INVERT = Block(name="invert", compute=lambda run: {"symbols": 3 - run.stages["symbols"]}, reads=("symbols",))
+INVERT = Unit(name="invert", compute=lambda run: {"symbols": 3 - run.stages["symbols"]}, reads=("symbols",))
 
 
 @pytest.fixture
@@ -73,9 +73,9 @@ def test_the_fast_route_leaves_a_block_that_it_does_not_know_to_the_specificatio
 
 def test_the_fast_route_takes_a_key_that_it_does_not_know_only_at_its_default(later_key):
     design = load_design("small")
-    assert SphereRoute.computes(design, table.computed_blocks(design))
+    assert SphereRoute.computes(design, table.computed_units(design))
     vars(design)["later"] = 8
-    assert not SphereRoute.computes(design, table.computed_blocks(design))
+    assert not SphereRoute.computes(design, table.computed_units(design))
 
 
 def test_the_cost_model_assumes_the_search_of_paper():

@@ -9,12 +9,12 @@ import pytest
 from detectors.dense import draw
 from gfdm_model import Capture, Simulation, detect, error_rates, load_design, make_vectors
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.two_stage.divider import divide, reciprocal
-from gfdm_model.fixed.two_stage.equaliser import equaliser_steps, inverse_steps
-from gfdm_model.floating.receiver import FloatingReceiver
-from gfdm_model.floating.two_stage import TwoStageReceiver
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.modulator import modulate
+from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
+from gfdm_model.parts.two_stage.divider import divide, reciprocal
+from gfdm_model.parts.two_stage.equaliser import equaliser_steps, inverse_steps
+from gfdm_model.parts.two_stage.floating import TwoStageReceiver
 from model.examples import first_chunk, small
 from shared_cases import GUARDED_NAMES, Case, needs_cases
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from gfdm_model import load_design
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_rtl import generate_verilog, timing
 from release.compare import FIXTURES, recorded
 from release.test_bits import digest

@@ -3,7 +3,7 @@
 import pytest
 
 from gfdm_model import Corners, make_vectors
-from gfdm_model.fixed.table import TOPS
+from gfdm_model.chains import TOPS
 from gfdm_tb import verify
 from marks import IN_CI
 from rtl_designs import BLOCKS, NOISY, SIMULATORS, TINY, TINY_QAM, assert_passes

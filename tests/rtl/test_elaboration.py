@@ -6,11 +6,11 @@ from amaranth.hdl import Fragment
 
 from corner_designs import AXES, corner_design, pairwise_corners
 from gfdm_model import Corners, Design, InputError
-from gfdm_model.fixed.table import tops_of
+from gfdm_model.chains import tops_of
 from gfdm_rtl import generate_verilog, timing
-from gfdm_rtl.axi import AxiShell
 from gfdm_rtl.export.datasheet import datasheet_text
-from gfdm_rtl.tops import build_block
+from gfdm_rtl.shell.axi import AxiShell
+from gfdm_rtl.tops import build_unit
 from gfdm_tb import verify
 from rtl_designs import NOISY, assert_passes
 
@@ -32,7 +32,7 @@ def assert_elaborates(design):
         bounds = timing(design, top=top)
         clocks = bounds.latency if bounds.cycles_per_block else bounds.channel_cycles
         assert clocks > 0 and f"| {clocks} |" in datasheet_text(design, top, "core")
-        block = build_block(design, top)
+        block = build_unit(design, top)
         if top != "receiver":
             # The receiver holds every block, so only the ports are new.
             block.elaborate = lambda platform: Module()

@@ -8,10 +8,10 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import InputError, load_design
-from gfdm_model.fixed.table import tops_of
+from gfdm_model.chains import tops_of
 from gfdm_rtl import estimate_area, find_device, synthesise
+from gfdm_rtl.estimate.inventory import Memory, Product, Read
 from gfdm_rtl.estimate.mapping import memory_area, multipliers_for
-from gfdm_rtl.estimate.parts import Memory, Product, Read
 from gfdm_rtl.synthesis.area import total
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.report import Area

@@ -11,7 +11,7 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import InputError, Simulation, load_design, make_vectors
-from gfdm_model.fixed.table import TOPS, packing
+from gfdm_model.chains import TOPS, packing
 from gfdm_model.link.modulator import modulate
 from gfdm_rtl import estimate_area, plan, timing, write_rtl
 from gfdm_rtl.export.datasheet import datasheet_text

@@ -4,10 +4,10 @@ import pytest
 from amaranth.sim import Simulator
 
 from gfdm_model import Design, Simulation, make_vectors
-from gfdm_model.fixed.table import TOPS
+from gfdm_model.chains import TOPS
 from gfdm_rtl import timing
-from gfdm_rtl.axi import AxiShell
-from gfdm_rtl.tops import build_block
+from gfdm_rtl.shell.axi import AxiShell
+from gfdm_rtl.tops import build_unit
 from rtl_designs import BLOCKS
 
 DESIGN = Design(
@@ -67,7 +67,7 @@ def patience(top):
 
 
 def play(top, script):
-    shell = AxiShell(build_block(DESIGN, top))
+    shell = AxiShell(build_unit(DESIGN, top))
 
     async def bench(context):
         script(Neighbours(context, shell))

@@ -11,9 +11,9 @@ from gfdm_model import load_design
 from gfdm_model.errors import ToolError
 from gfdm_rtl.export.expressions import inline_wires
 from gfdm_rtl.export.names import plain_names, read_fields
-from gfdm_rtl.export.verilog import _wake_processes, block_verilog, yosys_verilog
+from gfdm_rtl.export.verilog import _wake_processes, unit_verilog, yosys_verilog
 from gfdm_rtl.synthesis.tools import YOSYS
-from gfdm_rtl.tops import build_block
+from gfdm_rtl.tops import build_unit
 from random_designs import random_design
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
@@ -60,8 +60,8 @@ def numbered_registers(module):
 
 
 def both(design, top):
-    as_written, _ = yosys_verilog(build_block(design, top), "top")
-    return plain_names(_wake_processes(as_written)), block_verilog(build_block(design, top), "top")
+    as_written, _ = yosys_verilog(build_unit(design, top), "top")
+    return plain_names(_wake_processes(as_written)), unit_verilog(build_unit(design, top), "top")
 
 
 @pytest.fixture(scope="module")

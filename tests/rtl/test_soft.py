@@ -4,7 +4,7 @@ import pytest
 
 from gfdm_model import Corners, Simulation, make_vectors
 from gfdm_rtl import generate_verilog
-from gfdm_rtl.sphere.tree import counter_metrics
+from gfdm_rtl.parts.sphere.tree import counter_metrics
 from gfdm_tb import verify
 from marks import IN_CI
 from rtl_designs import TINY, TINY_QAM, assert_passes

@@ -6,7 +6,7 @@ import pytest
 
 from gfdm_model import Corners, InputError, Simulation, load_design
 from gfdm_rtl import generate_verilog, synthesise, timing
-from gfdm_rtl.two_stage import channel_store, costs, divider
+from gfdm_rtl.parts.two_stage import channel_store, costs, divider
 from gfdm_tb import verify
 from marks import IN_CI
 from rtl_designs import TINY_TWO_STAGE, TWO_STAGE_BLOCKS, assert_passes

@@ -5,10 +5,10 @@ from collections import Counter
 import pytest
 
 from gfdm_model import InputError
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_rtl import generate_verilog, timing, write_rtl
 from gfdm_rtl.export.verilog import yosys_verilog
-from gfdm_rtl.tops import build_block
+from gfdm_rtl.tops import build_unit
 from rtl_designs import TINY, TINY_QAM
 
 
@@ -50,7 +50,7 @@ def test_only_tables_have_contents(text):
 
 def test_no_expression_is_written_out_many_times():
     """Icarus computes each copy."""
-    as_yosys_writes, _ = yosys_verilog(build_block(TINY, "detector"), "rx0")
+    as_yosys_writes, _ = yosys_verilog(build_unit(TINY, "detector"), "rx0")
     for module in as_yosys_writes.split("\nendmodule"):
         expressions = Counter(re.findall(r"  assign \\\$\d+ += (.*[-+|&?<].*);", module))
         assert max(expressions.values(), default=0) < 32, expressions.most_common(1)

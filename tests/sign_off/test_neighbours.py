@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from gfdm_model import Corners, Simulation, load_design, make_vectors, neighbours, recompute_vectors
+from gfdm_model.chain.unit import Departures
+from gfdm_model.chains import TOPS, packing
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Departures
 from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.fixed.sphere.search import search
-from gfdm_model.fixed.sphere.sorted_qr import sorted_qr
-from gfdm_model.fixed.table import TOPS, packing
-from gfdm_model.sign_off.patterns import draw_pattern
+from gfdm_model.link.patterns import draw_pattern
+from gfdm_model.parts.sphere.search import search
+from gfdm_model.parts.sphere.sorted_qr import sorted_qr
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import variants
 from random_designs import random_design

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from gfdm_model import Simulation, find_sign_off, make_vectors, neighbours
+from gfdm_model.chain.unit import Run
+from gfdm_model.chains import computed_units, packing
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Run
-from gfdm_model.fixed.table import computed_blocks, packing
 from gfdm_model.reports.neighbours import neighbours_text
 from gfdm_model.sign_off.tables import wrong_entries
 from gfdm_model.vectors.vector_set import inputs_of
@@ -23,8 +23,8 @@ SHORT_TABLES = TINY_TWO_STAGE.replace(filter=[1, 0.4 - 0.3j], formats={"reciproc
 
 def tdata(design, top, inputs, tables):
     """One channel through every block, with these tables in those of the top."""
-    stages, inside = dict(inputs), computed_blocks(design, top)
-    for block in computed_blocks(design):
+    stages, inside = dict(inputs), computed_units(design, top)
+    for block in computed_units(design):
         tally = new_tally() if block.per_channel else new_tally(len(inputs["samples"]))
         stages |= block.compute(Run(design, stages, tally, tables=tables if block in inside else {}))
     return [stages[field.stage.name].tolist() for field in packing(design, top).output.fields]
@@ -46,7 +46,7 @@ def test_an_entry_is_caught_just_if_the_top_with_that_entry_alone_sends_other_da
         set(),
         [tdata(design, top, each, {}) for each in inputs],
     )
-    for block in computed_blocks(design, top):
+    for block in computed_units(design, top):
         for table in block.tables(design):
             for wrong in wrong_entries(table):
                 differs = [tdata(design, top, each, wrong.within(table)) for each in inputs] != right

@@ -7,7 +7,7 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import InputError, Simulation, make_vectors, write_design
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_model.sign_off.by_errors import error_vectors
 from gfdm_rtl import generate_verilog
 from gfdm_tb import Frame, Scoreboard, verify

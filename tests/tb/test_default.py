@@ -8,7 +8,7 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import Design, InputError, Simulation, ToolError, read_vectors
-from gfdm_model.fixed.table import RECEIVER_FLAGS, TOPS
+from gfdm_model.chains import RECEIVER_FLAGS, TOPS
 from gfdm_rtl import generate_verilog
 from gfdm_tb import builds, simulation, verify
 from gfdm_tb.exercise import SOAK, UNKNOWN_VALUES, unexercised

@@ -5,7 +5,7 @@ import dataclasses
 import pytest
 
 from gfdm_model import InputError, make_vectors, score
-from gfdm_model.fixed.table import TOPS, packing
+from gfdm_model.chains import TOPS, packing
 from gfdm_tb import Frame, Scoreboard, verify
 from rtl_designs import NOISY, TINY
 

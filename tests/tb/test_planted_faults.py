@@ -8,9 +8,9 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import Corners
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_rtl import generate_verilog
-from gfdm_rtl.sphere.tree import children, lane, siblings
+from gfdm_rtl.parts.sphere.tree import children, lane, siblings
 from gfdm_tb import verify
 from rtl_designs import NOISY, SIMULATORS, TINY, assert_passes, wrap
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from gfdm_model import InputError, Simulation, ToolError, load_design, make_vectors
-from gfdm_model.fixed.table import TOPS, packing
+from gfdm_model.chains import TOPS, packing
 from gfdm_model.vectors.clipping import clipping_warnings
 from gfdm_rtl.export.verilog import generate_verilog
 from gfdm_tb.harness.workload import patience

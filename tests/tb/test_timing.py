@@ -7,7 +7,7 @@ import pytest
 
 from gfdm_model import Design, Simulation
 from gfdm_rtl import generate_verilog, write_rtl
-from gfdm_rtl.two_stage import channel_store
+from gfdm_rtl.parts.two_stage import channel_store
 from gfdm_tb import verify
 from gfdm_tb.harness.arrivals import EVERY_OFFSET, NEAR, starved
 from gfdm_tb.simulators import find_simulator

@@ -11,7 +11,7 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import Corners, InputError, Simulation, ToolError, load_design
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_tb import verify
 from gfdm_tb.dut import find_top_module
 from gfdm_tb.simulators import CompileError, find_simulator

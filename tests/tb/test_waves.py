@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from gfdm_model import Simulation, make_vectors
-from gfdm_model.fixed.table import packing, stage_table, tops_of
+from gfdm_model.chains import packing, stage_table, tops_of
 from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_tb import verify
 from gfdm_tb.simulators.icarus import Icarus

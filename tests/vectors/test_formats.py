@@ -18,8 +18,8 @@ from gfdm_model import (
     read_vectors,
     write_vectors,
 )
+from gfdm_model.chains import stage_table
 from gfdm_model.files.stages.stage_files import FORMS, read_stage
-from gfdm_model.fixed.table import stage_table
 from gfdm_tb.simulators import find_simulator
 
 DESIGN = load_design("small").replace(

@@ -19,8 +19,8 @@ from gfdm_model import (
     score,
     write_vectors,
 )
+from gfdm_model.chains import stage_table
 from gfdm_model.files.stages.hex import format_hex
-from gfdm_model.fixed.table import stage_table
 from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_model.scoring.errors import ErrorJudge, excess_interval
 from gfdm_model.scoring.reconstruction import DEFAULT_TOLERANCE

@@ -24,7 +24,7 @@ from gfdm_model import (
     write_vectors,
 )
 from gfdm_model.arithmetic.arrays import join_parts
-from gfdm_model.fixed.table import tops_of
+from gfdm_model.chains import tops_of
 from gfdm_model.vectors.given import replaceable
 from gfdm_model.vectors.one_stage import stages_read
 from gfdm_rtl import generate_verilog

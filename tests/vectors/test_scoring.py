@@ -8,8 +8,8 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import InputError, Simulation, load_design, make_vectors, score, write_vectors
+from gfdm_model.chains import stage_table
 from gfdm_model.files.stages.hex import format_hex
-from gfdm_model.fixed.table import stage_table
 
 SMALL = load_design("small")
 LINK = Simulation(snr_db=8, channels=2, blocks=3, seed=4)

@@ -12,7 +12,7 @@ from gfdm_model.acquisition.soft_symbols import evidence, on_grid, phase_informa
 from gfdm_model.acquisition.steering import Steering
 from gfdm_model.arithmetic.arrays import Codes, Complexes, Labels, Reals
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel, kernel
-from gfdm_model.floating.search import search
+from gfdm_model.parts.sphere.floating.search import search
 
 # The state: a phase, its change in a sample, a delay in samples, and its change in a sample.
 PHASE, FREQUENCY, DELAY, CLOCK = range(4)

@@ -3,11 +3,11 @@
 import math
 
 from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS, Format
+from gfdm_model.chain.stage import Stage
+from gfdm_model.chains import RECEIVER_FLAGS, stage_table
 from gfdm_model.cmodel.literals import rule_name
 from gfdm_model.design.design import Design
-from gfdm_model.design.stages import Stage
 from gfdm_model.design.values import TWO_STAGE
-from gfdm_model.fixed.table import RECEIVER_FLAGS, stage_table
 from gfdm_model.vectors.packages import SIZES, Group
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 
+from gfdm_model.chains import check_computable, packing, stage_table
 from gfdm_model.cmodel.calls import RECEIVER_CALLS, Call, dpi_entry, dpi_function, mex_call, stage_calls
 from gfdm_model.cmodel.constants import axes_text, code_count, model_constants
 from gfdm_model.cmodel.literals import initialiser
@@ -15,7 +16,6 @@ from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.table import check_computable, packing, stage_table
 from gfdm_model.vectors.packages import TIMESCALE, c_constants, package_text
 
 _EXAMPLES = ("scoreboard_bench.sv", "hls_bench.cpp", "hls_top.cpp", "mex_bench.m")
@@ -72,7 +72,13 @@ def _renamed(text: str, prefix: str) -> str:
 
 
 def _filled(template: str, values: Mapping[str, object]) -> str:
-    text = resources.files(__package__).joinpath(f"templates/{template}").read_text("ascii")
+    part, _, name = template.replace("frontend/matrix", "sphere/matrix").partition("/")
+    path = (
+        f"parts/{part}/c/{name}"
+        if part in ("frontend", "sphere", "two_stage")
+        else f"cmodel/templates/{template}"
+    )
+    text = resources.files("gfdm_model").joinpath(path).read_text("ascii")
     return re.sub(r"@(\w+)@", lambda found: str(values[found[1]]), text)
 
 

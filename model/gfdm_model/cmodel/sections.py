@@ -7,19 +7,19 @@ import numpy as np
 
 from gfdm_model.design.design import Design
 from gfdm_model.design.values import SPHERE, TWO_STAGE
-from gfdm_model.fixed.frontend.fft import fft_passes, stream_positions
-from gfdm_model.fixed.frontend.matrix import matrix_steps
-from gfdm_model.fixed.sphere.children import search_steps
-from gfdm_model.fixed.sphere.inverse_root import root_steps
-from gfdm_model.fixed.sphere.qr_steps import qr_steps
-from gfdm_model.fixed.sphere.regulariser import regulariser_steps
-from gfdm_model.fixed.sphere.rotation import rotation_step
-from gfdm_model.fixed.sphere.soft import llr_steps
-from gfdm_model.fixed.two_stage.channel_store import weighting
-from gfdm_model.fixed.two_stage.demapper import cost_steps, scales_of
-from gfdm_model.fixed.two_stage.despreader import estimate_steps, precision_steps
-from gfdm_model.fixed.two_stage.divider import index_bits
-from gfdm_model.fixed.two_stage.equaliser import equaliser_steps, inverse_steps
+from gfdm_model.parts.frontend.fft import fft_passes, stream_positions
+from gfdm_model.parts.sphere.children import search_steps
+from gfdm_model.parts.sphere.inverse_root import root_steps
+from gfdm_model.parts.sphere.matrix import matrix_steps
+from gfdm_model.parts.sphere.qr_steps import qr_steps
+from gfdm_model.parts.sphere.regulariser import regulariser_steps
+from gfdm_model.parts.sphere.rotation import rotation_step
+from gfdm_model.parts.sphere.soft import llr_steps
+from gfdm_model.parts.two_stage.channel_store import weighting
+from gfdm_model.parts.two_stage.demapper import cost_steps, scales_of
+from gfdm_model.parts.two_stage.despreader import estimate_steps, precision_steps
+from gfdm_model.parts.two_stage.divider import index_bits
+from gfdm_model.parts.two_stage.equaliser import equaliser_steps, inverse_steps
 
 Sections = dict[str, Mapping[str, object]]
 

@@ -8,10 +8,10 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes, Reals
 from gfdm_model.arithmetic.formats import Format
 from gfdm_model.arithmetic.tally_log import COLUMNS, ENTRIES, LEVEL, LOG_START, NO_LEVEL
+from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chains import computed_units
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNALS
-from gfdm_model.fixed.block import Block, Run, Stages
-from gfdm_model.fixed.table import computed_blocks
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -34,9 +34,9 @@ class ProbedReceiver:
 
     def __init__(self, design: Design) -> None:
         self._design = design
-        self._room = dict.fromkeys(computed_blocks(design), 0)  # the entries that each block's log has needed
+        self._room = dict.fromkeys(computed_units(design), 0)  # the entries that each block's log has needed
 
-    def run(self, inputs: Stages) -> tuple[dict[str, Codes], dict[Block, tuple[list[Probe], Codes]]]:
+    def run(self, inputs: Stages) -> tuple[dict[str, Codes], dict[Unit, tuple[list[Probe], Codes]]]:
         """From `samples`, `response` and `noise` to every stage; and each block's probes and overflows."""
         stages, found = dict(inputs), {}
         for block in self._room:
@@ -49,7 +49,7 @@ class ProbedReceiver:
             )
         return stages, found
 
-    def _logged(self, block: Block, stages: Stages) -> tuple[Stages, Codes]:
+    def _logged(self, block: Unit, stages: Stages) -> tuple[Stages, Codes]:
         count = 1 if block.per_channel else len(stages["samples"])
         tallies = np.zeros((count, LOG_START + self._room[block], COLUMNS), np.int64)
         tallies[:, LEVEL] = NO_LEVEL
@@ -59,7 +59,7 @@ class ProbedReceiver:
         self._room[block] = int(tallies[:, ENTRIES].max())
         return self._logged(block, stages)
 
-    def _probes(self, block: Block, log: Codes) -> Iterator[Probe]:
+    def _probes(self, block: Unit, log: Codes) -> Iterator[Probe]:
         signals, numbers, levels, given, codes = np.ascontiguousarray(log.T)
         for name, step in block.steps(self._design).items():
             signal, rows = (

@@ -3,11 +3,11 @@
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.chain.unit import Run, Stages
+from gfdm_model.chains import computed_units, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Run, Stages
 from gfdm_model.fixed.inputs import at_full_scale
-from gfdm_model.fixed.table import computed_blocks, stage_table
 
 _NONE: Stages = {}
 
@@ -33,7 +33,7 @@ class FixedReceiver:
         self._channel = {"response": response, "noise": np.array(noise), **given}
         if modulation is not None:
             self._channel["modulation"] = np.array(modulation)
-        self._blocks = computed_blocks(design)
+        self._blocks = computed_units(design)
         for block in self._blocks:
             if block.per_channel:
                 self._channel |= {**block.compute(Run(design, self._channel, self.tally)), **given}

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from gfdm_model.design.values import SPHERE, TWO_STAGE
-from gfdm_model.floating.receiver import FloatingReceiver
-from gfdm_model.floating.two_stage import TwoStageReceiver
+from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
+from gfdm_model.parts.two_stage.floating import TwoStageReceiver
 
 
 class Floating(NamedTuple):

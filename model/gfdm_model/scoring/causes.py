@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.chain.stage import Stage
 from gfdm_model.design.constellation import Constellation
 from gfdm_model.design.design import Design
-from gfdm_model.design.stages import Stage
-from gfdm_model.fixed.frontend.fft import stream_positions
+from gfdm_model.parts.frontend.fft import stream_positions
 from gfdm_model.vectors.vector_set import VectorSet, constellations_of
 
 LABEL_STAGES = ("decisions", "symbols")

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Reals, join_parts
+from gfdm_model.baselines.mmse import Mmse
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, real_number
-from gfdm_model.fixed.sphere.unsort import unsort
-from gfdm_model.floating.baselines.mmse import Mmse
 from gfdm_model.floating.llr import bit_equivocation
-from gfdm_model.floating.receiver import FloatingReceiver
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
+from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
+from gfdm_model.parts.sphere.unsort import unsort
 from gfdm_model.scoring.result import ErrorComparison
 from gfdm_model.vectors.vector_set import VectorSet, constellations_of
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Reals, join_parts
 from gfdm_model.arithmetic.formats import Format
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError, one_of, real_number
 from gfdm_model.files.reading import BadDump, PathLike
 from gfdm_model.files.stages.dump_options import Names

@@ -1,8 +1,8 @@
 """The coverage events that concern one top."""
 
+from gfdm_model.chain.event import Event
 from gfdm_model.sign_off.tops import subjects
 from gfdm_model.vectors.coverage import coverage
-from gfdm_model.vectors.events.event import Event
 from gfdm_model.vectors.vector_set import VectorSet
 
 

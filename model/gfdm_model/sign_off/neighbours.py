@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from gfdm_model.chains import packing
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.table import packing
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
 from gfdm_model.sign_off.tables import TableFaults
 from gfdm_model.sign_off.tops import Reference

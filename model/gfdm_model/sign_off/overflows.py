@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chains import check_computable, computed_units, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.block import Block, Run, Stages
 from gfdm_model.fixed.inputs import at_full_scale, chunk_codes
-from gfdm_model.fixed.table import check_computable, computed_blocks, stage_table
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked
@@ -53,7 +53,7 @@ def _far(design: Design, top: str, seed: int, stage: str) -> Iterator[Pick]:
     For each element, sign and octave, these subcarriers have such a value, and the next block feels it.
     """
     blocks, spec = (
-        [block for block in computed_blocks(design, top) if block.per_channel],
+        [block for block in computed_units(design, top) if block.per_channel],
         design.formats[stage],
     )
     makers = [block for block in blocks if stage in block.obeys and stage not in block.reads]
@@ -82,7 +82,7 @@ def _far(design: Design, top: str, seed: int, stage: str) -> Iterator[Pick]:
         yield from _channels(design, seed, number, SINGULAR, sorted(rows))
 
 
-def _results(design: Design, block: Block, stages: Stages) -> Codes:
+def _results(design: Design, block: Unit, stages: Stages) -> Codes:
     return np.hstack([_by_row(codes) for codes in block.compute(Run(design, stages, new_tally())).values()])
 
 

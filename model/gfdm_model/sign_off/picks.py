@@ -8,9 +8,9 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.design.design import Design
+from gfdm_model.link.patterns import draw_pattern
 from gfdm_model.link.stimulus import Chunk, Stimulus
 from gfdm_model.sign_off.limits import quick_nodes
-from gfdm_model.sign_off.patterns import draw_pattern
 from gfdm_model.sign_off.populations import PLAIN, draw_population, population_pattern
 
 BLOCKS = 4  # of each channel of the set

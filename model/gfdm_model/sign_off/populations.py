@@ -11,21 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes, Complexes
+from gfdm_model.chain.unit import Run, Stages
+from gfdm_model.chains import computed_units
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Run, Stages
 from gfdm_model.fixed.inputs import channel_codes
-from gfdm_model.fixed.table import computed_blocks
 from gfdm_model.link.channel import complex_normal
-from gfdm_model.link.stimulus import Chunk, modulation_in_turn
-from gfdm_model.sign_off.patterns import (
+from gfdm_model.link.patterns import (
     boundary_symbols,
     log_uniform,
     loud_noise,
     nearly_singular,
     received_bins,
 )
+from gfdm_model.link.stimulus import Chunk, modulation_in_turn
 
 PLAIN, SINGULAR = "plain", "singular"
 _STREAMS = 1 << 31  # keeps the populations' random streams apart from the patterns'
@@ -82,7 +82,7 @@ def _climbed(
 
 def channel_stages(design: Design, population: Population) -> Stages:
     """What the model computes once for a channel, for every row of the population."""
-    blocks = [block for block in computed_blocks(design) if block.per_channel]
+    blocks = [block for block in computed_units(design) if block.per_channel]
     # Only the block that takes the response is bound to the design's own number of subcarriers.
     (first,) = (block for block in blocks if "response" in block.reads)
     pieces: list[Stages] = []

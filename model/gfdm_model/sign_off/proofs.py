@@ -6,12 +6,12 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
 from gfdm_model.arithmetic.formats import Format
+from gfdm_model.chains import computed_units, constants_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import CONSTANTS, SIGNAL_INDEX
-from gfdm_model.fixed.sphere.regulariser import has_penalty, regulariser_steps
-from gfdm_model.fixed.table import computed_blocks, constants_of
-from gfdm_model.fixed.two_stage.demapper import AMPLITUDE_SCALE_FRACTION, cost_steps, scales_of
-from gfdm_model.fixed.two_stage.despreader import estimate_steps
+from gfdm_model.parts.sphere.regulariser import has_penalty, regulariser_steps
+from gfdm_model.parts.two_stage.demapper import AMPLITUDE_SCALE_FRACTION, cost_steps, scales_of
+from gfdm_model.parts.two_stage.despreader import estimate_steps
 from gfdm_model.vectors.coverage import cannot_overflow
 
 # The widest format whose codes are all tried. Their products are exact in floating point.
@@ -26,7 +26,7 @@ def same_quantising(ours: Design, theirs: Design, signal: str, top: str) -> str 
     if signal in CONSTANTS:
         same = np.array_equal(_constants(ours, signal, top), _constants(theirs, signal, top))
         return "the constants are identical" if same else None
-    inside = (step for block in computed_blocks(ours, top) for step in block.steps(ours).values())
+    inside = (step for block in computed_units(ours, top) for step in block.steps(ours).values())
     steps = [step for step in inside if step.signal == SIGNAL_INDEX[signal]]
     if not steps:
         return "this design has no such values"

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gfdm_model.chains import computed_units
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.fixed.table import computed_blocks
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks
 from gfdm_model.sign_off.populations import channel_stages, draw_population
@@ -50,7 +50,7 @@ def _channels(
     """The rows of each."""
     population, generator = draw_population(design, seed, number), np.random.default_rng((seed, number))
     count, ours = population.gains.shape[2], channel_stages(design, population)
-    inside, changed, any_will_do = computed_blocks(design, top), np.zeros(count, bool), False
+    inside, changed, any_will_do = computed_units(design, top), np.zeros(count, bool), False
     for variant in missed:
         kinds = {block.per_channel for block in inside if variant.subject in block.obeys}
         any_will_do |= False in kinds

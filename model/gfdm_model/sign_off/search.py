@@ -12,11 +12,11 @@ from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import chunk_codes
+from gfdm_model.link.patterns import FIRST_CORNER, draw_pattern
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.overflows import overflow_picks
-from gfdm_model.sign_off.patterns import FIRST_CORNER, draw_pattern
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked, best_blocks, pattern_blocks
 from gfdm_model.sign_off.rare import rare_picks
 from gfdm_model.sign_off.table_search import table_picks

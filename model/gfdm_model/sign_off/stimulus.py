@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from gfdm_model.cache import cache_folder
+from gfdm_model.chains import check_computable, packing
 from gfdm_model.design.design import Design, result_settings
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.table import check_computable, packing
 from gfdm_model.sign_off.picks import Pick, Picked
 from gfdm_model.sign_off.search import choose_picks
 from gfdm_model.sources import package_digest

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from gfdm_model.chain.unit import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Stages
 from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks

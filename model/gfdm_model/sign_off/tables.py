@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.chain.unit import Run, Stages, Table, Unit
+from gfdm_model.chains import computed_units, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.block import Block, Run, Stages, Table
-from gfdm_model.fixed.table import computed_blocks, stage_table
 from gfdm_model.sign_off.limits import bounded
 from gfdm_model.sign_off.tops import Reference
 
@@ -75,7 +75,7 @@ class TableFaults:
     def __init__(self, design: Design, top: str) -> None:
         self._design, self._top, self._failures = design, top, 0
         self._tables = [
-            (block, each) for block in computed_blocks(design, top) for each in block.tables(design)
+            (block, each) for block in computed_units(design, top) for each in block.tables(design)
         ]
         self._per_block = {name for name, stage in stage_table(design).items() if stage.per_block}
         self.all = [wrong for _, table in self._tables for wrong in wrong_entries(table)]
@@ -94,7 +94,7 @@ class TableFaults:
             if table.lookups:
                 yield from self._effects(block, table, stages, stages[table.lookups])
 
-    def _effects(self, block: Block, table: Table, stages: Stages, lookups: Codes) -> Iterator[Effect]:
+    def _effects(self, block: Unit, table: Table, stages: Stages, lookups: Codes) -> Iterator[Effect]:
         for entry in np.unique(lookups).tolist():
             if hidden := [
                 each for each in self._by_entry.get((table.name, entry), ()) if each in self.hidden

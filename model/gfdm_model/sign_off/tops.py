@@ -5,19 +5,19 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.chain.stage import Stage
+from gfdm_model.chain.unit import NO_DEPARTURES, Departures, Run, Stages, Unit
+from gfdm_model.chains import computed_units, packing
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.design.stages import Stage
-from gfdm_model.fixed.block import NO_DEPARTURES, Block, Departures, Run, Stages
 from gfdm_model.fixed.receiver import clipped_inputs
-from gfdm_model.fixed.sphere.regulariser import has_penalty
-from gfdm_model.fixed.table import computed_blocks, packing
+from gfdm_model.parts.sphere.regulariser import has_penalty
 from gfdm_model.sign_off.limits import bounded, is_unbounded
 
 
 def subjects(design: Design, top: str) -> set[str]:
     """The signals and rules that shape the top's outputs."""
-    inside = computed_blocks(design, top)
+    inside = computed_units(design, top)
     # σ counts only where the QR or the search's penalty uses it.
     found = {each for block in inside if block.name != "regulariser" for each in block.obeys}
     found &= {*design.formats, "sort", "search", "bit"}
@@ -33,11 +33,11 @@ class Reference:
 
     def __init__(self, design: Design, top: str, inputs: Stages) -> None:
         self._design, self._port = design, packing(design, top).output
-        self._inside = computed_blocks(design, top)
+        self._inside = computed_units(design, top)
         self._searches = any("search" in block.obeys for block in self._inside)
         self.stages, self.blocks, self.work = dict(inputs), len(inputs["samples"]), 0
         self.inputs, self._tallies = set(inputs), dict[str, Codes]()
-        for block in computed_blocks(design):
+        for block in computed_units(design):
             results, self._tallies[block.name] = self._run(block, Run(design, self.stages, new_tally()))
             self.stages |= results
         self._clipped = clipped_inputs(design, self.stages)
@@ -106,7 +106,7 @@ class Reference:
             saturated + 2 * ("cut_short" in stages and stages["cut_short"].any(axis=-1)), np.int64
         )
 
-    def _run(self, block: Block, run: Run) -> tuple[Stages, Codes]:
+    def _run(self, block: Unit, run: Run) -> tuple[Stages, Codes]:
         design, tally = run.design, new_tally() if block.per_channel else new_tally(self.blocks)
         results = block.compute(run._replace(tally=tally))
         self.work += _CALL_WORK

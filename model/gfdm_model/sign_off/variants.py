@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS
+from gfdm_model.chain.unit import NO_DEPARTURES, Departures
+from gfdm_model.chains import check_computable, packing
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.block import NO_DEPARTURES, Departures
-from gfdm_model.fixed.table import check_computable, packing
+from gfdm_model.parts.sphere.events import cannot_exhaust
 from gfdm_model.sign_off.limits import bounded, is_unbounded
 from gfdm_model.sign_off.proofs import same_quantising
 from gfdm_model.sign_off.tops import subjects
-from gfdm_model.vectors.events.sphere import cannot_exhaust
 
 _PORT_SIGNALS = {"grouped": "spectrum", "level_llr": "llr"}
 

@@ -1,9 +1,9 @@
 """Hardware cost as one number, in about the units of a LUT or a flip-flop."""
 
+from gfdm_model.chains import units_of
 from gfdm_model.design.design import Design
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.fixed.area import Widths
-from gfdm_model.fixed.table import blocks_of
 
 
 def hardware_cost(design: DesignSource) -> dict[str, float]:
@@ -13,4 +13,4 @@ def hardware_cost(design: DesignSource) -> dict[str, float]:
 
 
 def block_costs(design: Design, widths: Widths) -> dict[str, float]:
-    return {block.name: block.area(design, widths) for block in blocks_of(design) if block.area}
+    return {block.name: block.area(design, widths) for block in units_of(design) if block.area}

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gfdm_model.chain.event import Event, event
+from gfdm_model.chains import constants_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import CONSTANTS
 from gfdm_model.design.values import SPHERE, TWO_STAGE
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.frontend.fft import fft_passes
-from gfdm_model.fixed.table import constants_of
-from gfdm_model.vectors.events import sphere, two_stage
-from gfdm_model.vectors.events.event import Event, event
+from gfdm_model.parts.frontend.fft import fft_passes
+from gfdm_model.parts.sphere import events as sphere
+from gfdm_model.parts.two_stage import events as two_stage
 from gfdm_model.vectors.folder import read_vectors
 from gfdm_model.vectors.vector_set import VectorSet
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.files.stages.stage_files import FORMS
 from gfdm_model.link.stimulus import SNR_DEFINITION
 from gfdm_model.vectors.vector_set import VectorSet, stages_of

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Labels, join_parts
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import named_overflows, new_tally
 from gfdm_model.errors import InputError, whole_number
@@ -19,9 +20,8 @@ from gfdm_model.files.arrays.block_sink import BlockSink
 from gfdm_model.files.atomic import check_writable, protecting
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.fast.inputs import encode
-from gfdm_model.fixed.fast.receiver import FastReceiver
-from gfdm_model.fixed.table import check_computable
+from gfdm_model.fixed.fast_inputs import encode
+from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.capture import Capture
 from gfdm_model.link.stimulus import Chunk, Stimulus

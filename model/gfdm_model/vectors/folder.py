@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.chain.stage import Stage
+from gfdm_model.chains import stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import SECTIONS
 from gfdm_model.design.migrations import FIRST_KEYS, FIRST_STAGES, without_later
 from gfdm_model.design.signals import SIGNALS
-from gfdm_model.design.stages import Stage
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.atomic import MANIFEST, staged_folder
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
@@ -22,7 +23,6 @@ from gfdm_model.files.ownership import checksum
 from gfdm_model.files.reading import PathLike, read_bytes, read_text
 from gfdm_model.files.stages.hex import format_hex, hex_digits, parse_hex
 from gfdm_model.files.stages.stage_files import FORMS, part_names
-from gfdm_model.fixed.table import stage_table
 from gfdm_model.link.stimulus import MAX_COUNT, SNR_DEFINITION
 from gfdm_model.vectors.description import DESCRIPTION, describe_packing
 from gfdm_model.vectors.given import replaceable

@@ -9,14 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, join_parts
+from gfdm_model.chain.stage import INPUT_STAGES
+from gfdm_model.chains import packing, reads_of, stage_table
 from gfdm_model.design.design import Design
-from gfdm_model.design.stages import INPUT_STAGES
 from gfdm_model.errors import GfdmWarning, InputError, one_of
 from gfdm_model.files.reading import BadDump
 from gfdm_model.files.stages.dump_options import Names
 from gfdm_model.files.stages.dumps import Dump, dump_words, whole_dump
 from gfdm_model.fixed.inputs import check_input
-from gfdm_model.fixed.table import packing, reads_of, stage_table
 from gfdm_model.vectors.make import recompute_vectors
 from gfdm_model.vectors.vector_set import VectorSet
 

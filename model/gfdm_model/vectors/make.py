@@ -6,15 +6,15 @@ from collections.abc import Callable, Collection, Mapping
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.chain.stage import CHANNEL_INPUTS, INPUT_SIGNALS, INPUT_STAGES
+from gfdm_model.chains import check_computable, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNAL_INDEX, named_overflows, new_tally
-from gfdm_model.design.stages import CHANNEL_INPUTS, INPUT_SIGNALS, INPUT_STAGES
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.fixed.inputs import channel_codes, encode
 from gfdm_model.fixed.probes import Probe, ProbedReceiver
 from gfdm_model.fixed.receiver import FixedReceiver
-from gfdm_model.fixed.table import check_computable, stage_table
 from gfdm_model.link.stimulus import CHUNK_BLOCKS, Stimulus
 from gfdm_model.vectors.vector_set import VectorSet, check_size, codes_shape, inputs_of
 

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes, join_parts
+from gfdm_model.chain.stage import Stage
+from gfdm_model.chain.unit import Run
+from gfdm_model.chains import check_computable, computed_units, packing, reads_of, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import named_overflows, new_tally
-from gfdm_model.design.stages import Stage
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.stages.dumps import fxp_codes
 from gfdm_model.files.stages.stage_files import as_codes
-from gfdm_model.fixed.block import Run
 from gfdm_model.fixed.inputs import check_input
-from gfdm_model.fixed.table import check_computable, computed_blocks, packing, reads_of, stage_table
 from gfdm_model.link.user_arrays import as_numbers, is_fxp
 from gfdm_model.vectors.vector_set import as_fxp
 
@@ -63,7 +63,7 @@ def run_stage(design: DesignSource, block: str, /, **inputs: Any) -> StageResult
     results = []
     for channel in range(channels):
         stages = {name: _of_channel(table[name], codes, channel, blocks) for name, codes in given.items()}
-        for each in computed_blocks(design, block):
+        for each in computed_units(design, block):
             counts = new_tally() if each.per_channel else new_tally(blocks)
             stages |= each.compute(Run(design, stages, counts))
             tally += counts.reshape(-1, len(tally)).sum(axis=0)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from gfdm_model.chains import stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 from gfdm_model.files.ownership import checksum
-from gfdm_model.fixed.table import stage_table
 from gfdm_model.vectors.vector_set import VectorSet, stages_of
 
 _HEADING = "The sizes and formats of a vector set. Written by mimo-gfdm; see packing.md."

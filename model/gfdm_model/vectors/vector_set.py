@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes, join_parts
+from gfdm_model.chain.stage import INPUT_STAGES, Stage
+from gfdm_model.chains import stage_table
 from gfdm_model.design.constellation import Constellation
 from gfdm_model.design.design import Design
-from gfdm_model.design.stages import INPUT_STAGES, Stage
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.fixed.inputs import at_full_scale
-from gfdm_model.fixed.table import stage_table
-from gfdm_model.fixed.two_stage.demapper import constellation_of
+from gfdm_model.parts.two_stage.demapper import constellation_of
 
 if TYPE_CHECKING:
     from fxpmath import Fxp

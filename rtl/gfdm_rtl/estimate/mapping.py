@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gfdm_rtl.estimate.parts import Memory, Parts, Product, Read
+from gfdm_rtl.estimate.inventory import Inventory, Memory, Product, Read
 from gfdm_rtl.synthesis.report import Area
 
 _BYTE = 9  # of a block RAM's write enables
@@ -74,31 +74,31 @@ class Counted(NamedTuple):
     shift_bits: int  # in those
 
 
-def counted(parts: Parts, family: str) -> Counted:
-    rules, adders, registers = RULES[family], parts.adders, parts.registers
+def counted(logic: Inventory, family: str) -> Counted:
+    rules, adders, registers = RULES[family], logic.adders, logic.registers
     luts = flip_flops = multipliers = block_rams = shift_luts = shift_bits = 0
-    for product, count in parts.products.items():
+    for product, count in logic.products.items():
         hard, soft_bits = multipliers_for(product, family)
         multipliers, adders = multipliers + count * hard, adders + count * soft_bits
-    for memory, count in parts.memories.items():
+    for memory, count in logic.memories.items():
         area = memory_area(memory, family)
         luts, flip_flops = luts + count * area.luts, flip_flops + count * area.flip_flops
         block_rams += count * area.block_rams
-    for stages, bits in parts.delays.items():
+    for stages, bits in logic.delays.items():
         if rules.shift_register and stages >= 3:
             shift_luts += bits * math.ceil(stages / rules.shift_register)
             shift_bits += bits * stages
         else:
             registers += bits * stages
     whole, room = Area(luts, flip_flops, multipliers, block_rams), rules.multiplier_registers
-    loose = max(parts.product_registers - room * multipliers, 0) if room else 0
+    loose = max(logic.product_registers - room * multipliers, 0) if room else 0
     return Counted(
         whole,
         adders,
-        parts.muxes,
+        logic.muxes,
         registers + loose,
-        parts.product_adders,
-        parts.product_registers - loose,
+        logic.product_adders,
+        logic.product_registers - loose,
         loose,
         shift_luts,
         shift_bits,

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from importlib import resources
 
 from gfdm_model import Design, Simulation, VectorSet, make_vectors, recompute_vectors
-from gfdm_model.design.packing import Port
+from gfdm_model.chain.ports import Port
+from gfdm_model.chains import packing
 from gfdm_model.files.ownership import checksum, stamped
-from gfdm_model.fixed.table import packing
 from gfdm_model.vectors.packages import TIMESCALE
 from gfdm_model.vectors.vector_set import node_counts
 from gfdm_rtl.tops import timing

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from gfdm_model import Design
-from gfdm_model.design.packing import Port, Ports
+from gfdm_model.chain.ports import Port, Ports
+from gfdm_model.chains import packing
 from gfdm_model.design.prototype import band
-from gfdm_model.fixed.table import packing
 from gfdm_model.reports.tables import RESOURCE_TITLES
 from gfdm_rtl.export import field_table
 from gfdm_rtl.export.bench import RESET_CLOCKS

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.design.packing import Field, Port
+from gfdm_model.chain.ports import Field, Port
 
 HEADINGS = ("field", "entries", "holds", "format", "bits, or the real part's", "imaginary part's")
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from gfdm_model.chain.ports import Field
+from gfdm_model.chains import algorithm_of, packing, units_of
 from gfdm_model.design.design import Design
-from gfdm_model.design.packing import Field
-from gfdm_model.fixed.table import algorithm_of, blocks_of, packing
 
 
 class StageSignal(NamedTuple):
@@ -24,7 +24,7 @@ class StageSignal(NamedTuple):
 def stage_signals(design: Design, top: str) -> list[StageSignal]:
     """The top's inputs, then the output of each block in it."""
     detector = [block.name for block in algorithm_of(design).blocks if block.ports]
-    inside = {"receiver": [block.name for block in blocks_of(design) if block.ports], "detector": detector}
+    inside = {"receiver": [block.name for block in units_of(design) if block.ports], "detector": detector}
     streams = {f"core.{top}_{name}": getattr(packing(design, top), name) for name in ("channel", "data")}
     for name in inside.get(top, [top]):
         scope = (

@@ -13,13 +13,13 @@ from gfdm_model.errors import ToolError, check_prefix
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.vectors.packages import TIMESCALE
-from gfdm_rtl.axi import AxiShell
 from gfdm_rtl.export.expressions import inline_wires
 from gfdm_rtl.export.headers import headers
 from gfdm_rtl.export.names import name_by_reader, plain_names, read_fields
-from gfdm_rtl.primitives.block import Block
+from gfdm_rtl.primitives.unit import UnitComponent
+from gfdm_rtl.shell.axi import AxiShell
 from gfdm_rtl.synthesis.tools import why_it_stopped
-from gfdm_rtl.tops import DEFAULT_TOP, build_block
+from gfdm_rtl.tops import DEFAULT_TOP, build_unit
 
 DEFAULT_PREFIX = "gfdm"
 _WAKE = """
@@ -35,17 +35,17 @@ def module_name(top: str, prefix: str = DEFAULT_PREFIX) -> str:
 def generate_verilog(design: DesignSource, *, top: str = DEFAULT_TOP, prefix: str = DEFAULT_PREFIX) -> str:
     """Every module of one top, as one text. The top module is `<prefix>_<top>`."""
     name = module_name(top, prefix)
-    return stamped(_lanes_once(block_verilog(build_block(load_design(design), top), name)), ".v")
+    return stamped(_lanes_once(unit_verilog(build_unit(load_design(design), top), name)), ".v")
 
 
-def block_verilog(block: Block, name: str) -> str:
+def unit_verilog(block: UnitComponent, name: str) -> str:
     """With a module for each instance, so that a line tells which lane it belongs to."""
     text, comments = yosys_verilog(block, name)
     modules = "\nendmodule".join(map(_readable, plain_names(_wake_processes(text)).split("\nendmodule")))
     return re.sub(r"\nmodule (\w+)", lambda found: f"\n{comments[found[1]]}{found[0]}", modules)
 
 
-def yosys_verilog(block: Block, name: str) -> tuple[str, dict[str, str]]:
+def yosys_verilog(block: UnitComponent, name: str) -> tuple[str, dict[str, str]]:
     """The logic as Yosys writes it, and each module's comment."""
     shell = AxiShell(block)
     ports = list(shell.ports.values())

@@ -6,20 +6,20 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from gfdm_model.chain.stage import INPUT_SIGNALS
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import KEYS, MAX_CLOCK_RATIO
-from gfdm_model.design.stages import INPUT_SIGNALS
 from gfdm_model.design.values import SPHERE, TWO_STAGE
 from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.table import check_computable
 from gfdm_model.link.stimulus import MAX_COUNT
 from gfdm_model.reports.loss import describe_target
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.word_lengths.confirmation import Confirmed
 from gfdm_model.studies.word_lengths.envelope import Envelope
 from gfdm_model.studies.word_lengths.goal import CONFIRM, Goal
-from gfdm_rtl.frontend.framer import framer_slack
+from gfdm_rtl.parts.frontend.framer import framer_slack
 from gfdm_rtl.planning.sizing import Limit, Link, lower_budgets, smallest_core
 from gfdm_rtl.synthesis.area import unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_DEVICE, Device, find_device

@@ -8,7 +8,7 @@ from gfdm_model.errors import ToolError
 from gfdm_rtl.synthesis.families import Family
 from gfdm_rtl.synthesis.netlist import Netlist
 from gfdm_rtl.synthesis.report import Area
-from gfdm_rtl.tops import BLOCK_NAMES
+from gfdm_rtl.tops import UNIT_NAMES
 
 PORTS = "ports"
 
@@ -40,7 +40,7 @@ def block_of(scope: str, top: str) -> str:
         return PORTS
     block = top
     for name in inner:
-        if name in BLOCK_NAMES:
+        if name in UNIT_NAMES:
             block = name
         elif re.fullmatch(r"lane\d+", name):
             return f"{block}.{name}"

@@ -1,7 +1,7 @@
 """A report like that of `synthesise`, with no tool."""
 
+from gfdm_model.chains import check_computable, check_top
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.table import check_computable, check_top
 from gfdm_rtl.estimate.weights import estimated_blocks
 from gfdm_rtl.synthesis.area import total, unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of

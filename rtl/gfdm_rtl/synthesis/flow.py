@@ -9,14 +9,14 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
+from gfdm_model.chains import check_top
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.table import check_top
-from gfdm_rtl.export.verilog import block_verilog, module_name
+from gfdm_rtl.export.verilog import module_name, unit_verilog
 from gfdm_rtl.synthesis.area import area_by_block, shortages, total, unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
 from gfdm_rtl.synthesis.families import FAMILIES
@@ -24,7 +24,7 @@ from gfdm_rtl.synthesis.netlist import Netlist
 from gfdm_rtl.synthesis.placement import Placement, clock_rate, critical_path, placed_area, usage_in_log
 from gfdm_rtl.synthesis.report import Synthesis
 from gfdm_rtl.synthesis.tools import NEXTPNR, YOSYS, Tool
-from gfdm_rtl.tops import DEFAULT_TOP, build_block, timing
+from gfdm_rtl.tops import DEFAULT_TOP, build_unit, timing
 
 SCRIPT, NETLIST, ROUTED, REPORT = "synth.ys", "netlist.json", "nextpnr.json", "report.json"
 _FILES = (SCRIPT, NETLIST, ROUTED, REPORT, YOSYS.log, NEXTPNR.log)
@@ -71,7 +71,7 @@ def synthesise(
         tool.require()
     if output is not None:
         check_folder_writable(output, [f"{module_name(top)}.v", *_FILES], overwrite=overwrite)
-    verilog = stamped(block_verilog(build_block(design, top), module_name(top)), ".v")
+    verilog = stamped(unit_verilog(build_unit(design, top), module_name(top)), ".v")
     tell = announce or (lambda text: None)
 
     work = Path(tempfile.mkdtemp(prefix="gfdm-synth-"))

@@ -6,7 +6,7 @@ import numpy as np
 
 from gfdm_model import VectorSet
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.design.packing import Field, Port
+from gfdm_model.chain.ports import Field, Port
 from gfdm_model.scoring.errors import JUDGED_STAGES, ErrorJudge, Judgement
 
 ANSWERS = "answers.npz"

@@ -1,6 +1,6 @@
 """The orders and the pauses in which the inputs may arrive, as the timing passes list them."""
 
-from gfdm_model.design.packing import Ports
+from gfdm_model.chain.ports import Ports
 
 NEAR = 12  # clocks to each side of the moment at which a block stops waiting
 

@@ -10,7 +10,7 @@ from typing import Any
 from cocotb.triggers import First
 
 from gfdm_model import read_vectors
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_rtl import timing
 from gfdm_tb.harness.answers import ANSWERS, Answers

@@ -12,7 +12,7 @@ from cocotb.triggers import FallingEdge, First, RisingEdge, SimTimeoutError, Tim
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink
 
 from gfdm_model import VectorSet
-from gfdm_model.design.packing import Port, Ports
+from gfdm_model.chain.ports import Port, Ports
 from gfdm_tb.harness.rules import handshakes, require_low_in_reset, watch_held, watch_known
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn

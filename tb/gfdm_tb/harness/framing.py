@@ -3,8 +3,8 @@
 import itertools
 from typing import Any
 
+from gfdm_model.chains import RECEIVER_FLAGS
 from gfdm_model.design.defaults import default_input_fifo
-from gfdm_model.fixed.table import RECEIVER_FLAGS
 from gfdm_tb.harness.bench import Bench
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model import Design
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_model.sign_off.tops import subjects
 from gfdm_rtl import timing
 from gfdm_tb.harness.script import Turn

@@ -4,9 +4,9 @@ import numpy as np
 
 from gfdm_model import Design, InputError, VectorSet
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.design.packing import Field, Port
+from gfdm_model.chain.ports import Field, Port
+from gfdm_model.chains import TOPS
 from gfdm_model.errors import one_of
-from gfdm_model.fixed.table import TOPS
 from gfdm_model.scoring.distance import DistanceJudge, by_subcarrier, check_judgeable
 from gfdm_model.scoring.errors import ErrorJudge, checked_excess
 from gfdm_model.scoring.mismatch import KEPT_MISMATCHES, Mismatch

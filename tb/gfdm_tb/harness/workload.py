@@ -4,7 +4,7 @@ import numpy as np
 
 from gfdm_model import Design, VectorSet
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_model.vectors.vector_set import node_counts
 from gfdm_rtl import timing

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from gfdm_model import Capture, Design, Simulation, VectorSet, make_vectors
+from gfdm_model.chains import TOPS, packing, stage_table
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.fixed.table import TOPS, packing, stage_table
+from gfdm_model.link.patterns import divider_pattern, draw_pattern
 from gfdm_model.link.stimulus import Chunk
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.limits import quick_nodes
-from gfdm_model.sign_off.patterns import divider_pattern, draw_pattern
 from gfdm_model.sign_off.search import MAX_PATTERNS
 from gfdm_rtl import timing
 

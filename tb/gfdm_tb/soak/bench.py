@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gfdm_model import VectorSet
-from gfdm_model.design.packing import Port, Ports
+from gfdm_model.chain.ports import Port, Ports
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.simulators import Build

@@ -11,7 +11,7 @@ from typing import IO, NamedTuple, TextIO
 import numpy as np
 
 from gfdm_model import InputError, ToolError, VectorSet
-from gfdm_model.fixed.table import packing
+from gfdm_model.chains import packing
 from gfdm_model.scoring.mismatch import Mismatch
 from gfdm_rtl import timing
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.reading import PathLike
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes, Complexes, join_parts
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError
 from gfdm_model.files.reading import BadDump, PathLike
 from gfdm_model.files.stages.dump_options import DumpOptions, Layout

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError
 from gfdm_model.files.reading import BadDump, PathLike
 from gfdm_model.files.stages.stage_files import as_codes, read_stage

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError
 from gfdm_model.files.reading import PathLike
 from gfdm_model.files.stages.dump_options import DumpOptions

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, join_parts, split_parts
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.files.arrays.array_files import load_array, refuse_variable
 from gfdm_model.files.arrays.matlab import format_mat

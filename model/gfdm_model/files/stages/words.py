@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.design.stages import Stage
+from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError
 from gfdm_model.files.reading import BadDump, PathLike
 from gfdm_model.files.stages.dump_options import Layout

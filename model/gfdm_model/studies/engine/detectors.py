@@ -7,25 +7,25 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes
 from gfdm_model.arithmetic.formats import Format
+from gfdm_model.baselines.ep import ExpectationPropagation
+from gfdm_model.baselines.iterative import check_iterative
+from gfdm_model.baselines.mcmc import Gibbs
+from gfdm_model.baselines.mmse import Mmse
+from gfdm_model.baselines.mmse_pic import MmsePic
+from gfdm_model.baselines.near_ml import NearMl
+from gfdm_model.baselines.system import check_size
+from gfdm_model.baselines.zf import check_invertible, zero_forcing
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import band
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError, one_of, real_number
-from gfdm_model.fixed.fast.inputs import encode
-from gfdm_model.fixed.fast.receiver import FastReceiver
-from gfdm_model.fixed.table import check_computable
+from gfdm_model.fixed.fast_inputs import encode
+from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.floating import complexity
-from gfdm_model.floating.baselines.ep import ExpectationPropagation
-from gfdm_model.floating.baselines.iterative import check_iterative
-from gfdm_model.floating.baselines.mcmc import Gibbs
-from gfdm_model.floating.baselines.mmse import Mmse
-from gfdm_model.floating.baselines.mmse_pic import MmsePic
-from gfdm_model.floating.baselines.near_ml import NearMl
-from gfdm_model.floating.baselines.system import check_size
-from gfdm_model.floating.baselines.zf import check_invertible, zero_forcing
 from gfdm_model.floating.detector import Detected, Detector
-from gfdm_model.floating.receiver import FloatingReceiver
-from gfdm_model.floating.two_stage import TwoStageReceiver, check_two_stage_link
+from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
+from gfdm_model.parts.two_stage.floating import TwoStageReceiver, check_two_stage_link
 
 __all__ = ["DETECTORS", "Detected", "Detector", "check_detector", "make_detector"]
 

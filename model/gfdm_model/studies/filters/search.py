@@ -6,10 +6,10 @@ import functools
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Complexes, Reals
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.table import check_computable
 from gfdm_model.studies.filters.measures import Band, emission, oversampled, spread_db, spread_symbols
 from gfdm_model.studies.filters.quality import BLOCKS, FilterQuality, band_of, judge_filter
 

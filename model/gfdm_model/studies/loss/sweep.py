@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gfdm_model.arithmetic.formats import MAX_WIDTH, Format
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
-from gfdm_model.fixed.table import check_computable
 from gfdm_model.link.stimulus import Simulation
 from gfdm_model.studies.engine.runner import Runner
 from gfdm_model.studies.loss.meter import Loss, LossMeter, with_each_modulation, worst_of

@@ -6,15 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Reals, split_parts
+from gfdm_model.chain.unit import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.values import SPHERE, TWO_STAGE
-from gfdm_model.fixed.block import Stages
-from gfdm_model.fixed.frontend.fft import fft_passes
 from gfdm_model.fixed.probes import Probe
 from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import Chunk
-from gfdm_model.studies.ranges import sphere, two_stage
-from gfdm_model.studies.ranges.front_end import pass_values
+from gfdm_model.parts.frontend.fft import fft_passes
+from gfdm_model.parts.frontend.ranges import pass_values
+from gfdm_model.parts.sphere import ranges as sphere
+from gfdm_model.parts.two_stage import ranges as two_stage
 
 REFERENCES = {SPHERE: sphere, TWO_STAGE: two_stage}
 

@@ -9,16 +9,16 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.formats import Format
+from gfdm_model.chain.unit import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNAL_INDEX, named_overflows, new_tally
 from gfdm_model.design.values import fft_shift
 from gfdm_model.errors import InputError
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.block import Stages
-from gfdm_model.fixed.frontend.fft import fft_passes
 from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.fixed.probes import Probe, ProbedReceiver
 from gfdm_model.link.stimulus import Chunk, Stimulus
+from gfdm_model.parts.frontend.fft import fft_passes
 from gfdm_model.studies.ranges.pairs import REFERENCES, Paired, paired_values
 
 _OCTAVES = 64  # on each side of 1

@@ -8,13 +8,13 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, Format
+from gfdm_model.chain.stage import INPUT_SIGNALS
+from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.design.lean import lean_sizes
 from gfdm_model.design.migrations import implied_rules, warn_if_vitis_differs
 from gfdm_model.design.signals import CONSTANTS
-from gfdm_model.design.stages import INPUT_SIGNALS
 from gfdm_model.errors import InputError, one_of, whole_number
-from gfdm_model.fixed.table import check_computable
 from gfdm_model.studies.cost import block_costs
 from gfdm_model.studies.word_lengths.headroom import Headroom
 from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on

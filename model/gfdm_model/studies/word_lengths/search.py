@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from gfdm_model.arithmetic.formats import Format
+from gfdm_model.chain.stage import INPUT_SIGNALS
 from gfdm_model.design.design import Design
-from gfdm_model.design.stages import INPUT_SIGNALS
 from gfdm_model.errors import InputError
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables

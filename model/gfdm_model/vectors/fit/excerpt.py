@@ -8,9 +8,9 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Complexes, Labels, Reals
 from gfdm_model.design.design import Design
 from gfdm_model.floating.decouple import channel_matrices, received_vectors
-from gfdm_model.floating.search import penalties, search
-from gfdm_model.floating.sorted_qr import sorted_qr
 from gfdm_model.link.capture import Capture
+from gfdm_model.parts.sphere.floating.search import penalties, search
+from gfdm_model.parts.sphere.floating.sorted_qr import sorted_qr
 
 VECTORS = 1024  # about so many in an excerpt
 _LEAST_BLOCKS, _MOST_BLOCKS = 4, 64

@@ -11,8 +11,8 @@ from gfdm_model.arithmetic.arrays import Reals
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import used_bins
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.fast.inputs import encode
-from gfdm_model.fixed.fast.receiver import FastReceiver
+from gfdm_model.fixed.fast_inputs import encode
+from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.link.capture import Capture
 from gfdm_model.vectors.fit.excerpt import VECTORS, Excerpt
 from gfdm_model.vectors.fit.screen import SHARE_OF_SIGNAL, TIMES_NOISE, Screen

@@ -1,0 +1,1 @@
+"""What a product is declared with: stages, ports, units and chains."""

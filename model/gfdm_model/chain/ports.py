@@ -1,0 +1,163 @@
+"""Packing: which entries of which stage each beat of a port carries.
+
+Fields run from the lowest bit up. Every real number is padded to whole bytes, with the real part lowest.
+Padding is ignored on an input and zero on an output, so a field's entries are its stage's hex words.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.chain.stage import Stage
+from gfdm_model.design.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    name: str
+    stage: Stage
+    index: Codes  # [beat], or [beat, ...] for several entries: places in the stage's flattened inner axes
+
+    @property
+    def entries(self) -> int:
+        return math.prod(self.index.shape[1:])
+
+    @property
+    def bits(self) -> int:
+        return self.entries * self.stage.parts * self.stage.part_bits
+
+    def codes(self, stages: Mapping[str, Codes], channel: int, block: int) -> Codes:
+        """[beat, entry, part] for one block, or one channel."""
+        whole = stages[self.stage.name][(channel, block) if self.stage.per_block else channel]
+        return np.reshape(whole, (-1, self.stage.parts))[self.index.reshape(len(self.index), -1)]
+
+    def to_bytes(self, codes: Codes) -> Array:
+        """[beat, entry, part] to [beat, byte]."""
+        masked = codes & (1 << self.stage.format.width) - 1
+        spread = masked[..., None] >> np.arange(0, self.stage.part_bits, 8)
+        return spread.astype(np.uint8).reshape(len(codes), -1)
+
+    def from_bytes(self, raw: Array) -> Codes:
+        """The inverse of `to_bytes`. Padding that is not zero gives a code outside the format."""
+        stage, width = self.stage, self.stage.format.width
+        spread = raw.astype(np.int64).reshape(len(raw), self.entries, stage.parts, -1)
+        padded = (spread << np.arange(0, stage.part_bits, 8)).sum(axis=-1)
+        negative = (padded >> width - 1 == 1) & stage.format.signed
+        return padded - (negative.astype(np.int64) << width)
+
+
+@dataclass(frozen=True, eq=False)
+class Port:
+    """One stream. A frame is a channel or a block, and `tlast` marks its last beat."""
+
+    beat: str  # what one beat is
+    fields: tuple[Field, ...]
+    subcarriers: Codes | None = None  # [beat], where a beat belongs to one
+    flags: tuple[str, ...] = ("marked",)  # the bits of `tuser`, which only a stream of blocks has
+    checks_last: bool = False  # other inputs end their frames by count, and ignore `tlast`
+
+    @property
+    def per_block(self) -> bool:
+        return self.fields[0].stage.per_block
+
+    @property
+    def beats(self) -> int:
+        return len(self.fields[0].index)
+
+    @property
+    def bits(self) -> int:
+        return sum(field.bits for field in self.fields)
+
+    def offset(self, field: Field) -> int:
+        """The field's lowest bit in `tdata`."""
+        return sum(earlier.bits for earlier in self.fields[: self.fields.index(field)])
+
+    def pack(self, stages: Mapping[str, Codes], channel: int, block: int = 0) -> list[int]:
+        """One frame's `tdata` words."""
+        raw = np.hstack([field.to_bytes(field.codes(stages, channel, block)) for field in self.fields])
+        return [int.from_bytes(beat.tobytes(), "little") for beat in raw]
+
+    def user(self, stages: Mapping[str, Codes], channel: int, block: int, **raised: bool) -> int:
+        """One block's `tuser`. A flag that is also a stage is set if any of the block's entries is."""
+        known = {name: stages[name][channel, block].any() for name in self.flags if name in stages} | raised
+        return sum(bool(known.get(name)) << bit for bit, name in enumerate(self.flags))
+
+    def unpack(self, words: list[int]) -> dict[str, Codes]:
+        """Each field's codes, [beat, entry, part]."""
+        joined = b"".join(word.to_bytes(self.bits // 8, "little") for word in words)
+        raw = np.frombuffer(joined, np.uint8).reshape(len(words), -1)
+        return {f.name: f.from_bytes(raw[:, self.offset(f) // 8 :][:, : f.bits // 8]) for f in self.fields}
+
+
+@dataclass(frozen=True)
+class Ports:
+    """`s_axis_channel`, `s_axis_data` and `m_axis`. A single block may lack one of its inputs."""
+
+    channel: Port | None
+    data: Port | None
+    output: Port
+
+    def named(self) -> dict[str, Port]:
+        """By the prefix of their signals."""
+        ports = {"s_axis_channel": self.channel, "s_axis_data": self.data, "m_axis": self.output}
+        return {name: port for name, port in ports.items() if port}
+
+    def input_stages(self) -> list[str]:
+        return [field.stage.name for port in (self.channel, self.data) if port for field in port.fields]
+
+    def pins(self) -> dict[str, int]:
+        """The width of each of the module's ports."""
+        widths = {"aclk": 1, "aresetn": 1}
+        for prefix, port in self.named().items():
+            widths[f"{prefix}_tdata"] = port.bits
+            widths |= {f"{prefix}_{pin}": 1 for pin in ("tvalid", "tready", "tlast")}
+            if port.per_block:
+                widths[f"{prefix}_tuser"] = len(port.flags)
+        return widths
+
+
+class Packer:
+    """Makes the fields and ports of one design."""
+
+    def __init__(self, design: Design, stages: Mapping[str, Stage]) -> None:
+        self.design, self.stages = design, stages
+
+    def places(self, stage: str) -> Codes:
+        """Each entry's place, with the stage's inner axes. Rearranged, it is a field's index."""
+        shape = tuple(self.stages[stage].inner_axes.values())
+        return np.arange(math.prod(shape)).reshape(shape)
+
+    def field(self, stage: str, index: Codes | None = None, name: str = "") -> Field:
+        """By default the stage's first inner axis counts the beats."""
+        return Field(name or stage, self.stages[stage], self.places(stage) if index is None else index)
+
+    def columns(self, stage: str) -> Field:
+        """A matrix [subcarrier, row, column], with a beat for each column."""
+        return self.field(stage, self.places(stage).swapaxes(1, 2).reshape(-1, self.design.rows))
+
+    def noise(self, beats: int) -> Field:
+        return self.field("noise", np.zeros(beats, np.int64))
+
+    def modulation(self, beats: int) -> tuple[Field, ...]:
+        """No field, unless the design has a list."""
+        return (self.field("modulation", np.zeros(beats, np.int64)),) if "modulation" in self.stages else ()
+
+    def by_bin(self, *fields: Field) -> Port:
+        subcarriers = np.arange(self.design.active_count).repeat(self.design.subsymbols)
+        beat = f"one bin; {self.design.subsymbols} beats for each subcarrier"
+        return Port(beat, (*fields, *self.modulation(len(subcarriers))), subcarriers)
+
+    def bins(self, stage: str) -> Field:
+        """A stage [subcarrier, bin, ...], with a beat for each bin."""
+        return self.field(stage, self.places(stage).reshape(self.design.data_size, -1))
+
+    def by_subcarrier(self, *fields: Field) -> Port:
+        return Port("one subcarrier", fields, np.arange(self.design.active_count))
+
+    def by_level(self, beat: str, *fields: Field, with_noise: bool = False) -> Port:
+        subcarriers = np.arange(self.design.active_count).repeat(self.design.levels)
+        fields += (self.noise(len(subcarriers)),) * with_noise
+        return Port(f"{beat}; {self.design.levels} beats for each subcarrier", fields, subcarriers)

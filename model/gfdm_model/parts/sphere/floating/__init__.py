@@ -1,0 +1,1 @@
+"""Exact maximum likelihood in floating point. It shares no arithmetic with the bit-true units."""

@@ -1,0 +1,252 @@
+"""Max-log detection of one subsymbol's T symbols, from their estimates and P.
+
+With the points x as odd integers and the estimates u in the same units, the cost is
+
+    xᴴ·(P − I)·x − 2·Re(xᴴ·b),        b = P·u,
+
+which is the energy of the constellation times the negative log-likelihood. After b it is exact. For each
+point of one antenna the other's best point is found axis by axis, so T·Q candidates give every LLR.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel
+from gfdm_model.arithmetic.quantise import Step, quantise
+from gfdm_model.chain.ports import Ports
+from gfdm_model.chain.steps import StepMaker, clipped_llr, per_design
+from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.design.constellation import Constellation
+from gfdm_model.design.design import Design
+from gfdm_model.errors import InputError
+from gfdm_model.fixed.area import Widths, adder_stage, memory, output_fifo, quantiser, shared_products
+from gfdm_model.parts.frontend.reorder import labels_port
+from gfdm_model.parts.two_stage.despreader import estimate_port
+from gfdm_model.parts.two_stage.hermitian import off_diagonal, times_vector
+
+AMPLITUDE_SCALE_FRACTION, LLR_SCALE_FRACTION = 13, 14
+_COST_GROWTH = 10  # the bits that 64-QAM's costs have above P and b
+_UNSEEN = 1 << 62
+
+
+class CostSteps(NamedTuple):
+    amplitude: Step
+    correlation: Step
+    precision_shift: int  # these two bring P and b to the costs' binary point
+    correlation_shift: int
+    one: int  # as a cost
+    llr: Step  # idle without soft output, as is the next
+    clipped: int
+
+
+class Scales(NamedTuple):
+    """The constants of one modulation."""
+
+    amplitude: int  # √energy / estimate_gain
+    llr: int  # 2/energy, since the costs are halved
+    reach: int  # the least margin whose LLR is clipped
+
+
+@per_design
+def cost_steps(design: Design) -> CostSteps:
+    make = StepMaker(design)
+    width, fraction = make.width, make.fraction
+    point = max(fraction["precision"], fraction["correlation"])
+    shifts = (point - fraction["precision"], point - fraction["correlation"])
+    scaled = fraction["estimate"] + AMPLITUDE_SCALE_FRACTION
+    amplitude = make.into("amplitude", width["estimate"] + AMPLITUDE_SCALE_FRACTION + 4, scaled, "estimate")
+    correlation = make.product("correlation", "precision", "amplitude", 3)
+    cost_bits = max(width["precision"] + shifts[0], width["correlation"] + shifts[1]) + _COST_GROWTH
+    make.into("correlation", cost_bits + 1, fraction["correlation"], "precision")  # only to refuse
+    llr, clipped = amplitude, 0
+    if design.soft_output:
+        llr_point = point + LLR_SCALE_FRACTION
+        llr = make.into("llr", width["llr"] - fraction["llr"] + llr_point + 1, llr_point, "precision")
+        clipped = min(clipped_llr(design), design.formats["llr"].high)
+    return CostSteps(amplitude, correlation, *shifts, make.one("precision") << shifts[0], llr, clipped)
+
+
+def scales_of(design: Design, constellation: Constellation) -> Scales:
+    steps, energy = cost_steps(design), constellation.energy
+    amplitude = round(math.sqrt(energy) / design.estimate_gain * 2**AMPLITUDE_SCALE_FRACTION)
+    llr = round(2 / energy * 2**LLR_SCALE_FRACTION)
+    exact = (steps.clipped << max(steps.llr.shift, 0)) >> max(-steps.llr.shift, 0)
+    return Scales(amplitude, llr, exact // llr + 1)
+
+
+def constellation_of(design: Design, stages: Stages) -> Constellation:
+    """That of one channel."""
+    if not design.has_modulation_list:
+        return design.constellation
+    by_bits = {each.bits: each for each in design.constellations}
+    if (bits := int(stages["modulation"])) not in by_bits:
+        raise InputError(
+            f"a channel's modulation is {bits} bits a symbol, and the design has {list(by_bits)}"
+        )
+    return by_bits[bits]
+
+
+class _Scratch(NamedTuple):
+    amplitudes: Codes  # [antenna, part]: u
+    correlation: Codes  # b
+    precision: Codes  # P − I
+    least: Codes  # [part, axis code]: the least cost with that value on that axis of one antenna
+
+
+def _compute(run: Run) -> Stages:
+    design, constellation = run.design, constellation_of(run.design, run.stages)
+    shape = (len(run.stages["estimate"]), design.transmit, design.subsymbols, design.active_count)
+    symbols = np.zeros(shape, np.int64)
+    llr = np.zeros((*shape, design.constellation.bits * design.soft_output), np.int64)
+    sizes = [(design.transmit, 2)] * 2 + [(design.transmit**2,), (2, constellation.peak + 1)]
+    scratch = _Scratch(*(np.empty(size, np.int64) for size in sizes))
+    # As a tuple, its length is known to the compiler, which then unrolls the loops.
+    points = tuple(constellation.amplitudes.tolist())
+    rules = (points, scales_of(design, constellation), cost_steps(design))
+    estimate, precision = run.stages["estimate"], run.stages["precision"]
+    _demap(estimate, precision, *rules, run.departures.tied_bit, scratch, symbols, llr, run.tally)
+    in_data_order = (*shape[:2], design.data_size)
+    soft = {"llr": llr.reshape(*in_data_order, -1)} if design.soft_output else {}
+    return {"symbols": symbols.reshape(in_data_order), **soft}
+
+
+@inner_kernel
+def _demap(
+    estimate: Codes,
+    precision: Codes,
+    points: tuple[int, ...],
+    scales: Scales,
+    steps: CostSteps,
+    tied_bit: int,
+    scratch: _Scratch,
+    symbols: Codes,
+    llr: Codes,
+    tally: Codes,
+) -> None:
+    blocks, transmit, size, subcarriers = symbols.shape
+    for block, k, m in np.ndindex(blocks, subcarriers, size):
+        counts = tally[block]
+        _cost_terms(estimate[block, k, m::size], precision[k], scales.amplitude, steps, scratch, counts)
+        for t in range(transmit):
+            _least_costs(t, points, scratch)
+            # A label's bits take turns between the axes, from the most significant down.
+            place, bit = len(points) // 2, 0
+            while place:
+                margin = _margin(scratch.least[bit % 2], place)
+                symbols[block, t, m, k] = 2 * symbols[block, t, m, k] + (margin < tied_bit)
+                if llr.shape[-1]:
+                    llr[block, t, m, k, bit] = _llr(margin, scales, steps, counts)
+                place, bit = place >> bit % 2, bit + 1
+
+
+@inline_kernel
+def _cost_terms(
+    estimates: Codes, precision: Codes, scale: int, steps: CostSteps, scratch: _Scratch, tally: Codes
+) -> None:
+    for t, part in np.ndindex(estimates.shape):
+        scratch.amplitudes[t, part] = quantise(int(estimates[t, part]) * scale, steps.amplitude, tally)
+    for t in range(len(estimates)):
+        re, im = times_vector(precision, scratch.amplitudes, t)
+        scratch.correlation[t, 0] = quantise(re, steps.correlation, tally) << steps.correlation_shift
+        scratch.correlation[t, 1] = quantise(im, steps.correlation, tally) << steps.correlation_shift
+    for element in range(len(precision)):
+        identity = steps.one * (element < len(estimates))
+        scratch.precision[element] = (precision[element] << steps.precision_shift) - identity
+
+
+@inline_kernel
+def _axis_cost(amplitude: int, diagonal: int, correlation: int) -> int:
+    """Half of one axis's cost, less a term that every amplitude has."""
+    return (amplitude * amplitude >> 1) * diagonal - amplitude * correlation
+
+
+@inline_kernel
+def _least_axis_cost(values: int, diagonal: int, correlation: int) -> int:
+    """Over an axis of so many values. The best has the correlation's sign."""
+    size = abs(correlation)
+    best = _axis_cost(1, diagonal, size)
+    if values > 2:
+        best = min(best, _axis_cost(3, diagonal, size))
+    if values > 4:
+        best = min(best, _axis_cost(5, diagonal, size), _axis_cost(7, diagonal, size))
+    return best
+
+
+@inline_kernel
+def _least_costs(t: int, points: tuple[int, ...], scratch: _Scratch) -> None:
+    """Tries each point of antenna t, with the best point of the other."""
+    b, gram, least, values = scratch.correlation, scratch.precision, scratch.least, len(points)
+    other, is_alone = len(b) - 1 - t, len(b) == 1
+    own_re, own_im, own_diagonal = b[t, 0], b[t, 1], gram[t]
+    other_re, other_im, other_diagonal = b[other, 0], b[other, 1], gram[other]
+    p, q = (0, 0) if is_alone else off_diagonal(gram, other)
+    for column in range(values):
+        least[1, column] = _UNSEEN
+    for row in range(values):
+        re, row_least = points[row], _UNSEEN
+        for column in range(values):
+            im = points[column]
+            cost = _axis_cost(re, own_diagonal, own_re) + _axis_cost(im, own_diagonal, own_im)
+            if not is_alone:
+                cost += _least_axis_cost(values, other_diagonal, other_re - p * re + q * im)
+                cost += _least_axis_cost(values, other_diagonal, other_im - p * im - q * re)
+            row_least, least[1, column] = min(row_least, cost), min(least[1, column], cost)
+        least[0, row] = row_least
+
+
+@inline_kernel
+def _margin(least: Codes, place: int) -> int:
+    """The least cost with that bit of the axis code 1, less that with it 0."""
+    one = zero = _UNSEEN
+    for code in range(len(least)):
+        if code & place:
+            one = min(one, least[code])
+        else:
+            zero = min(zero, least[code])
+    return one - zero
+
+
+@inline_kernel
+def _llr(margin: int, scales: Scales, steps: CostSteps, tally: Codes) -> int:
+    size = (
+        steps.clipped if abs(margin) >= scales.reach else quantise(abs(margin) * scales.llr, steps.llr, tally)
+    )
+    return -size if margin < 0 else size
+
+
+def _steps(design: Design) -> dict[str, Step]:
+    steps = cost_steps(design)
+    named = {"amplitude": steps.amplitude, "correlation": steps.correlation}
+    return named | ({"llr": steps.llr} if design.soft_output else {})
+
+
+def _area(design: Design, w: Widths) -> float:
+    transmit, clocks, qam = design.transmit, design.clocks_per_sample, design.constellation
+    cost_bits, values = max(w["precision"] + 2, w["correlation"]) + qam.axis_bits, qam.peak + 1
+    cost = shared_products(2 * transmit, w["estimate"], AMPLITUDE_SCALE_FRACTION + 3, clocks)
+    cost += shared_products(2 * transmit * (2 * transmit - 1), w["precision"], w["amplitude"], clocks)
+    cost += 2 * transmit * (quantiser(w["amplitude"]) + quantiser(w["correlation"]))
+    adders = 2 * transmit * values * (2 + 2 * qam.axis_bits)
+    if transmit == 2:
+        adders += math.ceil(2 * values / clocks) * values * (5 + 2 * values) + 6 * qam.size
+    cost += adders * adder_stage(cost_bits)
+    if design.soft_output:
+        llrs, bits = transmit * qam.bits, w["llr"]
+        cost += shared_products(llrs, bits + 4, LLR_SCALE_FRACTION, clocks) + llrs * quantiser(bits)
+        vector = design.subsymbols * llrs * bits
+        cost += output_fifo(vector) + memory(2 * design.active_count, vector)
+    return cost
+
+
+DEMAPPER = Unit(
+    name="demapper",
+    compute=_compute,
+    reads=("estimate", "precision", "modulation"),
+    steps=_steps,
+    obeys=("amplitude", "correlation", "llr", "bit"),
+    ports=lambda pack: Ports(None, estimate_port(pack), labels_port(pack)),
+    area=_area,
+)

@@ -1,1 +1,0 @@
-"""The events that each detector has, and the bounds that rule some out."""

@@ -1,0 +1,1 @@
+"""Each part's components, with their timing and area."""

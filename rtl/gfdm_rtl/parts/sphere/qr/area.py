@@ -1,0 +1,136 @@
+"""The parts of the sphere decoder's linear blocks: `sorted_qr` and `rotation`."""
+
+from gfdm_model.design.design import Design
+from gfdm_model.fixed.area import MULTIPLIER_BITS
+from gfdm_model.parts.sphere.inverse_root import root_steps
+from gfdm_model.parts.sphere.qr_steps import qr_steps
+from gfdm_model.parts.sphere.regulariser import has_penalty, regulariser_steps
+from gfdm_model.parts.sphere.rotation import rotation_step
+from gfdm_rtl.estimate.inventory import FLAG_BITS, Inventory, Read, index_bits, widths_of
+from gfdm_rtl.parts.sphere.inverse_root import INVERSE_ROOT_STAGES, largest_shift
+from gfdm_rtl.parts.sphere.qr.schedule import SORT_STAGES, Schedule
+from gfdm_rtl.parts.sphere.regulariser import root_bits
+from gfdm_rtl.parts.sphere.rotation import rotation_latency
+from gfdm_rtl.primitives.arithmetic import PRODUCT_STAGES
+from gfdm_rtl.primitives.ram import FETCH_STAGES
+
+
+def regulariser(design: Design) -> Inventory:
+    logic, w, steps, root = Inventory(), widths_of(design), regulariser_steps(design), root_bits(design)
+    logic.registers += w["noise"]
+    logic.counters(2 * root)
+    if design.regularise:
+        logic.sums(1, steps.scale.bit_count(), w["noise"] + 4)
+        logic.mux_stage(4 * root)
+        logic.add(1, root + 3)
+        logic.quantise_stages(1, root + 1, steps.sigma)
+    if has_penalty(design):
+        slacks = len(design.constellation.amplitudes) // 2 - 1
+        logic.multiply(1, w["column"], w["column"])
+        logic.add_stage(slacks, 2 * w["column"])
+        logic.quantise_stages(slacks, 2 * w["column"] + 2 * design.constellation.axis_bits, steps.penalty)
+    return logic
+
+
+def sorted_qr(design: Design) -> Inventory:
+    logic, w, schedule = regulariser(design), widths_of(design), Schedule(design)
+    levels, batch = design.levels, schedule.batch
+    logic.quantisers(2 * design.rows, w["matrix"], qr_steps(design).load)
+    logic.muxes += 2 * w["column"] * design.rows * (schedule.chunks > 1)
+    logic.registers += 2 * w["column"] + 4 * (w["noise"] + FLAG_BITS)
+    logic.counters(*[schedule.chunks, batch, schedule.batches, levels] * 3)
+    logic.muxes += 2 * len(schedule.phases)
+    logic.memory(batch, index_bits(levels), Read.AT_ONCE)
+    logic.memory(batch, levels, Read.AT_ONCE)
+    for stages in (schedule.sum_stages + 2, SORT_STAGES, INVERSE_ROOT_STAGES + 3):
+        logic.delay(schedule.operation.size * 2 // 3, stages)
+    total = _vector_unit(logic, design, schedule)
+    _sorter(logic, design, batch, total)
+    _normaliser(logic, design)
+
+    rows = 2 * batch * levels
+    for first in range(0, design.rows, schedule.width):
+        logic.fetched(rows, 2 * w["q"] * min(schedule.width, design.rows - first))
+    logic.memory(rows, index_bits(levels), Read.AT_ONCE)
+    logic.fetched(rows * levels, 2 * w["r"])
+    logic.registers += 2 * w["r"] * (levels + 1)
+    return logic
+
+
+def _vector_unit(logic: Inventory, design: Design, schedule: Schedule) -> int:
+    """Returns the bits of a total."""
+    w, steps, batch, values = widths_of(design), qr_steps(design), schedule.batch, 2 * schedule.width
+    chunk, shift = values * w["column"], index_bits(largest_shift(design) + 1)
+    logic.fetched(2 * batch * design.levels * schedule.chunks, chunk)
+    logic.memory(batch * schedule.chunks, values * w["q"])
+    logic.memory(batch, shift + w["inverse_root"], Read.AT_ONCE)
+    logic.memory(batch * design.levels, 2 * w["r"], Read.AT_ONCE)
+    logic.registers += 2 * (w["inverse_root"] + 2 * w["r"]) + w["column"]
+    logic.muxes += w["column"] * min(design.qr_rows - design.rows, schedule.width)
+    logic.mux_stage(chunk, shift)
+
+    # The inverse is real, and r's imaginary part grows a bit when it is negated.
+    left_im, right_re = max(w["column"], w["q"]), max(w["column"], w["r"])
+    left, right = max(left_im, w["inverse_root"] + 1), max(w["column"], w["r"] + 1)
+    logic.mux_stage(schedule.width * (left + left_im + right + right_re))
+    logic.muxes += schedule.width * left
+    if max(left, right) < MULTIPLIER_BITS:
+        logic.complex_products(schedule.width, left, right, schedule.width)
+    else:
+        for a, b in ((left, right_re), (left, right), (left_im, right_re), (left_im, right)):
+            logic.multiply(schedule.width, a, b)
+        logic.product_registers += values * (left + right)
+        logic.product_sums(values, left + right + 1)
+
+    difference = max(w["column"] + steps.column_shift, w["q"] + w["r"] + 1 + steps.product_shift) + 1
+    logic.quantise_stages(values, left + right + 1, steps.normalise)
+    logic.registers += chunk
+    if design.levels > 1:  # or no column is ever updated
+        logic.delay(chunk, 2 + PRODUCT_STAGES)
+        logic.add_stage(values, difference)
+        logic.quantise_stages(values, difference, steps.update)
+        logic.muxes += chunk
+    total = logic.sums(2, schedule.width, left + right + 1)
+    logic.add_stage(2, total)
+    return total
+
+
+def _sorter(logic: Inventory, design: Design, batch: int, total: int) -> None:
+    w, steps = widths_of(design), qr_steps(design)
+    logic.quantise_stages(1, total, steps.measure)
+    logic.quantise_stages(2, total, steps.project)
+    logic.multiply(2, w["r"], w["r"])
+    logic.add_stage(1, 2 * w["r"])
+    logic.quantise_stages(1, 2 * w["r"], steps.downdate)
+    logic.fetched(batch * design.levels, w["norm"], Read.AT_ONCE)
+    logic.delay(w["norm"], 3)
+    logic.least(2, w["norm"])
+
+
+def _normaliser(logic: Inventory, design: Design) -> None:
+    (unit, table), inverse = root_steps(design), design.formats["inverse_root"].width
+    base, slope = (int(each).bit_length() for each in table.max(axis=0))
+    shift, root = index_bits(largest_shift(design) + 1), unit.mantissa_bits + inverse
+    logic.mux_stage(2 * unit.energy_bits)
+    logic.mux_stage(unit.mantissa_bits + root, shift + 1)
+    logic.delay(unit.mantissa_bits + shift, FETCH_STAGES + 3)
+    logic.fetched(len(table), base + slope, Read.TABLE)
+    logic.multiply(1, slope, unit.offset_bits, signed=False)
+    logic.add_stage(1, base + unit.offset_bits)
+    logic.quantise_stages(1, base + unit.offset_bits + 1, unit.step)
+    logic.multiply(1, unit.mantissa_bits, inverse, signed=False)
+    logic.quantise_stages(1, root, qr_steps(design).diagonal)
+
+
+def rotation(design: Design) -> Inventory:
+    logic, w, units, rows = Inventory(), widths_of(design), design.transmit, design.rows
+    column, vector, result = 2 * rows * w["q"], 2 * rows * w["spectrum"], 2 * design.levels * w["rotated"]
+    logic.channel_banks(design.active_count * design.levels, design.active_count)
+    logic.counters(units, design.data_size, design.subsymbols)
+    logic.fetched(2 * design.data_size, column, count=units)
+    logic.registers += column + vector * (1 + FETCH_STAGES) + result
+    exact = logic.sums(2 * units, rows, logic.complex_products(units * rows, w["q"], w["spectrum"], rows))
+    logic.quantise_stages(2 * units, exact, rotation_step(design))
+    logic.delay(FLAG_BITS + 2, rotation_latency(design) - design.subsymbols)
+    logic.elastic(rotation_latency(design) // design.subsymbols + 2, result)
+    return logic

@@ -1,0 +1,1 @@
+"""The bus interfaces around a top."""
