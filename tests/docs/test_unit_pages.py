@@ -13,7 +13,7 @@ from gfdm_model.chains import tops_of
 from gfdm_rtl import timing, write_rtl
 from gfdm_tb.simulators import find_simulator
 
-FOLDER = Path(__file__).parents[2] / "docs" / "blocks"
+FOLDER = Path(__file__).parents[2] / "docs" / "units"
 # The two-stage detector's are in a folder of that name.
 PAGES = sorted(
     str(page.relative_to(FOLDER).with_suffix("")) for page in FOLDER.rglob("*.md") if page.stem != "README"
@@ -50,12 +50,13 @@ def rows(text):
 def value(formula, design):
     sizes = {"K": design.subcarriers, "M": design.subsymbols, "D": design.block_size, "N": design.levels}
     sizes |= {"R": design.receive, "T": design.transmit, "prefix": design.cyclic_prefix}
+    sizes |= {"C": design.clocks_per_sample}
     python = formula.replace("·", "*").replace("⌈log₂", "ceil(log2").replace("⌉", ")")
     return eval(python, {**vars(math), **sizes})
 
 
 def is_formula(cell):
-    return re.fullmatch(r"(?:[KMDNRT\d·+() ⌉]|⌈log₂|prefix)+", cell)
+    return re.fullmatch(r"(?:[CKMDNRT\d·+() ⌉]|⌈log₂|prefix)+", cell)
 
 
 def hand_over(design, top, folder):
