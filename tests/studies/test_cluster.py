@@ -77,6 +77,10 @@ def test_a_worker_may_die_just_after_it_gave_a_result(cluster, monkeypatch):
     monkeypatch.setattr(Client, "_gather", gather_then_lose)
     with dask_cluster(cluster.scheduler_address) as (executor, _):
         assert executor.submit(list, range(5)).result() == [0, 1, 2, 3, 4]
+        assert list(executor.map(abs, [-1, -2])) == [1, 2] and not list(executor.map(abs, []))
+    # Once Dask's own executor gives the result too, ours can go.
+    with Client(cluster, set_as_default=False) as client:
+        assert isinstance(client.get_executor().submit(list, range(5)).exception(30), ValueError)
 
 
 def test_cancelling_one_task_spares_those_that_are_fetched_with_it(cluster, monkeypatch):
@@ -105,7 +109,7 @@ def test_the_executor_passes_errors_on_and_waits_when_it_is_shut_down(cluster):
 
 
 def test_a_cluster_that_loses_every_worker_ends_the_study(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster_module, "NO_WORKER_SECONDS", 1)
+    monkeypatch.setattr(cluster_module, "NO_WORKER_SECONDS", 0.3)
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp", local_directory=str(tmp_path), **LOOPBACK
     ) as own:
@@ -139,7 +143,7 @@ def test_the_workers_digest_covers_every_folder_wherever_it_is_installed(tmp_pat
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
-    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr(cluster_module, "CONNECT_SECONDS", 0.1)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         with (

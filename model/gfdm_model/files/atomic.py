@@ -45,7 +45,7 @@ def check_folder_writable(path: PathLike, names: Iterable[str] = (), *, overwrit
 
 @contextmanager
 def atomic_file(path: PathLike, *, overwrite: bool = False) -> Iterator[BinaryIO]:
-    """A binary file that takes the place of `path` only if the block ends without an error.
+    """A binary file that takes the place of `path` only if the `with` ends without an error.
 
     Without `overwrite`, it replaces nothing but our own untouched output.
     """
@@ -67,7 +67,7 @@ def staged_folder(
     stale: Iterable[str] = (),
     listed: Callable[[Path], bool] | None = None,
 ) -> Iterator[Path]:
-    """An empty folder whose files move into `path` only if the block ends without an error.
+    """An empty folder whose files move into `path` only if the `with` ends without an error.
 
     They replace what `atomic_file` would. Other files in `path` are left alone, but for those of `stale`
     that are ours: what an earlier run left must not pass for this one's.
@@ -104,7 +104,7 @@ def stage_texts(staging: Path, files: Mapping[str, str]) -> None:
 
 @contextmanager
 def protecting(*inputs: PathLike) -> Iterator[None]:
-    """In this block, no output may replace one of these files."""
+    """Inside the `with`, no output may replace one of these files."""
     token = _inputs.set((*_inputs.get(), *inputs))
     try:
         yield

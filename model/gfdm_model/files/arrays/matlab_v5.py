@@ -1,7 +1,7 @@
 """Arrays of numbers in a MATLAB file of v5 to v7.
 
-scipy cannot list a file that holds an object, and crashes the process on some damage. So the elements are
-walked here, and all but numbers and structs are passed over.
+scipy cannot list a file that holds an object, and one damaged byte can crash its process, as
+`test_libraries.py` shows. So the elements are walked here, and all but numbers and structs are passed over.
 """
 
 import math
@@ -71,7 +71,7 @@ def read_v5(path: str, variable: str | None, usual: str) -> Array:
     ]
     if len(parts) != 1 + chosen.is_complex:
         raise ValueError(f"{name} is not a full array of numbers")
-    values = np.empty(chosen.shape, np.result_type(*parts, *[np.complex64] * chosen.is_complex))
+    values = np.empty(chosen.shape, np.result_type(*parts, np.complex64) if chosen.is_complex else parts[0].dtype.type)
     values.real = parts[0]
     if chosen.is_complex:
         values.imag = parts[1]

@@ -19,7 +19,8 @@ def map_samples(path: PathLike, part: str, antennas: int, span: range | None = N
         raise InputError(
             f"{path} is empty, truncated or another type: {len(span)} bytes, {sample_bytes} to a sample"
         )
-    shape = (len(span) // sample_bytes, *[antennas] * (antennas > 1))
+    length = len(span) // sample_bytes
+    shape = (length, antennas) if antennas > 1 else (length,)
     parts = np.memmap(Path(path), part, "r", span.start, (*shape, 2))
     middle = np.iinfo(part).max / 2 if parts.dtype.kind == "u" else 0
 

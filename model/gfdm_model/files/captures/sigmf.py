@@ -1,10 +1,9 @@
 """SigMF recordings, collections and archives.
 
-The `sigmf` library pairs one recording's data with another's metadata in an archive, passes integers through
-float32, and refuses an upper-case hash. So the JSON and the tar file are read here.
+The `sigmf` library misreads several kinds of recording, which `test_libraries.py` shows. So only its hash is
+used here, and the samples are mapped as a raw file's are.
 """
 
-import hashlib
 import io
 import itertools
 import json
@@ -16,6 +15,8 @@ from datetime import datetime
 from fractions import Fraction
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.captures.raw import map_samples
@@ -38,19 +39,12 @@ class _Member(NamedTuple):
     file: PathLike
     span: range
 
-    def pieces(self) -> Iterator[bytes]:
-        with Path(self.file).open("rb") as file:
-            file.seek(self.span.start)
-            for start in self.span[:: 1 << 20]:
-                yield file.read(min(1 << 20, self.span.stop - start))
-
     def check_hash(self, digest: object, where: str) -> None:
-        if not digest:
-            return
-        found = hashlib.sha512()
-        for piece in self.pieces():
-            found.update(piece)
-        if found.hexdigest() != str(digest).lower():
+        from sigmf.hashing import calculate_sha512
+
+        if digest and str(digest).lower() != calculate_sha512(
+            self.file, offset=self.span.start, size=len(self.span)
+        ):
             raise InputError(
                 f"{self.name} does not match the SHA-512 hash in {where}: it was changed or damaged"
             )
@@ -60,7 +54,8 @@ class _Member(NamedTuple):
             raise InputError(
                 f"{self.name} is too large: the limit for this file is {MAX_METADATA_BYTES} bytes"
             )
-        return json.loads(decode_text(b"".join(self.pieces()), self.name))
+        data = np.fromfile(self.file, np.uint8, len(self.span), offset=self.span.start)
+        return json.loads(decode_text(data.tobytes(), self.name))
 
 
 class _Folder:

@@ -1,7 +1,6 @@
 """A stream [time, antenna] in the forms that a radio or MATLAB takes, written in pieces."""
 
 import hashlib
-import json
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -46,17 +45,20 @@ class RawSink:
         for file in self._metadata:
             self._hash.update(data)
             if first + len(samples) == self._shape[0]:
-                file.write(json.dumps(self._sigmf(), indent=1).encode() + b"\n")
+                file.write(f"{self._sigmf()}\n".encode())
 
-    def _sigmf(self) -> dict[str, object]:
+    def _sigmf(self) -> str:
+        from sigmf import SigMFFile
+
         fields = {
-            "core:version": "1.2.0",
             "core:datatype": "cf32_le",
             "core:num_channels": self._shape[1],
             "core:description": self._description,
             "core:sha512": self._hash.hexdigest(),
         }
-        return {"global": fields, "captures": [{"core:sample_start": 0}], "annotations": []}
+        metadata = SigMFFile(global_info=fields)
+        metadata.add_capture(0)
+        return metadata.dumps()
 
 
 class StreamWriter:

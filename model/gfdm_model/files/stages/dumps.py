@@ -50,7 +50,7 @@ def _given_values(stage: Stage, dump: Any, shape: tuple[int, ...]) -> Codes:
 
 
 def _given_codes(stage: Stage, dump: ArrayLike, shape: tuple[int, ...]) -> Codes:
-    codes, spec, parts = np.asarray(dump), stage.format, (2,) * stage.is_complex
+    codes, spec, parts = np.asarray(dump), stage.format, (2,) if stage.is_complex else ()
     if not codes.size:
         raise BadDump("the dump is empty")
     if codes.dtype.kind not in "iub":

@@ -1,5 +1,6 @@
 """The table of the forms in which one stage's codes are written and read."""
 
+import csv
 import io
 from collections.abc import Callable
 from pathlib import Path
@@ -77,11 +78,9 @@ def part_names(stage: Stage) -> tuple[str, ...]:
 
 
 def _format_rows(rows: Codes, separator: str) -> bytes:
-    line, text = separator.join(["%d"] * rows.shape[1]) + "\n", io.BytesIO()
-    for first in range(0, len(rows), 1 << 14):  # savetxt is slow, because it formats row by row
-        piece = rows[first : first + (1 << 14)]
-        text.write((line * len(piece) % tuple(piece.ravel().tolist())).encode())
-    return text.getvalue()
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(row.tolist() for row in rows)
+    return text.getvalue().encode()
 
 
 def _format_decimal(stage: Stage, codes: Codes) -> bytes:

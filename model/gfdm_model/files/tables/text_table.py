@@ -65,6 +65,7 @@ def split_table(text: str, source: PathLike, *, also_number: re.Pattern[str] | N
     rows = [(n, line) for n, line in lines if not _COMMENT.match(line.lstrip())]
     if not rows:
         raise BadDump(f"{source} holds no numbers")
+    # `csv.Sniffer` would take a decimal comma for the separator.
     separator = next((mark for mark in ";|\t," if mark in rows[-1][1].strip()), None)
     if separator == "\t" and re.search(r",\s", rows[-1][1]):
         separator = ","
@@ -115,13 +116,9 @@ def _csv_errors(source: PathLike) -> Iterator[None]:
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
-    if '"' in line:
-        cells = next(
-            csv.reader([line.strip(" ")], delimiter=separator or " ", skipinitialspace=True, strict=True)
-        )
-    else:
-        cells = line.split(separator) if separator else _SPACED_SIGN.sub(r"\1", line).split()
-    cells = [cell.strip() for cell in cells]
+    line = line.strip(" ") if separator else " ".join(_SPACED_SIGN.sub(r"\1", line).split())
+    (row,) = csv.reader([line], delimiter=separator or " ", skipinitialspace=True, strict=True)
+    cells = [cell.strip() for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     return cells
