@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from gfdm_model import Design
 from gfdm_model.files.atomic import write_atomic
-from gfdm_rtl.export.verilog import generate_verilog
+from gfdm_rtl.export.verilog import generate_verilog, module_name
 from gfdm_tb.exercise import Checklist
 from gfdm_tb.harness.rate import own_rate, slowdown
 from gfdm_tb.passes import Findings, Progress
@@ -29,12 +29,12 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Job:
-    """The checked arguments of `verify`."""
+    """The arguments of `verify` that say how to run and judge a top."""
 
     design: Design
     top: str
-    module: str
     dut: tuple[Path, ...]  # none for the generated RTL
+    dut_top: str | None
     simulator: str | None
     by: str
     tolerance: float | None
@@ -50,6 +50,10 @@ class Job:
     offline: bool
     announce: Callable[[str], None] | None
     progress: Progress | None
+
+    @property
+    def module(self) -> str:
+        return self.dut_top or module_name(self.top)
 
     @property
     def rate_limit(self) -> int | None:
@@ -113,7 +117,7 @@ class Job:
             "sim": tool.name,
             "vectors": folder / "vectors",
             "output": folder,
-            "dut-top": self.module if self.dut else None,
+            "dut-top": self.dut_top,
         }
         words = [f"--{name}={value}" for name, value in options.items() if value is not None]
         words += [f"--dut={source}" for source in self.dut]

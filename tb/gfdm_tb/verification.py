@@ -30,7 +30,6 @@ from gfdm_model.sign_off.by_distance import distance_vectors
 from gfdm_model.sign_off.by_errors import error_vectors
 from gfdm_model.vectors.given import given_inside
 from gfdm_rtl import timing
-from gfdm_rtl.export.verilog import module_name
 from gfdm_rtl.tops import DEFAULT_TOP
 from gfdm_tb.builds import compiling_ahead
 from gfdm_tb.dut import find_top_module, is_vhdl
@@ -49,7 +48,8 @@ from gfdm_tb.verdict import Verdict
 EVERY_TOP = "all"
 MAX_LIVE_CLOCKS = 20_000_000
 MAX_CLOCK_RATIO = 4096
-MAX_SOAK_BLOCKS = 10**10
+MAX_SOAK_BLOCKS = MAX_CLOCKS = 10**10
+MAX_SEED = 2**63 - 1
 
 
 def verify(
@@ -98,17 +98,12 @@ def verify(
     design, sources = load_design(design), _dut_files(dut)
     if top != EVERY_TOP:
         check_top(design, top, EVERY_TOP)
-    check_criterion(design, top, by, tolerance, max_excess)
-    _check_combination(top, sources, dut_top, by, live)
-    if stimulus is not None and seed is not None:
-        raise InputError("seed is for the default stimulus: any other has a seed of its own")
-    seed = whole_number("the seed", seed or 0, 0, 2**63 - 1)
     job = Job(
         design=design,
         top=top,
         dut=sources,
-        simulator=_simulator_for(sources, simulator),
-        module=dut_top or (find_top_module(sources) if sources else module_name(top)),
+        dut_top=dut_top,
+        simulator=simulator,
         by=by,
         tolerance=tolerance,
         max_excess=max_excess,
@@ -116,23 +111,28 @@ def verify(
         overwrite=overwrite,
         waves=waves,
         live=live,
-        clock_ratio=_checked_ratio(design, clock_ratio, live),
-        cycles_per_block=_checked_rate(cycles_per_block, top, soak),
-        stall_seed=whole_number("the stall seed", stall_seed, 0, 2**63 - 1),
-        patience=None if patience is None else whole_number("patience", patience, 1, 10**10),
+        clock_ratio=_optional_number("the clock ratio", clock_ratio, MAX_CLOCK_RATIO),
+        cycles_per_block=_optional_number("the cycles per block", cycles_per_block, MAX_CLOCKS),
+        stall_seed=whole_number("the stall seed", stall_seed, 0, MAX_SEED),
+        patience=_optional_number("patience", patience, MAX_CLOCKS),
         offline=offline,
         announce=announce,
         progress=progress,
     )
+    _check_combination(job)
+    if stimulus is not None and seed is not None:
+        raise InputError("seed is for the default stimulus: any other has a seed of its own")
+    seed = whole_number("the seed", seed or 0, 0, MAX_SEED)
+    job = dataclasses.replace(
+        job, simulator=_simulator_for(job), dut_top=dut_top or (find_top_module(sources) if sources else None)
+    )
+    _check_pace(job)
     if soak is None:
         vectors = None if stimulus is None else _vectors_for(design, stimulus)
         verify_top = functools.partial(_play, vectors=vectors, seed=seed)
     else:
-        blocks, link = (
-            whole_number("the blocks of a soak", soak, 1, MAX_SOAK_BLOCKS),
-            _soak_link(job, stimulus),
-        )
-        verify_top = functools.partial(_soak, blocks=blocks, link=link, seed=seed)
+        blocks = whole_number("the blocks of a soak", soak, 1, MAX_SOAK_BLOCKS)
+        verify_top = functools.partial(_soak, blocks=blocks, link=_soak_link(job, stimulus), seed=seed)
     return _every_top(job, verify_top) if top == EVERY_TOP else verify_top(job)[0]
 
 
@@ -203,8 +203,7 @@ def _every_top(job: Job, verify_top: Callable[[Job], tuple[Verdict, Checklist]])
     parts, checklists = [], []
     for top in tops_of(job.design):
         output, live = job.output and job.output / top, job.live and top == "receiver"
-        part = dataclasses.replace(job, top=top, module=module_name(top), output=output, live=live)
-        verdict, exercised = verify_top(part)
+        verdict, exercised = verify_top(dataclasses.replace(job, top=top, output=output, live=live))
         parts.append(verdict)
         checklists.append(exercised)
     failed = [part for part in parts if not part.passed]
@@ -234,19 +233,32 @@ def _dut_files(dut: PathLike | Sequence[PathLike] | None) -> tuple[Path, ...]:
     return files
 
 
-def _check_combination(top: str, sources: Sequence[Path], dut_top: str | None, by: str, live: bool) -> None:
-    if dut_top is not None and not sources:
+def _optional_number(name: str, value: int | None, most: int) -> int | None:
+    return None if value is None else whole_number(name, value, 1, most)
+
+
+def _check_combination(job: Job) -> None:
+    check_criterion(job.design, job.top, job.by, job.tolerance, job.max_excess)
+    if job.dut_top is not None and not job.dut:
         raise InputError("dut_top names a module in the dut files, and there are none")
-    if top == EVERY_TOP and sources:
-        raise InputError("the dut files have one top module: verify each block on its own, by its name")
-    if live and by != "value":
-        raise InputError(f"the live passes compare bit for bit, so they cannot be judged by {by}")
-    if live and top not in ("receiver", EVERY_TOP):
-        raise InputError(f"only the receiver takes a live signal, and the top is {top}")
+    if job.top == EVERY_TOP and job.dut:
+        raise InputError("the dut files have one top module: verify each unit on its own, by its name")
+    if job.top == EVERY_TOP and job.cycles_per_block:
+        raise InputError(
+            "each top has a rate of its own: name one as the top, or leave out --cycles-per-block"
+        )
+    if job.live and job.by != "value":
+        raise InputError(f"the live passes compare bit for bit, so they cannot be judged by {job.by}")
+    if job.live and job.top not in ("receiver", EVERY_TOP):
+        raise InputError(f"only the receiver takes a live signal, and the top is {job.top}")
+    if job.clock_ratio and not job.live:
+        raise InputError("a clock ratio is that of the live source: add --live")
 
 
 def _soak_link(job: Job, stimulus: Stimulus | VectorSet | None) -> Simulation | None:
     """Refuses what a soak cannot do."""
+    if job.cycles_per_block:
+        raise InputError("a soak always stalls, so it measures no rate: leave out --cycles-per-block")
     if job.simulator not in (None, "verilator"):
         raise InputError(f"a soak runs only in verilator, and so only on Verilog: not in {job.simulator}")
     if job.live or job.by != "value":
@@ -260,13 +272,13 @@ def _soak_link(job: Job, stimulus: Stimulus | VectorSet | None) -> Simulation | 
     return stimulus
 
 
-def _simulator_for(sources: Sequence[Path], name: str | None) -> str | None:
+def _simulator_for(job: Job) -> str | None:
     """None leaves the choice to the length of the run."""
-    language = "VHDL" if is_vhdl(sources) else "Verilog"
+    name, language = job.simulator, "VHDL" if is_vhdl(job.dut) else "Verilog"
     if name is None:
         return "ghdl" if language == "VHDL" else None
     if (takes := SIMULATORS[one_of("simulator", name, SIMULATORS)].language) != language:
-        what = "the dut files are" if sources else "the generated RTL is"
+        what = "the dut files are" if job.dut else "the generated RTL is"
         raise InputError(f"{name} simulates {takes}, and {what} {language} (VHDL files end in .vhd or .vhdl)")
     return name
 
@@ -278,33 +290,17 @@ def _checked_output(output: PathLike) -> Path:
     return Path(output)
 
 
-def _checked_ratio(design: Design, clock_ratio: int | None, live: bool) -> int | None:
-    if clock_ratio is not None:
-        clock_ratio = whole_number("the clock ratio", clock_ratio, 1, MAX_CLOCK_RATIO)
-        if not live:
-            raise InputError("a clock ratio is that of the live source: add --live")
+def _check_pace(job: Job) -> None:
+    design = job.design
     # A planned design that was edited must not pass for one that still follows its link.
-    if live and (ratio := clock_ratio or design.clock_ratio):
+    if job.live and (ratio := job.clock_ratio or design.clock_ratio):
         given, needed = int(ratio * design.block_samples), timing(design).cycles_per_block
         if given < needed:
-            whose = "a clock ratio" if clock_ratio else "its `clock_ratio`"
+            whose = "a clock ratio" if job.clock_ratio else "its `clock_ratio`"
             raise InputError(
                 f"the design cannot keep up: a block may take {needed} clocks, and at {whose} of "
                 f"{ratio:g} one comes every {given}. It needs a ratio of {-(-needed // design.block_samples)}"
             )
-    return clock_ratio
-
-
-def _checked_rate(cycles_per_block: int | None, top: str, soak: int | None) -> int | None:
-    if cycles_per_block is None:
-        return None
-    if top == EVERY_TOP:
-        raise InputError(
-            "each top has a rate of its own: name one as the top, or leave out --cycles-per-block"
-        )
-    if soak is not None:
-        raise InputError("a soak always stalls, so it measures no rate: leave out --cycles-per-block")
-    return whole_number("the cycles per block", cycles_per_block, 1, 10**10)
 
 
 def _check_live_length(vectors: VectorSet, clock_ratio: int | None) -> None:

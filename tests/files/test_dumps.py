@@ -11,6 +11,7 @@ from gfdm_cli import main
 from gfdm_model import Format, InputError, Simulation, load_design, make_vectors, score
 from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.files.reading import BadDump
+from gfdm_model.files.stages.dump_options import Reading
 from gfdm_model.files.stages.stage_files import read_stage
 from shared_cases import INPUTS, needs_inputs
 
@@ -128,7 +129,7 @@ def random_dumps(writer, folder):
 @pytest.mark.parametrize("writer", WRITERS)
 def test_random_dumps_survive(writer, tmp_path):
     for stage, codes, path, options in random_dumps(writer, tmp_path):
-        assert np.array_equal(read_stage(path, stage, **options), codes), (path.read_text(), options)
+        assert np.array_equal(read_stage(path, stage, Reading(**options)), codes), (path.read_text(), options)
 
 
 @pytest.mark.parametrize("writer", WRITERS)
@@ -140,7 +141,7 @@ def test_damage_gives_legal_codes_or_our_own_error(writer, tmp_path):
             data[generator.integers(len(data))] = generator.choice(list(b'\xff\n ,;:@"-xf19[=/'))
             path.write_bytes(data)
             with contextlib.suppress(InputError):
-                codes = read_stage(path, stage, **options)
+                codes = read_stage(path, stage, Reading(**options))
                 assert stage.format.low <= codes.min() <= codes.max() <= stage.format.high
 
 
@@ -195,7 +196,7 @@ ILA = f"{PROBES},a[11:0],b[11:0],v\nRadix - UNSIGNED,UNSIGNED,UNSIGNED,HEX,HEX,H
 def test_what_cannot_be_read_names_the_way_out(tmp_path, name, text, options, error, cause):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=re.escape(cause)) as caught:
-        read_stage(tmp_path / name, stage_of(12, "complex"), **options)
+        read_stage(tmp_path / name, stage_of(12, "complex"), Reading(**options))
     assert caught.type is error
 
 
@@ -213,19 +214,21 @@ def test_what_cannot_be_read_names_the_way_out(tmp_path, name, text, options, er
 )
 def test_the_word_error_in_a_name_is_no_report(tmp_path, title, columns):
     (tmp_path / "d.txt").write_text(f"{title}\n1\t2\t0\n")
-    assert read_stage(tmp_path / "d.txt", stage_of(12, "complex"), columns=columns).tolist() == [[1, 2]]
+    assert read_stage(tmp_path / "d.txt", stage_of(12, "complex"), Reading(columns=columns)).tolist() == [
+        [1, 2]
+    ]
 
 
 def test_a_logic_analysers_columns_may_be_moved(tmp_path):
     (tmp_path / "d.csv").write_text(
         "y[31:0],v,Sample in Buffer\nHEX,HEX,Radix - UNSIGNED\na0001,1,0\n0,0.0,1\n"
     )
-    assert read_stage(tmp_path / "d.csv", stage_of(12, "complex"), valid="v").tolist() == [[1, 10]]
+    assert read_stage(tmp_path / "d.csv", stage_of(12, "complex"), Reading(valid="v")).tolist() == [[1, 10]]
 
 
 def test_a_comment_may_speak_of_errors(tmp_path):
     (tmp_path / "d.txt").write_text("# error budget: 2 LSB\nNo errors found\n1 2\n")
-    assert read_stage(tmp_path / "d.txt", stage_of(12, "complex")).tolist() == [[1, 2]]
+    assert read_stage(tmp_path / "d.txt", stage_of(12, "complex"), Reading()).tolist() == [[1, 2]]
 
 
 @pytest.mark.parametrize("stage", ["spectrum", "metric"])

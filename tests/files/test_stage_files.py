@@ -7,6 +7,7 @@ from scipy.io import savemat
 from gfdm_model import Format, InputError
 from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.files.reading import BadDump
+from gfdm_model.files.stages.dump_options import Reading
 from gfdm_model.files.stages.stage_files import FORMS, MAX_DUMP_BYTES, read_stage
 
 
@@ -32,7 +33,7 @@ def read(tmp_path):
     def read(suffix, data, stage, **options):
         path = tmp_path / f"my dump{suffix}"
         path.write_bytes(data.encode() if isinstance(data, str) else data)
-        return read_stage(path, stage, **options)
+        return read_stage(path, stage, Reading(**options))
 
     return read
 
@@ -130,22 +131,22 @@ def test_a_file_that_is_not_a_dump_is_refused(read, suffix, text, cause):
 def test_a_variable_is_named_and_its_axes_are_never_guessed(tmp_path):
     codes, path = random_codes(SIGNED, 0), tmp_path / "all.mat"
     savemat(path, {"whole": codes, "flat": codes.ravel(), "turned": codes.T, "note": "text"})
-    assert read_stage(path, SIGNED, variable="whole").tolist() == codes.ravel().tolist()
-    assert read_stage(f"{path}:flat", SIGNED).tolist() == codes.ravel().tolist()
+    assert read_stage(path, SIGNED, Reading(variable="whole")).tolist() == codes.ravel().tolist()
+    assert read_stage(f"{path}:flat", SIGNED, Reading()).tolist() == codes.ravel().tolist()
     for variable, cause in [
         (None, "several arrays"),
         ("note", "no array"),
         ("turned", "row = 3, column = 4"),
     ]:
         with pytest.raises(InputError, match=cause):
-            read_stage(path, SIGNED, variable=variable)
+            read_stage(path, SIGNED, Reading(variable=variable))
 
 
 def test_an_oversized_dump_is_refused(tmp_path):
     with (tmp_path / "big.hex").open("wb") as file:
         file.truncate(MAX_DUMP_BYTES + 1)
     with pytest.raises(InputError, match="too large"):
-        read_stage(tmp_path / "big.hex", SIGNED)
+        read_stage(tmp_path / "big.hex", SIGNED, Reading())
 
 
 @pytest.mark.parametrize("form", FORMS)

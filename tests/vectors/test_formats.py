@@ -19,6 +19,7 @@ from gfdm_model import (
     write_vectors,
 )
 from gfdm_model.chains import stage_table
+from gfdm_model.files.stages.dump_options import Reading
 from gfdm_model.files.stages.stage_files import FORMS, read_stage
 from gfdm_tb.simulators import find_simulator
 
@@ -54,7 +55,7 @@ def test_every_file_holds_its_stage(vectors, folder):
     assert vectors.stages["llr"].min() < 0 and vectors.stages["level_llr"].min() < 0  # signed, and real
     for name, stage in STAGES.items():
         for form in FORMS.values():
-            codes = read_stage(folder / f"{name}{form.suffixes[0]}", stage)
+            codes = read_stage(folder / f"{name}{form.suffixes[0]}", stage, Reading())
             assert np.array_equal(codes.ravel(), vectors.stages[name].ravel())
         assert np.array_equal(np.load(folder / f"{name}.npy"), vectors.stages[name])
 
@@ -158,7 +159,9 @@ def test_octave_loads_the_mat_files_and_we_load_its_own(vectors, folder):
         ("samples", "y.csv"),
         *((name, file) for name in STAGES for file in ("six.mat", "seven.mat")),
     ]:
-        assert np.array_equal(read_stage(folder / file, STAGES[name]).ravel(), vectors.stages[name].ravel())
+        assert np.array_equal(
+            read_stage(folder / file, STAGES[name], Reading()).ravel(), vectors.stages[name].ravel()
+        )
 
 
 @pytest.mark.parametrize("name", ["r.coe", "symbols.mat", "lab_2_vectors_pkg.vhd"])

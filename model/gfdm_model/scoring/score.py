@@ -1,7 +1,7 @@
 """Judging someone else's output of one stage against a vector set: the options, and the choice of a judge."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from gfdm_model.arithmetic.formats import Format
 from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError, one_of, real_number
 from gfdm_model.files.reading import BadDump, PathLike
-from gfdm_model.files.stages.dump_options import Names
+from gfdm_model.files.stages.dump_options import Names, Reading
 from gfdm_model.files.stages.dumps import Dump, dump_words, whole_dump
 from gfdm_model.link.user_arrays import is_fxp
 from gfdm_model.scoring.causes import LABEL_STAGES, UNORDERED_STAGES, likely_causes
@@ -24,13 +24,7 @@ from gfdm_model.vectors.folder import read_vectors
 from gfdm_model.vectors.vector_set import VectorSet, stages_of
 
 FIT = "fit"
-# The flags that each criterion takes.
-_CRITERIA = {
-    "value": ("--tolerance", "--dump-type", "--dump-gain", "--min-sqnr"),
-    "distance": ("--tolerance",),
-    "errors": ("--max-excess", "--dump-type", "--dump-gain"),
-    "reconstruction": ("--tolerance", "--dump-type", "--dump-gain", "--q", "--q-type", "--order"),
-}
+_SCALING = ("dump_type", "dump_gain", "min_sqnr_db")  # these need a stage that holds magnitudes
 _LEAST_SQNR_DB = 6  # a dump of zeros has 0 dB
 
 
@@ -71,50 +65,42 @@ def score(
         vectors = read_vectors(vectors)
     table = stages_of(vectors)
     entry = table[one_of("stage", stage, table)]
-    scaling = {"--dump-type": dump_type, "--dump-gain": dump_gain, "--min-sqnr": min_sqnr_db}
-    others = {
-        "--tolerance": tolerance,
-        "--max-excess": max_excess,
-        "--q": q,
-        "--q-type": q_type,
-        "--order": order,
-    }
-    _check_options(entry, by, scaling, others)
-    fit = isinstance(dump_gain, str) and dump_gain.strip().lower() == FIT
-    result = Score(stage=stage, by=by, tolerance=0)
-    if dump_gain is not None and not fit:
-        result = dataclasses.replace(result, gain=real_number("the dump's gain", dump_gain, 1e-12, 1e12))
-    # Only a comparison of codes needs an `Fxp` to fit the stage's format.
-    by_codes = by == "value" and all(each is None for each in scaling.values())
-    reader = _Reader(vectors, by_codes, {"form": form, "radix": radix, "layout": layout, "valid": valid})
-    if by == "value":
-        judge = _value_judge(result, vectors, tolerance, min_sqnr_db)
-    elif by == "distance":
-        judge = _distance_judge(result, vectors, tolerance)
-    elif by == "errors":
-        judge = _error_judge(result, vectors, max_excess, fit)
-    else:
-        judge = _reconstruction_judge(result, reader, tolerance, fit, (q, q_type), order)
+    criterion = _Criterion(by, dump_type, dump_gain, min_sqnr_db, tolerance, max_excess, q, q_type, order)
+    criterion.check(entry)
+    reading = Reading(form, variable, radix, layout, columns, valid)
+    return _judged(_Reader(vectors, reading, criterion.compares_codes), entry, dump, criterion)
 
-    result, expected, got = judge.result, judge.expected, None
-    try:
-        got = reader.words(entry, dump, dump_type, variable=variable, columns=columns)
-        if fit and expected is not None and got.size == expected.size:
-            result = dataclasses.replace(result, gain=fitted_gain(expected, got))
-        got = got / result.gain
-        result = judge.run(result, reader.whole(entry, got))
-    except BadDump as error:
-        may_differ = "too wide" in str(error) and dump_type is None and stage not in UNORDERED_STAGES
-        causes = ("it has a number format of its own: see --dump-type",) * may_differ
-        result = dataclasses.replace(result, faults=(str(error),), causes=causes)
-    if result.compared and not (result.mismatches or result.faults):
-        return dataclasses.replace(result, passed=True)
-    if got is None or expected is None:
-        return result
-    found = likely_causes(
-        vectors, entry, reader.whole(entry, expected.reshape(-1, entry.parts)), as_integers(got)
-    )
-    return dataclasses.replace(result, causes=(*result.causes, *found))
+
+class _Criterion(NamedTuple):
+    """The options of `score` that say how to judge."""
+
+    by: str
+    dump_type: Format | str | None
+    dump_gain: float | str | None
+    min_sqnr_db: float | None
+    tolerance: float | None
+    max_excess: float | None
+    q: Dump | None
+    q_type: Format | str | None
+    order: Dump | None
+
+    @property
+    def fits_gain(self) -> bool:
+        return isinstance(self.dump_gain, str) and self.dump_gain.strip().lower() == FIT
+
+    @property
+    def compares_codes(self) -> bool:
+        return self.by == "value" and all(getattr(self, name) is None for name in _SCALING)
+
+    def check(self, stage: Stage) -> None:
+        _, taken = _CRITERIA[one_of("criterion", self.by, _CRITERIA)]
+        for name in (name for name in self._fields[1:] if getattr(self, name) is not None):
+            flag = "--" + name.removesuffix("_db").replace("_", "-")
+            if name not in taken:
+                criteria = " or ".join(by for by, (_, options) in _CRITERIA.items() if name in options)
+                raise InputError(f"{flag} is for judging by {criteria}, and not by {self.by}")
+            if name in _SCALING and stage.name in UNORDERED_STAGES:
+                raise InputError(f"{stage.name} holds no magnitudes, so {flag} means nothing")
 
 
 class _Judge(NamedTuple):
@@ -125,41 +111,55 @@ class _Judge(NamedTuple):
 
 class _Reader(NamedTuple):
     vectors: VectorSet
-    by_codes: bool
-    options: Mapping[str, Any]  # those that serve every file
+    reading: Reading
+    by_codes: bool  # only then must an `Fxp` fit the stage's format
 
-    def words(self, stage: Stage, dump: Dump, own: Format | str | None = None, **options: Any) -> Reals:
+    def words(self, stage: Stage, dump: Any, own: Format | str | None = None) -> Reals:
         """[word, part] in the stage's LSBs, from a dump that may have a format of its `own`."""
         spec = stage.format if own is None else own if isinstance(own, Format) else Format.parse(str(own))
         if own is None and is_fxp(dump) and not self.by_codes and stage.name not in UNORDERED_STAGES:
-            spec = _format_of(dump)
+            spec = Format(width=dump.n_word, fraction=dump.n_frac, signed=dump.signed)
         shape = stage.shape(self.vectors.channels, self.vectors.blocks)
-        codes = dump_words(dataclasses.replace(stage, format=spec), dump, shape, **self.options, **options)
+        codes = dump_words(dataclasses.replace(stage, format=spec), dump, shape, self.reading)
         return codes.astype(np.float64) * (spec.lsb / stage.format.lsb)
 
     def whole(self, stage: Stage, words: Array) -> Array:
         return whole_dump(stage, words, stage.shape(self.vectors.channels, self.vectors.blocks))
 
 
-def _format_of(values: Any) -> Format:
-    return Format(width=values.n_word, fraction=values.n_frac, signed=values.signed)
+def _judged(reader: _Reader, stage: Stage, dump: Dump, criterion: _Criterion) -> Score:
+    result = Score(stage=stage.name, by=criterion.by, tolerance=0)
+    if criterion.dump_gain is not None and not criterion.fits_gain:
+        gain = real_number("the dump's gain", criterion.dump_gain, 1e-12, 1e12)
+        result = dataclasses.replace(result, gain=gain)
+    make_judge, _ = _CRITERIA[criterion.by]
+    judge = make_judge(result, reader, criterion)
+    result, expected, got = judge.result, judge.expected, None
+    try:
+        got = reader.words(stage, dump, criterion.dump_type)
+        if criterion.fits_gain and expected is not None and got.size == expected.size:
+            result = dataclasses.replace(result, gain=fitted_gain(expected, got))
+        got = got / result.gain
+        result = judge.run(result, reader.whole(stage, got))
+    except BadDump as error:
+        may_differ = criterion.dump_type is None and stage.name not in UNORDERED_STAGES
+        causes = (
+            ("it has a number format of its own: see --dump-type",)
+            if may_differ and "too wide" in str(error)
+            else ()
+        )
+        result = dataclasses.replace(result, faults=(str(error),), causes=causes)
+    if result.compared and not (result.mismatches or result.faults):
+        return dataclasses.replace(result, passed=True)
+    if got is None or expected is None:
+        return result
+    whole = reader.whole(stage, expected.reshape(-1, stage.parts))
+    found = likely_causes(reader.vectors, stage, whole, as_integers(got))
+    return dataclasses.replace(result, causes=(*result.causes, *found))
 
 
-def _check_options(
-    stage: Stage, by: str, scaling: Mapping[str, object], others: Mapping[str, object]
-) -> None:
-    taken = _CRITERIA[one_of("criterion", by, _CRITERIA)]
-    for flag, value in {**scaling, **others}.items():
-        if value is not None and flag not in taken:
-            criteria = " or ".join(name for name, flags in _CRITERIA.items() if flag in flags)
-            raise InputError(f"{flag} is for judging by {criteria}, and not by {by}")
-        if value is not None and flag in scaling and stage.name in UNORDERED_STAGES:
-            raise InputError(f"{stage.name} holds no magnitudes, so {flag} means nothing")
-
-
-def _value_judge(
-    result: Score, vectors: VectorSet, tolerance: float | None, min_sqnr_db: float | None
-) -> _Judge:
+def _value_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
+    vectors, tolerance, min_sqnr_db = reader.vectors, criterion.tolerance, criterion.min_sqnr_db
     stage = stages_of(vectors)[result.stage]
     if stage.name in vectors.given:
         raise InputError(
@@ -181,7 +181,8 @@ def _value_judge(
     )
 
 
-def _distance_judge(result: Score, vectors: VectorSet, tolerance: float | None) -> _Judge:
+def _distance_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
+    vectors, tolerance = reader.vectors, criterion.tolerance
     if result.stage not in LABEL_STAGES:
         raise InputError(f"only {' and '.join(LABEL_STAGES)} can be judged by distance, not {result.stage}")
     judge = DistanceJudge(vectors, "search" if result.stage == "decisions" else "receiver", tolerance)
@@ -192,15 +193,15 @@ def _distance_judge(result: Score, vectors: VectorSet, tolerance: float | None) 
     )
 
 
-def _error_judge(result: Score, vectors: VectorSet, max_excess: float | None, fit: bool) -> _Judge:
-    name = result.stage
+def _error_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
+    vectors, name = reader.vectors, result.stage
     if name not in JUDGED_STAGES:
         raise InputError(f"only {', '.join(JUDGED_STAGES)} can be judged by errors, not {name}")
-    if fit:
+    if criterion.fits_gain:
         raise InputError(
             "by errors an LLR is taken at its word, so its gain must be given and cannot be fitted"
         )
-    judge = ErrorJudge(vectors, max_excess, soft=name not in LABEL_STAGES)
+    judge = ErrorJudge(vectors, criterion.max_excess, soft=name not in LABEL_STAGES)
 
     def run(result: Score, got: Reals) -> Score:
         found = judge.judge({name: got[..., 0]})
@@ -211,29 +212,36 @@ def _error_judge(result: Score, vectors: VectorSet, max_excess: float | None, fi
     return _Judge(dataclasses.replace(result, max_excess=judge.max_excess), vectors.stages[name], run)
 
 
-def _reconstruction_judge(
-    result: Score,
-    reader: _Reader,
-    tolerance: float | None,
-    fit: bool,
-    q_dump: tuple[Dump | None, Format | str | None],
-    order_dump: Dump | None,
-) -> _Judge:
-    vectors, table, (q_file, q_type) = reader.vectors, stages_of(reader.vectors), q_dump
-    if result.stage != "r" or q_file is None:
+def _reconstruction_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
+    vectors, table = reader.vectors, stages_of(reader.vectors)
+    if result.stage != "r" or criterion.q is None:
         raise InputError("judging by reconstruction takes the stage r as the dump, with --q and any --order")
-    limit = real_number(
-        "the tolerance", DEFAULT_TOLERANCE if tolerance is None else tolerance, 0, MAX_TOLERANCE
-    )
+    tolerance = DEFAULT_TOLERANCE if criterion.tolerance is None else criterion.tolerance
+    limit = real_number("the tolerance", tolerance, 0, MAX_TOLERANCE)
+    # A variable or a column that the user picked is that of r.
+    others = reader._replace(reading=reader.reading._replace(variable=None, columns=None))
 
     def run(result: Score, r: Reals) -> Score:
-        q = reader.whole(table["q"], reader.words(table["q"], q_file, q_type))
+        q = others.whole(table["q"], others.words(table["q"], criterion.q, criterion.q_type))
         order = np.indices(vectors.stages["order"].shape)[-1]
-        if order_dump is not None:
-            order = as_integers(reader.whole(table["order"], reader.words(table["order"], order_dump)))[
-                ..., 0
-            ]
+        if criterion.order is not None:
+            words = others.words(table["order"], criterion.order)
+            order = as_integers(others.whole(table["order"], words))[..., 0]
         q, r = q * table["q"].format.lsb, r * table["r"].format.lsb
-        return by_reconstruction(result, vectors, join_parts(q), join_parts(r), order, fit=fit)
+        return by_reconstruction(
+            result, vectors, join_parts(q), join_parts(r), order, fit=criterion.fits_gain
+        )
 
     return _Judge(dataclasses.replace(result, tolerance=limit), None, run)
+
+
+# Each criterion's judge, and the options that it takes.
+_CRITERIA = {
+    "value": (_value_judge, ("tolerance", *_SCALING)),
+    "distance": (_distance_judge, ("tolerance",)),
+    "errors": (_error_judge, ("max_excess", "dump_type", "dump_gain")),
+    "reconstruction": (
+        _reconstruction_judge,
+        ("tolerance", "dump_type", "dump_gain", "q", "q_type", "order"),
+    ),
+}

@@ -14,7 +14,7 @@ from gfdm_model.chains import packing, reads_of, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.errors import GfdmWarning, InputError, one_of
 from gfdm_model.files.reading import BadDump
-from gfdm_model.files.stages.dump_options import Names
+from gfdm_model.files.stages.dump_options import Names, Reading
 from gfdm_model.files.stages.dumps import Dump, dump_words, whole_dump
 from gfdm_model.fixed.inputs import check_input
 from gfdm_model.vectors.make import recompute_vectors
@@ -63,7 +63,7 @@ def continue_vectors(
         shape = table[name].shape(vectors.channels, vectors.blocks)
         try:
             words = dump_words(
-                table[name], dump, shape, radix=radix, layout=layout, columns=columns, valid=valid
+                table[name], dump, shape, Reading(radix=radix, layout=layout, columns=columns, valid=valid)
             )
             codes[name] = whole_dump(table[name], words, shape).reshape(codes[name].shape)
         except BadDump as error:

@@ -71,7 +71,9 @@ def read_v5(path: str, variable: str | None, usual: str) -> Array:
     ]
     if len(parts) != 1 + chosen.is_complex:
         raise ValueError(f"{name} is not a full array of numbers")
-    values = np.empty(chosen.shape, np.result_type(*parts, np.complex64) if chosen.is_complex else parts[0].dtype.type)
+    values = np.empty(
+        chosen.shape, np.result_type(*parts, np.complex64) if chosen.is_complex else parts[0].dtype.type
+    )
     values.real = parts[0]
     if chosen.is_complex:
         values.imag = parts[1]

@@ -1,11 +1,10 @@
 """A user's own signals, from files."""
 
-import functools
 import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from gfdm_model.errors import InputError
 from gfdm_model.files.arrays.array_files import array_kind, load_array, refuse_variable
 from gfdm_model.files.captures.recording import Recording
 from gfdm_model.files.captures.signal_files import read_channel_array, read_preamble, read_samples
-from gfdm_model.files.captures.streams import cut_streams, raw_stream
+from gfdm_model.files.captures.streams import Cut, cut_streams, raw_stream
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike, read_text, split_variable
 from gfdm_model.files.tables.columns import read_columns
@@ -79,65 +78,65 @@ def read_capture(
         raise InputError(
             "without a preamble, give the noise variance, and no frequency offset to search or oversampling"
         )
-    paths = [samples] if isinstance(samples, str | os.PathLike) else list(samples)
     loaded = None if design is None else load_design(design)
+    paths = [samples] if isinstance(samples, str | os.PathLike) else list(samples)
     if interleaved and (loaded is None or len(paths) > 1):
         raise InputError("interleaved samples are one file, and need design= for the number of antennas")
     antennas = loaded.receive if loaded and interleaved else None
     recordings = [each for path in paths for each in read_samples(path, samples_format, interleaved=antennas)]
-    labels = None if sent is None else load_array(*split_variable(sent), "sent")
-    modulations = None if modulation is None else read_modulations(modulation)
-    named = (source, noise_variance, sent, modulation, None if preamble == DEFAULT_PREAMBLE else preamble)
-    files = [file for each in recordings for file in each.files]
-    files += [split_variable(each)[0] for each in named if isinstance(each, str | os.PathLike)]
+    shared: dict[str, Any] = {
+        "gain": gain,
+        "sent": None if sent is None else load_array(*split_variable(sent), "sent"),
+        "modulation": None if modulation is None else read_modulations(modulation),
+    }
+    capture: Capture
     if preamble is not None:
         assert loaded is not None and blocks is not None
-        acquired = Acquired(
-            loaded,
-            raw_stream(recordings, loaded.receive).decimated(oversampling),
-            preamble=preamble if preamble == DEFAULT_PREAMBLE else read_preamble(preamble),
-            blocks=blocks,
-            max_frequency_offset=max_frequency_offset,
-            gain=gain,
-            sent=labels,
-            modulation=modulations,
+        stream = raw_stream(recordings, loaded.receive).decimated(oversampling)
+        known = preamble if preamble == DEFAULT_PREAMBLE else read_preamble(preamble)
+        capture = Acquired(
+            loaded, stream, preamble=known, blocks=blocks, max_frequency_offset=max_frequency_offset, **shared
         )
-        acquired.files = tuple(files)
-        return acquired
-    assert source is not None and noise_variance is not None
-    fitting = {} if loaded is None else _sizes_for(loaded, name)
-    read_channel = functools.partial(read_channel_array, source, name, axes=axes, option="--axes")
-    if len(recordings) == 1 and len(recordings[0].samples.shape) > 2:
-        received = recordings[0].samples
-        check_axes("samples", received)
-        if (offset, blocks, stride) != (None, None, None):
-            raise InputError(
-                f"{paths[0]} is already cut into blocks: --offset, --stride and --blocks are for a stream"
-            )
-        sizes = {"channel": _only(received.shape[0]), "receive": _only(received.shape[2])}
-        channel = read_channel(fitting=sizes | fitting)
     else:
-        if loaded is None:
-            raise InputError(
-                "the samples are not [channel, block, receive, prefix + D]: a stream needs design="
-            )
-        channel = read_channel(fitting=fitting)
-        check_axes(name, channel)
-        received = cut_streams(
-            recordings, loaded, channels=len(channel), blocks=blocks, offset=offset or 0, stride=stride
-        )
-    noise = read_noise_variance(noise_variance)
-    capture = Capture(
-        samples=received,
-        noise_variance=noise,
-        gain=gain,
-        codes=codes,
-        sent=labels,
-        modulation=modulations,
-        **{name: channel},
+        assert source is not None and noise_variance is not None
+        arrays = _aligned(recordings, loaded, _ChannelFile(name, source, axes), Cut(offset, stride, blocks))
+        capture = Capture(noise_variance=read_noise_variance(noise_variance), codes=codes, **arrays, **shared)
+    named = (source, noise_variance, sent, modulation, None if preamble == DEFAULT_PREAMBLE else preamble)
+    capture.files = (
+        *(file for each in recordings for file in each.files),
+        *(split_variable(each)[0] for each in named if isinstance(each, str | os.PathLike)),
     )
-    capture.files = tuple(files)
     return capture
+
+
+class _ChannelFile(NamedTuple):
+    name: str  # "taps" or "response"
+    source: PathLike
+    axes: str | Sequence[str] | None
+
+    def read(self, fitting: dict[str, range]) -> Array:
+        return read_channel_array(self.source, self.name, axes=self.axes, fitting=fitting, option="--axes")
+
+
+def _aligned(
+    recordings: Sequence[Recording], design: Design | None, file: _ChannelFile, cut: Cut
+) -> dict[str, Any]:
+    """The samples in blocks, and their channels, under the names that `Capture` takes."""
+    fitting = {} if design is None else _sizes_for(design, file.name)
+    if len(recordings) == 1 and len((samples := recordings[0].samples).shape) > 2:
+        check_axes("samples", samples)
+        if cut != Cut():
+            raise InputError(
+                f"{recordings[0].name} is already cut into blocks: "
+                "--offset, --stride and --blocks are for a stream"
+            )
+        sizes = {"channel": _only(samples.shape[0]), "receive": _only(samples.shape[2])}
+        return {"samples": samples, file.name: file.read(sizes | fitting)}
+    if design is None:
+        raise InputError("the samples are not [channel, block, receive, prefix + D]: a stream needs design=")
+    channels = file.read(fitting)
+    check_axes(file.name, channels)
+    return {"samples": cut_streams(recordings, design, len(channels), cut), file.name: channels}
 
 
 def acquire(

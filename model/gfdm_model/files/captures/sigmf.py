@@ -40,7 +40,7 @@ class _Member(NamedTuple):
     span: range
 
     def check_hash(self, digest: object, where: str) -> None:
-        from sigmf.hashing import calculate_sha512
+        from sigmf.hashing import calculate_sha512  # type: ignore[import-untyped]
 
         if digest and str(digest).lower() != calculate_sha512(
             self.file, offset=self.span.start, size=len(self.span)

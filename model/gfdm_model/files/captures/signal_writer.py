@@ -48,7 +48,7 @@ class RawSink:
                 file.write(f"{self._sigmf()}\n".encode())
 
     def _sigmf(self) -> str:
-        from sigmf import SigMFFile
+        from sigmf import SigMFFile  # type: ignore[import-untyped]
 
         fields = {
             "core:datatype": "cf32_le",

@@ -22,20 +22,20 @@ class _Stream(NamedTuple):
         return self.read(slice(start - self.span.start, start - self.span.start + length))
 
 
-def cut_streams(
-    recordings: Sequence[Recording],
-    design: Design,
-    *,
-    channels: int,
-    blocks: int | None,
-    offset: int,
-    stride: int | None,
-) -> StoredArray:
+class Cut(NamedTuple):
+    """Where the blocks lie in a stream, as the user gave it."""
+
+    offset: int | None = None
+    stride: int | None = None
+    blocks: int | None = None
+
+
+def cut_streams(recordings: Sequence[Recording], design: Design, channels: int, cut: Cut) -> StoredArray:
     """[channel, block, receive, prefix + D], from one file with every antenna, or from a file for each."""
     streams, size = _streams(recordings, design.receive, "receive"), design.block_samples
-    step = size if stride is None else whole_number("the stride", stride, size, 2**62)
-    count = _count_blocks(streams, size, step, channels, blocks, offset)
-    _check_unbroken(streams, offset, size, step, channels * count)
+    step = size if cut.stride is None else whole_number("the stride", cut.stride, size, 2**62)
+    count, offset = _count_blocks(streams, size, step, channels, cut), cut.offset or 0
+    _check_unbroken(streams, offset, offset + (channels * count - 1) * step + size)
 
     def blocks_from(first: int, number: int) -> Array:
         antennas = np.hstack([stream.part(offset + first * step, number * size) for stream in streams])
@@ -79,9 +79,8 @@ def _streams(recordings: Sequence[Recording], antennas: int, end: str) -> list[_
     return [_stream(each, origin, antennas // len(recordings)) for each in recordings]
 
 
-def _count_blocks(
-    streams: Sequence[_Stream], size: int, step: int, channels: int, blocks: int | None, offset: int
-) -> int:
+def _count_blocks(streams: Sequence[_Stream], size: int, step: int, channels: int, cut: Cut) -> int:
+    offset, blocks = cut.offset or 0, cut.blocks
     latest, end = max(streams, key=lambda each: each.span.start), min(each.span.stop for each in streams)
     if latest.span.start >= end:
         raise InputError(f"{latest.recording.name} starts after another antenna's recording has ended")
@@ -113,13 +112,13 @@ def _breaks(streams: Sequence[_Stream]) -> list[set[tuple[int, str]]]:
     return [{(each.span.start + at, cause) for at, cause in each.recording.breaks} for each in streams]
 
 
-def _check_unbroken(streams: Sequence[_Stream], offset: int, size: int, step: int, blocks: int) -> None:
+def _check_unbroken(streams: Sequence[_Stream], offset: int, end: int) -> None:
     breaks = _breaks(streams)
     for stream in streams:
         for position, cause in stream.recording.breaks:
             # An earlier break moves this antenna against the others, unless they all have it.
             earliest = offset if all((stream.span.start + position, cause) in each for each in breaks) else 0
-            if earliest < stream.span.start + position < offset + (blocks - 1) * step + size:
+            if earliest < stream.span.start + position < end:
                 raise InputError(
                     f"{stream.recording.name} is not one unbroken stream: {cause} before sample {position}. "
                     "Keep to a part that is unbroken and aligned, with --offset and --blocks; "

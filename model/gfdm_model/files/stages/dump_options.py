@@ -31,6 +31,17 @@ class Layout(NamedTuple):
         return self.field_bits or stage.part_bits
 
 
+class Reading(NamedTuple):
+    """The options of `score` that say how to read a file, as the user gave them."""
+
+    form: str | None = None
+    variable: str | None = None
+    radix: int | str | None = None
+    layout: Names = None
+    columns: Names = None
+    valid: Names = None
+
+
 class DumpOptions(NamedTuple):
     variable: str | None = None
     radix: int | None = None
@@ -49,22 +60,14 @@ class DumpOptions(NamedTuple):
             raise InputError(f"{source} gives its own radix, {stated}: leave --radix out")
 
 
-def dump_options(
-    stage: Stage,
-    *,
-    variable: str | None,
-    radix: int | str | None,
-    layout: Names,
-    columns: Names,
-    valid: Names,
-) -> DumpOptions:
-    words = _listed("the layout", layout)
+def dump_options(stage: Stage, given: Reading) -> DumpOptions:
+    words = _listed("the layout", given.layout)
     return DumpOptions(
-        variable,
-        None if radix is None else RADIXES[one_of("radix", str(radix).lower(), RADIXES)],
+        given.variable,
+        None if given.radix is None else RADIXES[one_of("radix", str(given.radix).lower(), RADIXES)],
         None if words is None else _layout(stage, words),
-        _listed("the columns", columns),
-        _listed("the valid strobe", valid),
+        _listed("the columns", given.columns),
+        _listed("the valid strobe", given.valid),
     )
 
 

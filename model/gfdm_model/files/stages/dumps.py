@@ -10,16 +10,17 @@ from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.chain.stage import Stage
 from gfdm_model.errors import InputError
 from gfdm_model.files.reading import BadDump, PathLike
+from gfdm_model.files.stages.dump_options import Reading
 from gfdm_model.files.stages.stage_files import as_codes, read_stage
 from gfdm_model.link.user_arrays import is_fxp
 
 Dump = PathLike | ArrayLike
 
 
-def dump_words(stage: Stage, dump: Dump, shape: tuple[int, ...], **options: Any) -> Codes:
-    """[word, part], however many. An array must be flat or have the `shape`. `options` are `read_stage`'s."""
+def dump_words(stage: Stage, dump: Dump, shape: tuple[int, ...], reading: Reading) -> Codes:
+    """[word, part], however many. An array must be flat or have the `shape`."""
     if isinstance(dump, str | os.PathLike):
-        codes = read_stage(dump, stage, **options)
+        codes = read_stage(dump, stage, reading)
     else:
         codes = _given_values(stage, dump, shape) if is_fxp(dump) else _given_codes(stage, dump, shape)
     return codes.reshape(-1, stage.parts)

@@ -24,7 +24,7 @@ from gfdm_model.files.reading import (
     split_variable,
 )
 from gfdm_model.files.stages.coe import format_coe, parse_coe
-from gfdm_model.files.stages.dump_options import DumpOptions, Names, dump_options
+from gfdm_model.files.stages.dump_options import DumpOptions, Reading, dump_options
 from gfdm_model.files.stages.dump_table import parse_dump_table
 from gfdm_model.files.stages.error_reports import refuse_error_reports
 from gfdm_model.files.stages.hex import format_hex, parse_hex
@@ -44,24 +44,15 @@ class Form(NamedTuple):
     packing: str  # for the description in a vector set
 
 
-def read_stage(
-    path: PathLike,
-    stage: Stage,
-    *,
-    form: str | None = None,
-    variable: str | None = None,
-    radix: int | str | None = None,
-    layout: Names = None,
-    columns: Names = None,
-    valid: Names = None,
-) -> Codes:
+def read_stage(path: PathLike, stage: Stage, reading: Reading) -> Codes:
     """A dump's codes as [word], or [word, 2] for a complex stage, however many it has.
 
-    The options are those of `score`. An empty file, an X or Z, and a word that is too wide raise `BadDump`.
+    An empty file, an X or Z, and a word that is too wide raise `BadDump`.
     """
+    form, variable = reading.form, reading.variable
     if variable is None:
         path, variable = split_variable(path)
-    options = dump_options(stage, variable=variable, radix=radix, layout=layout, columns=columns, valid=valid)
+    options = dump_options(stage, reading._replace(variable=variable))
     if Path(path).is_file() and not read_start(path, 1):
         raise BadDump(f"{path} holds no words")
     if form is None:
