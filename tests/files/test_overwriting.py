@@ -80,16 +80,11 @@ def test_python_calls_keep_a_capture_too():
 FEW = "--channels 4 --blocks 1"
 PLAN = "plan d.toml --sample-rate 1e6 --clock 9e7 --packet-blocks 99"
 SCORE = "score v --stage r --dump v/r.hex"
-# Each command, and one file that it writes.
+# Each command, and some files that it writes.
 OUTPUTS = [
     ("init -o out/a.toml", "a.toml"),
-    ("vectors d.toml -o out", "rotated.hex"),
-    ("vectors d.toml -o out", "manifest.json"),
-    ("vectors d.toml -o out --format mat", "r.mat"),
-    *(
-        ("rtl d.toml --top reorder -o out", name)
-        for name in ("gfdm_reorder.v", "gfdm_reorder.core", "bench/gfdm_reorder_data.hex")
-    ),
+    ("vectors d.toml -o out --format mat", "rotated.hex manifest.json r.mat"),
+    ("rtl d.toml --top reorder -o out", "gfdm_reorder.v gfdm_reorder.core bench/gfdm_reorder_data.hex"),
     ("cmodel d.toml -o out", "gfdm_model.c"),
     ("verify d.toml --top reorder --snr 9 -o out", "vectors/rotated.hex"),
     (f"{PLAN} -o out/a.toml", "a.toml"),
@@ -119,27 +114,39 @@ def plant(name, text):
     Path("out", name).write_text(text)
 
 
-@pytest.mark.parametrize(("line", "name"), OUTPUTS + SLOW_OUTPUTS)
-def test_a_users_own_file_is_refused_and_nothing_is_written(line, name, capsys):
-    assert not line.startswith("score") or main(["vectors", "d.toml", "-o", "v"]) == 0
+def assert_all_kept(line, names, capsys):
+    """One run shows that each file is at risk, since the message counts them."""
+    first, *others = names.split()
+    more = f", and so would {len(others)} more" if others else ""
+    cause = f"{'' if others else first} is not as we wrote it, and would be lost{more}: "
+    assert_refused(line, f"{cause}choose another name, or overwrite it with --force", capsys)
+
+
+@pytest.mark.parametrize(("line", "name"), SLOW_OUTPUTS)
+def test_a_long_run_refuses_a_users_own_file(line, name, capsys):
     plant(name, "mine\n")
     assert_refused(line, "--force", capsys)
 
 
-@pytest.mark.parametrize(("line", "name"), OUTPUTS)
-def test_our_output_is_replaced_until_it_is_edited(line, name, capsys):
+@pytest.mark.parametrize(("line", "names"), OUTPUTS)
+def test_a_users_own_file_is_refused_and_ours_is_replaced_until_it_is_edited(line, names, capsys):
     def run(*more):
         assert not line.startswith("score") or main(["vectors", "d.toml", "-o", "v"]) == 0
         return main([*line.split(), *more])
 
-    plant(name, "mine\n")
-    assert run("--force") == 0 and Path("out", name).read_bytes() != b"mine\n"
+    assert not line.startswith("score") or main(["vectors", "d.toml", "-o", "v"]) == 0
+    files = [Path("out", name) for name in names.split()]
+    for name in names.split():
+        plant(name, "mine\n")
+    assert_all_kept(line, names, capsys)
+    assert run("--force") == 0 and all(file.read_bytes() != b"mine\n" for file in files)
     write_design(DESIGN.replace(modulation="16qam", subcarriers=4), "d.toml")
     assert run() == 0
-    ours = Path("out", name).read_bytes()
-    edited = ours.replace(b"{", b'{"note": 1,', 1) if name == "manifest.json" else ours + b"// mine\n"
-    Path("out", name).write_bytes(edited)
-    assert_refused(line, f"{name} is not as we wrote it", capsys)
+    for file in files:
+        ours = file.read_bytes()
+        is_manifest = file.name == "manifest.json"
+        file.write_bytes(ours.replace(b"{", b'{"note": 1,', 1) if is_manifest else ours + b"// mine\n")
+    assert_all_kept(line, names, capsys)
 
 
 def test_every_command_with_an_output_takes_force():

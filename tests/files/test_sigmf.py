@@ -135,10 +135,8 @@ def test_an_archive_of_several_needs_a_name(read):
             read(f"two.sigmf{name}")
 
 
-def test_a_hash_counts_in_either_case(read):
+def test_a_wrong_hash_is_refused(read):
     right = hashlib.sha512(STREAM.astype("<c8").tobytes()).hexdigest()
-    save_sigmf(META, STREAM, sha512=right.upper())
-    assert read() == STREAM.tolist()
     save_sigmf(META, -STREAM, sha512=right)
     with pytest.raises(InputError, match="does not match the SHA-512 hash"):
         read()

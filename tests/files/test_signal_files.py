@@ -96,6 +96,13 @@ def test_sigmf_integers_keep_their_scale(tmp_path, datatype, antennas):
     assert np.array_equal(read_samples(tmp_path / "y.sigmf-data", None)[0].samples[()], stream.squeeze())
 
 
+def test_our_recording_is_valid_sigmf(tmp_path):
+    assert main(["transmit", "small", "-o", str(path := tmp_path / "y.sigmf-meta")]) == 0
+    theirs = sigmf.fromfile(path)
+    theirs.validate()
+    assert np.array_equal(theirs.read_samples(), read_samples(path, None)[0].samples[()])
+
+
 def test_an_archive_that_the_sigmf_library_wrote(tmp_path):
     sigmf.fromarray(STREAM[:, 0].astype(np.complex64)).tofile(tmp_path / "y.sigmf")
     assert np.array_equal(read_samples(tmp_path / "y.sigmf", None)[0].samples[()], STREAM[:, 0])

@@ -108,7 +108,8 @@ def test_the_executor_passes_errors_on_and_waits_when_it_is_shut_down(cluster):
         assert slow.done() and isinstance(failing.exception(), ValueError)
 
 
-def test_a_cluster_that_loses_every_worker_ends_the_study(tmp_path, monkeypatch):
+@pytest.mark.parametrize("mapped", [False, True])
+def test_a_cluster_that_loses_every_worker_ends_the_study(mapped, tmp_path, monkeypatch):
     monkeypatch.setattr(cluster_module, "NO_WORKER_SECONDS", 0.3)
     with LocalCluster(
         n_workers=1, processes=False, protocol="tcp", local_directory=str(tmp_path), **LOOPBACK
@@ -121,7 +122,11 @@ def test_a_cluster_that_loses_every_worker_ends_the_study(tmp_path, monkeypatch)
             pytest.raises(ToolError, match="has had no workers"),
             dask_cluster(own.scheduler_address) as (executor, _),
         ):
-            error_rates("small", Simulation(channels=10**6), executor=executor, progress=desert)
+            if mapped:  # as `wordlength` hands out its work
+                for done in executor.map(time.sleep, [0.05] * 100):
+                    desert(done, None)
+            else:
+                error_rates("small", Simulation(channels=10**6), executor=executor, progress=desert)
 
 
 @pytest.mark.parametrize("digest", ["source_digest", "package_digest"])
