@@ -273,3 +273,10 @@ def test_the_shared_dumps(name, option, said, capsys, monkeypatch):
     line = ["score", "vectors", "--stage", name.partition("_")[0], "--dump", name]
     assert main(line) == bool(said) and said in capsys.readouterr().out
     assert option is None or main([*line, *option.split()]) == 0
+
+
+@pytest.mark.parametrize("text", ['re,im,v\n"1,000",2,1\n', "re;im;v\n1.000;2;1\n"])
+def test_a_picked_column_with_grouped_thousands_is_not_read_as_a_fraction(text, tmp_path):
+    (tmp_path / "d.csv").write_text(text)
+    with pytest.raises(InputError, match=r"line 2: '1.000' could be a fraction or group thousands"):
+        read_stage(tmp_path / "d.csv", stage_of(12, "complex"), Reading(valid="v"))

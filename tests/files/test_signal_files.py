@@ -97,7 +97,8 @@ def test_sigmf_integers_keep_their_scale(tmp_path, datatype, antennas):
 
 
 def test_our_recording_is_valid_sigmf(tmp_path):
-    assert main(["transmit", "small", "-o", str(path := tmp_path / "y.sigmf-meta")]) == 0
+    path = tmp_path / "y.sigmf-meta"
+    assert main(["transmit", "small", "-o", str(path)]) == 0
     theirs = sigmf.fromfile(path)
     theirs.validate()
     assert np.array_equal(theirs.read_samples(), read_samples(path, None)[0].samples[()])

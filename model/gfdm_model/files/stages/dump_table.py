@@ -13,7 +13,14 @@ from gfdm_model.files.reading import BadDump, PathLike
 from gfdm_model.files.stages.dump_options import DumpOptions, Layout
 from gfdm_model.files.stages.words import WORD, read_signed_word, read_word, unpack_words, word_bits
 from gfdm_model.files.tables.columns import listed, read_columns
-from gfdm_model.files.tables.text_table import Cells, Table, number_in, read_cells, split_table
+from gfdm_model.files.tables.text_table import (
+    Cells,
+    Table,
+    check_decimal_marks,
+    number_in,
+    read_cells,
+    split_table,
+)
 
 # The columns that Vivado's logic analyser adds to the probes, and the radixes in its second line.
 _ANALYSER = ("sample in buffer", "sample in window", "trigger", "gap")
@@ -61,6 +68,9 @@ def parse_dump_table(stage: Stage, text: str, source: PathLike, options: DumpOpt
         )
         for n, radix in zip(chosen, radixes, strict=True)
     ]
+    # Only the picked cells, since another column may hold any text.
+    marked = [(line, f'"{row[n]}"') for line, row in rows for n in chosen if "," in row[n] or "." in row[n]]
+    check_decimal_marks(marked, cells.separator, source)
     values = np.stack(columns, axis=1)
     if part.is_complex and radixes == [None] and not values.imag.any():
         raise InputError(f"{stage.name} is complex: pick two columns, or give the --radix of packed words")

@@ -92,7 +92,7 @@ def read_cells(cells: Cells, source: PathLike) -> Table:
             value = number_in(cell, place)
             is_complex |= isinstance(value, complex)
             parts.extend((value.real, value.imag))
-    _check_decimal_marks(cells.lines, cells.separator, source)
+    check_decimal_marks(cells.lines, cells.separator, source)
     number, first = next(cells.rows(source))
     if is_complex and first == [str(n) for n in range(max(cells.columns, 2))]:
         raise InputError(f"{source}, line {number} could be values or number the columns: remove it")
@@ -155,7 +155,7 @@ def _number(cell: str) -> complex | float | None:
         return complex(float(found[1] or 0), float(found[2].replace("+-", "-"))) if found else None
 
 
-def _check_decimal_marks(rows: list[tuple[int, str]], separator: str | None, source: PathLike) -> None:
+def check_decimal_marks(rows: list[tuple[int, str]], separator: str | None, source: PathLike) -> None:
     """Refuse 1,234 where nothing else in the file shows that the mark is a decimal one."""
     unclear: dict[str, str] = {}
     shown: set[str] = set()
