@@ -21,8 +21,9 @@ def study(folder: Path, design: str = "paper", max_loss_db: float = 0.1, at_ser:
         print(f"No design meets the limit. Limited by {found.limited_by}.")
         return False
     gfdm.write_design(found.best.design, folder / "design.toml", resolved=True)
-    before = sum(gfdm.hardware_cost(design).values())
-    print(f"At most {found.best.loss_db_high:.3f} dB lost; cost {found.best.cost:.0f}, from {before:.0f}")
+    before = found.cost_of(found.start)
+    print(f"At most {found.best.loss_db_high:.3f} dB lost")
+    print(f"The cost on the {found.device.name} is {found.best.cost:.0f}, from {before:.0f}")
 
     verdict = verify(folder / "design.toml", gfdm.Simulation(snr_db=5))
     print(f"The RTL {'equals' if verdict.passed else 'differs from'} the model")

@@ -36,7 +36,6 @@ from .sign_off.neighbours import Neighbour as Neighbour
 from .sign_off.neighbours import neighbours as neighbours
 from .sign_off.stimulus import SignOff as SignOff
 from .sign_off.stimulus import find_sign_off as find_sign_off
-from .studies.cost import hardware_cost as hardware_cost
 from .studies.engine.cluster import dask_cluster as dask_cluster
 from .studies.engine.saved_study import AsSaved as AsSaved
 from .studies.error_rates.crossing import Crossing as Crossing

@@ -35,9 +35,9 @@ GOAL = {"max_loss_db": 0.5, "at_ser": 0.03}
 DEVICE = find_device("LFE5U-45F")
 
 
-def family_with_free(*names, device=DEVICE):
+def family_with_free(*names):
     pins = {name: spec for name, spec in LINK.formats.items() if name not in names}
-    return Family(LINK, Headroom({}, {}), pins, device=device)
+    return Family(LINK, Headroom({}, {}), pins)
 
 
 def test_a_resource_costs_more_where_it_is_scarcer_and_most_past_the_last_one():
@@ -49,25 +49,30 @@ def test_a_resource_costs_more_where_it_is_scarcer_and_most_past_the_last_one():
         assert cost_on(scarce, LINK) == pytest.approx(cost * area.luts)
 
 
+def test_a_device_is_a_name_or_a_row_and_by_default_the_largest_ecp5():
+    found = [Goal(LINK, **GOAL, device=each).device for each in ("lfe5u-45f-6", DEVICE, None)]
+    assert found == [DEVICE, DEVICE, find_device("LFE5U-85F")]
+
+
 def test_a_signal_is_truncated_where_that_saves_more_than_a_bit_does():
     family, widths = family_with_free("fft"), range(10, 17)
     rounded = {width: 4.0 ** (10 - width) for width in widths}
     free = {"fft": {None: rounded, "floor": rounded}}
     dear = {"fft": {None: rounded, "floor": dict.fromkeys(widths, 2.0)}}
-    assert cheapest_designs(family, free, [0.1]) == [({"fft": 12}, {"fft": "floor"})]
-    assert cheapest_designs(family, dear, [0.1]) == [({"fft": 12}, {})]
+    assert cheapest_designs(family, free, [0.1], DEVICE) == [({"fft": 12}, {"fft": "floor"})]
+    assert cheapest_designs(family, dear, [0.1], DEVICE) == [({"fft": 12}, {})]
 
 
-def test_only_a_device_lets_roundings_change_and_never_those_of_inputs_or_constants():
+def test_roundings_may_change_but_never_those_of_inputs_or_constants():
     assert family_with_free("fft").cheaper_roundings("fft") == ["floor"]
-    assert not family_with_free("fft", device=None).cheaper_roundings("fft")
     assert not any(map(family_with_free("fft").cheaper_roundings, ("samples", "noise", "twiddle")))
 
 
 @pytest.mark.parametrize(
     ("call", "named"),
     [
-        (lambda: find_word_lengths(LINK, **GOAL, device="LFE5U-45F"), "find_device"),
+        (lambda: find_word_lengths(LINK, **GOAL, device="LFE5U-46F"), "unknown device .* LFE5U-45F"),
+        (lambda: find_word_lengths(LINK, **GOAL, device=45), "unknown device"),
         (lambda: Envelope(snr_db=(20, 10)), "highest SNR"),
         (lambda: Envelope(snr_db=20), "must be two"),
     ],
@@ -85,7 +90,7 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
-        self.images += [dict(attributes)] * (tag == "img")
+        self.images += [dict(attributes)] if tag == "img" else []
 
     def handle_data(self, data):
         self.text += data

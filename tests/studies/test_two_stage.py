@@ -11,7 +11,6 @@ from gfdm_model import (
     Simulation,
     error_rates,
     find_word_lengths,
-    hardware_cost,
     load_design,
     measure_loss,
     signal_ranges,
@@ -114,7 +113,7 @@ def test_every_signal_follows_floating_point_within_its_bound(changes):
 def test_the_search_narrows_the_design_for_every_modulation(design, target, tmp_path):
     found = find_word_lengths(design, max_loss_db=0.2, envelope=Envelope(levels_db=[0]), **target)
     assert [check.condition["modulation"] for check in found.best.checks] == ["qpsk", "16qam"]
-    assert found.best.cost < 0.85 * sum(hardware_cost(design).values())
+    assert found.best.cost < 0.85 * found.cost_of(design)
     fresh = measure_loss(found.best.design, Simulation(channels=400, blocks=2, seed=9), **target)
     assert 0.02 < fresh.loss_db < 0.25 and all("ml_gap_db" in each for each in found.ml_gaps)
     write_word_length_report(found, tmp_path)

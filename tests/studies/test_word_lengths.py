@@ -17,7 +17,6 @@ from gfdm_model import (
     Simulation,
     detect,
     find_word_lengths,
-    hardware_cost,
     load_design,
     measure_loss,
     write_design,
@@ -33,11 +32,14 @@ from gfdm_model.studies.word_lengths import search as word_lengths
 from gfdm_model.studies.word_lengths.confirmation import Condition, confirm
 from gfdm_model.studies.word_lengths.headroom import headroom, seen_in
 from gfdm_model.studies.word_lengths.narrowing import Family
+from gfdm_model.studies.word_lengths.pricing import cost_on
 from gfdm_model.studies.word_lengths.screen import HardVectors, Score, draw_screen
+from gfdm_rtl import find_device
 from model.examples import small
 
 LINK = small(subcarriers=256, subsymbols=1, cyclic_prefix=32)
 GOAL = {"max_loss_db": 0.5, "at_ser": 0.03}
+DEVICE = find_device("LFE5U-85F")
 ARGUMENTS = "wordlength link.toml --max-loss-db 0.5 --at-ser 0.03"
 
 
@@ -60,7 +62,7 @@ def test_the_winner_is_cheaper_and_keeps_its_limit_on_other_draws(searched):
     found, _ = searched
     best = found.best.design
     assert found.best.loss_db_high <= 0.5 and [c.condition["level_db"] for c in found.best.checks] == [-3, 3]
-    assert found.best.cost <= found.uniform.cost < 0.8 * sum(hardware_cost(LINK).values())
+    assert found.best.cost <= found.uniform.cost < 0.8 * found.cost_of(LINK)
     assert best.formats["samples"].width == 12 and best.formats["noise"] == LINK.formats["noise"]
     assert (
         len({spec.width for name, spec in found.uniform.design.formats.items() if name in found.sensitivity})
@@ -72,6 +74,18 @@ def test_the_winner_is_cheaper_and_keeps_its_limit_on_other_draws(searched):
     assert 0.1 < loss.loss_db <= 0.5
 
 
+def test_a_search_of_two_signals_narrows_them_and_keeps_their_headroom():
+    free, design = ("samples", "spectrum"), LINK.replace(subcarriers=64)
+    pins = {name: None for name in design.formats if name not in free}
+    found = find_word_lengths(design, **GOAL, pins=pins, envelope=Envelope(levels_db=[3]), precision_db=0.2)
+    best, loud = found.best.design, Simulation(channels=20, level_db=3, snr_db=5, seed=99)
+    assert found.device == DEVICE and found.best.cost == cost_on(DEVICE, best) < cost_on(DEVICE, design)
+    assert all(best.formats[name].width <= 10 for name in free)
+    assert not detect(best, loud).saturated and detect(best, replace(loud, level_db=15)).saturated > 100
+
+
+@pytest.mark.full
+@pytest.mark.ci
 def test_the_winner_keeps_its_headroom(searched):
     best, loud = searched[0].best.design, Simulation(channels=50, level_db=3, seed=99)
     assert detect(best, replace(loud, snr_db=5)).saturated <= 5
@@ -168,30 +182,26 @@ def test_a_screen_that_sees_no_loss_cannot_pass_a_design(monkeypatch):
 )
 @pytest.mark.full
 @pytest.mark.ci
-def test_an_impossible_request_says_what_limits_it(gfdm, change, pins, named):
+def test_an_impossible_request_says_what_limits_it_and_writes_no_design(gfdm, change, pins, named):
     write_design(LINK.replace(**change), "link.toml")
     line = " ".join(f"--pin {name}={width}" for name, width in pins.items())
+    if pins:
+        write_design(load_design("small"), "out.toml")
+    earlier = [file.read_text() for file in Path().glob("out.toml")]
     status, output, _ = gfdm(f"{line} --max-loss-db 0.2 --levels 0 --channels 200 -o out.toml")
-    assert status == 1 and f"Limited by {named}" in output and not Path("out.toml").exists()
+    assert status == 1 and f"Limited by {named}" in output and ("left as it is" in output) == bool(earlier)
+    assert [file.read_text() for file in Path().glob("out.toml")] == earlier
     assert ("Set node_budget = 4," in output) == ("node_budget" in change)
     assert f"Limited by {named}" in Path("out-study/report.html").read_text("utf-8")
 
 
 @pytest.mark.full
 @pytest.mark.ci
-def test_a_failed_study_says_that_it_left_an_earlier_design(gfdm):
-    write_design(load_design("small"), "out.toml")
-    earlier = Path("out.toml").read_text()
-    status, output, _ = gfdm("--pin samples=3 --levels 0 --channels 200 -o out.toml")
-    assert status == 1 and "left as it is" in output and Path("out.toml").read_text() == earlier
-
-
-@pytest.mark.full
-@pytest.mark.ci
 def test_a_quiet_level_moves_the_binary_points():
     found = find_word_lengths(LINK, **GOAL, envelope=Envelope(levels_db=[-30]), precision_db=0.2)
-    samples = found.best.design.formats["samples"]
-    assert samples.width <= 10 and samples.fraction > LINK.replace(version=1).formats["samples"].fraction
+    samples, nominal = found.best.design.formats["samples"], LINK.replace(version=1).formats["samples"]
+    assert samples.width <= 10
+    assert samples.width - samples.fraction == nominal.width - nominal.fraction - 5  # 30 dB is five bits
 
 
 def noisy_capture(**options):
@@ -236,7 +246,7 @@ def test_errors_at_a_high_snr_are_enough_to_fail_a_design(monkeypatch):
     meter = LossMeter.centred(
         LINK, Simulation(channels=60, blocks=1), Target(0.1), StopRule(0.1), Runner(), None
     )
-    good, bad = confirm([LINK, clipped], [Condition({}, meter)], 0.3)
+    good, bad = confirm([LINK, clipped], [Condition({}, meter)], 0.3, DEVICE)
     assert good.passed and good.checks[0].overflows == {} and abs(good.checks[0].high_snr_extra_ser) < 1e-3
     assert not bad.passed and bad.checks[0].overflows["spectrum"] and bad.checks[0].high_snr_extra_ser > 0.01
 
@@ -288,7 +298,9 @@ def test_the_example_ends_in_verified_rtl(tmp_path, capsys, whole):
     assert study(tmp_path, *question) and "The RTL equals the model" in capsys.readouterr().out
     report = json.loads((tmp_path / "report.json").read_text())
     assert report["loss_db_high"] <= (0.1 if whole else 1)
-    assert sum(hardware_cost(tmp_path / "design.toml").values()) == report["cost"] < report["uniform"]["cost"]
+    assert (
+        cost_on(DEVICE, load_design(tmp_path / "design.toml")) == report["cost"] < report["uniform"]["cost"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -341,13 +353,12 @@ def test_codes_pin_the_inputs():
         find_word_lengths(LINK, **GOAL, pins=pins, envelope=Envelope(captures=[codes]))
 
 
-@pytest.mark.parametrize("name", small(soft_output=True).formats)
-def test_every_signal_costs_more_when_it_is_wider(name):
+def test_every_signal_costs_less_when_it_is_narrower():
+    # One bit is too few: cells come whole, and the estimate is a fit.
     design = small(soft_output=True)
-    wider = replace(design.formats[name], width=design.formats[name].width + 1)
-    assert sum(hardware_cost(design.replace(formats={name: wider})).values()) > sum(
-        hardware_cost(design).values()
-    )
+    for name, spec in design.formats.items():
+        narrower = replace(spec, width=spec.width - 3, fraction=spec.fraction - 3)
+        assert cost_on(DEVICE, design.replace(formats={name: narrower})) < cost_on(DEVICE, design), name
 
 
 @pytest.mark.full

@@ -78,7 +78,6 @@ def wordlength(
     output: str | None,
     study: str | None,
     pins: tuple[str, ...],
-    device: str | None,
     levels: list[float],
     snr: list[float] | None,
     overflow_rate: float,
@@ -90,6 +89,8 @@ def wordlength(
     **options: Any,
 ) -> bool:
     """Find the cheapest formats within a loss limit.
+
+    The cost is the share of an FPGA's resources: the LFE5U-85F's, unless you give --device.
 
     The limit holds at every level, on every profile, with and without the estimate's error, and on the
     channels of a capture. The winner is measured again on fresh draws.
@@ -106,10 +107,6 @@ def wordlength(
         capture.given["modulation"] = channel.pop("modulation")
     if snr and len(snr) < 2:
         raise click.UsageError("--snr takes the lowest and the highest Es/N0, such as 5,30")
-    if device is not None:
-        from gfdm_rtl import find_device
-
-        options["device"] = find_device(device)
     captures = [capture.build()] if capture.given else []
     if output is not None and not as_saved:
         check_writable(output, overwrite=overwrite)

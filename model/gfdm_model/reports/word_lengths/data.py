@@ -4,7 +4,6 @@ import dataclasses
 from typing import Any
 
 from gfdm_model.files.designs.design_tables import design_to_tables
-from gfdm_model.fixed.area import WEIGHTS
 from gfdm_model.reports.word_lengths.tables import CONFIDENCE, compared_designs, warnings_of
 from gfdm_model.studies.word_lengths.confirmation import Confirmed
 from gfdm_model.studies.word_lengths.pricing import RESOURCES
@@ -16,6 +15,7 @@ FORMAT_VERSION = 1
 
 def word_lengths_as_json(found: WordLengths) -> dict[str, Any]:
     nothing = dict.fromkeys(("loss_db", "loss_db_high", "formats", "roundings", "cost", "design", "checks"))
+    available = found.device.available
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -35,9 +35,11 @@ def word_lengths_as_json(found: WordLengths) -> dict[str, Any]:
         "uniform_front": [each._asdict() for each in found.uniform_front],
         "sensitivity": found.sensitivity,
         "peaks": found.peaks,
-        "cost_weights": WEIGHTS,
+        "cost_weights": {
+            name: available[0] / there for name, there in zip(RESOURCES, available, strict=True)
+        },
         "source": found.source,
-        "device": found.device and found.device.name,
+        "device": found.device.name,
         "resources": _resources(found),
         "settings": dict(found.settings),
     }
@@ -56,8 +58,6 @@ def _confirmed(each: Confirmed) -> dict[str, Any]:
     }
 
 
-def _resources(found: WordLengths) -> dict[str, dict[str, int]] | None:
-    if found.device is None:
-        return None
+def _resources(found: WordLengths) -> dict[str, dict[str, int]]:
     areas = {name: found.device.area_of(design) for name, design in compared_designs(found).items()}
     return {name: dict(zip(RESOURCES, area, strict=True)) for name, area in areas.items()}

@@ -75,9 +75,7 @@ def front_plot(found: WordLengths) -> Figure:
     measured = [each for each in found.tried if each.loss_db is not None]
     for passed, marker in ((True, "ko"), (False, "kx")):
         if rows := [
-            (each.loss_db, each.loss_db_high, found.cost_of(each.design))
-            for each in measured
-            if each.passed == passed
+            (each.loss_db, each.loss_db_high, each.cost) for each in measured if each.passed == passed
         ]:
             loss_db, high, cost = zip(*rows, strict=True)
             axes.plot(
@@ -88,19 +86,13 @@ def front_plot(found: WordLengths) -> Figure:
             )
             axes.hlines(cost, loss_db, high, color="k", lw=1)
     axes.axvline(limit, color="C3", ls="--", lw=1, label="the limit")
-    unit = (
-        f"LUTs with the same share of the {found.device.name}"
-        if found.device
-        else "about a LUT or a flip-flop"
-    )
     axes.set(
         xlim=(0, 2.5 * limit),
         xlabel="loss (dB); the curves are the screen's estimates",
-        ylabel=f"cost ({unit})",
+        ylabel=f"cost (LUTs with the same share of the {found.device.name})",
     )
-    if found.device:  # or the designs that do not fit would set the scale
-        least = min(each.cost for each in found.front)
-        axes.set_ylim(0.97 * least, max([1.25 * least, *(1.03 * found.cost_of(x.design) for x in measured)]))
+    least = min(each.cost for each in found.front)  # or the designs that do not fit would set the scale
+    axes.set_ylim(0.97 * least, max([1.25 * least, *(1.03 * each.cost for each in measured)]))
     sheet.suptitle("Cost against loss", fontsize="medium")
     axes.grid(color="0.85")
     axes.legend(fontsize="small")

@@ -15,6 +15,10 @@ from gfdm_model.studies.word_lengths.narrowing import clips
 from gfdm_model.studies.word_lengths.search import ATTEMPTS, WordLengths
 
 CONFIDENCE = 1 - 2 * TAIL / ATTEMPTS
+_EARLIER = (
+    "An earlier release chose these formats, and not for this FPGA. The losses are as saved, and the costs "
+    "are today's. A new search may find cheaper formats."
+)
 
 
 class Table(NamedTuple):
@@ -29,13 +33,13 @@ def goal_of(found: WordLengths) -> str:
 
 
 def subject_of(found: WordLengths) -> str:
-    design, device = found.start, f", for the {found.device.name}" if found.device else ""
+    design = found.start
     shape = f"K = {design.subcarriers}, M = {design.subsymbols}, {design.transmit}x{design.receive}"
     kind = f"{' and '.join(design.modulations)}, {design.algorithm}" + (
         ", soft output" if design.soft_output else ""
     )
     name = printable(found.source or "a design")
-    return f"{name} ({shape}, {kind}){device}, with seed {found.settings['seed']}"
+    return f"{name} ({shape}, {kind}), for the {found.device.name}, with seed {found.settings['seed']}"
 
 
 def _loss_of(result: Confirmed) -> str:
@@ -43,7 +47,7 @@ def _loss_of(result: Confirmed) -> str:
 
 
 def _misfit(found: WordLengths) -> str:
-    return f" It does not fit the {found.device.name}." if found.device and _shortages(found) else ""
+    return f" It does not fit the {found.device.name}." if _shortages(found) else ""
 
 
 def verdict_of(found: WordLengths) -> str:
@@ -81,19 +85,10 @@ def formats_table(found: WordLengths, best: Confirmed) -> Table:
         if table := found.sensitivity.get(name):
             own = [f"{table[w]:.3f}" if w in table else "-" for w in (spec.width, spec.width - 1)]
         peak = f"{found.peaks[name]:.3g}" if name in found.peaks else "-"
-        rules = [spec.rounding] * bool(found.device)
         span = f"{'±' if spec.signed else ''}{(spec.high + 1) * spec.lsb:g}"
-        rows.append([name, *(str(each.formats[name]) for each in designs.values()), *rules, span, peak, *own])
-    heading = (
-        "signal",
-        *designs,
-        *["rounding"] * bool(found.device),
-        "range",
-        "peak",
-        "own loss dB",
-        "a bit less",
-    )
-    return Table(heading, rows)
+        formats = [str(each.formats[name]) for each in designs.values()]
+        rows.append([name, *formats, spec.rounding, span, peak, *own])
+    return Table(("signal", *designs, "rounding", "range", "peak", "own loss dB", "a bit less"), rows)
 
 
 def own_loss_notes(found: WordLengths) -> list[str]:
@@ -107,10 +102,6 @@ def own_loss_notes(found: WordLengths) -> list[str]:
 
 def resources_table(found: WordLengths) -> Table:
     designs, device = compared_designs(found), found.device
-    if device is None:
-        return Table(
-            ("design", "cost"), [[name, f"{found.cost_of(each):.0f}"] for name, each in designs.items()]
-        )
     areas = {name: device.area_of(each) for name, each in designs.items()} | {device.name: device.available}
     return Table(("estimated", *RESOURCE_TITLES), [[name, *map(str, area)] for name, area in areas.items()])
 
@@ -167,19 +158,19 @@ def captures_of(found: WordLengths) -> list[str]:
 
 def warnings_of(found: WordLengths) -> list[str]:
     pins, rate = found.settings["pins"], found.settings["overflow_rate"]
-    return (
-        [f"The envelope allows an overflow rate of {rate:g}."] * (rate > 0)
-        + _shortages(found)
-        + [
-            f"{'The pinned ' if name in pins else ''}{name} = {spec} clips: the envelope reaches {peak:.3g}."
-            for name, spec in (found.best.design.formats.items() if found.best else ())
-            if clips(spec, peak := found.peaks.get(name, 0))
-        ]
-    )
+    warnings = [_EARLIER] if found.earlier else []
+    if rate > 0:
+        warnings.append(f"The envelope allows an overflow rate of {rate:g}.")
+    clipping = [
+        f"{'The pinned ' if name in pins else ''}{name} = {spec} clips: the envelope reaches {peak:.3g}."
+        for name, spec in (found.best.design.formats.items() if found.best else ())
+        if clips(spec, peak := found.peaks.get(name, 0))
+    ]
+    return warnings + _shortages(found) + clipping
 
 
 def _shortages(found: WordLengths) -> list[str]:
-    if not (found.best and found.device):
+    if not found.best:
         return []
     usage = zip(RESOURCE_TITLES, found.device.area_of(found.best.design), found.device.available, strict=True)
     return [

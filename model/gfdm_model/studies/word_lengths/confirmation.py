@@ -8,11 +8,11 @@ from gfdm_model.design.design import Design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import Simulation, whole_sets
-from gfdm_model.studies.cost import hardware_cost
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.trial import Arm
 from gfdm_model.studies.loss.meter import Loss, LossMeter
 from gfdm_model.studies.loss.target import Target
+from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on
 from gfdm_model.vectors.detection import detect
 
 HIGH_SNR_DB = 20  # above the operating point
@@ -49,10 +49,11 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class Confirmed:
-    """A design that was measured in every condition."""
+    """A design that was measured in every condition. Its `cost` is on the `device`."""
 
     design: Design = field(repr=False)
     checks: tuple[Check, ...]
+    device: Fpga = field(repr=False)
 
     @property
     def passed(self) -> bool:
@@ -60,7 +61,7 @@ class Confirmed:
 
     @property
     def cost(self) -> float:
-        return sum(hardware_cost(self.design).values())
+        return cost_on(self.device, self.design)
 
     @property
     def failed_at_high_snr(self) -> bool:
@@ -85,11 +86,11 @@ class Confirmed:
 
 
 def confirm(
-    designs: Sequence[Design], conditions: Sequence[Condition], max_loss_db: float
+    designs: Sequence[Design], conditions: Sequence[Condition], max_loss_db: float, device: Fpga
 ) -> list[Confirmed]:
     by_condition = [_checks(designs, condition, max_loss_db) for condition in conditions]
     by_design = zip(designs, zip(*by_condition, strict=True), strict=True)
-    return [Confirmed(design=design, checks=checks) for design, checks in by_design]
+    return [Confirmed(design=design, checks=checks, device=device) for design, checks in by_design]
 
 
 def loss_failure(loss: Loss, max_loss_db: float) -> str | None:

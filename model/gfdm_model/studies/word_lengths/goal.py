@@ -25,6 +25,7 @@ from gfdm_model.studies.loss.stopping import VERDICT_CHANNELS, StopRule
 from gfdm_model.studies.loss.target import Target
 from gfdm_model.studies.word_lengths.confirmation import HIGH_SNR_DB, Condition, Confirmed, confirm
 from gfdm_model.studies.word_lengths.envelope import Envelope, simulations
+from gfdm_model.studies.word_lengths.pricing import Fpga, find_fpga
 
 PILOT, SCREEN, HEADROOM, CONFIRM = 0, 1, 2, 4  # each use has its own draws
 CURVES = 100
@@ -41,6 +42,7 @@ class Goal:
         at_ser: float | None = None,
         at_information: float | None = None,
         envelope: Envelope | None = None,
+        device: str | Fpga | None = None,
         precision_db: float | None = None,
         max_channels: int = 20_000,
         seed: int = 0,
@@ -51,6 +53,7 @@ class Goal:
         self.design, self.envelope = design, Envelope() if envelope is None else envelope
         if not isinstance(self.envelope, Envelope):
             raise InputError(f"the envelope must be an Envelope, not {type(envelope).__name__}")
+        self.device = find_fpga(device)
         self.limit = real_number("the loss limit in dB", max_loss_db, 0.01, 3)
         self.target = target = Target.checked(design, at_ser, at_information)
         self.max_channels = channels = whole_number(
@@ -115,4 +118,4 @@ class Goal:
 
     def confirm(self, designs: Sequence[Design], attempt: int, attempts: int) -> list[Confirmed]:
         """On fresh draws. Each attempt has its share of the chance of a false pass."""
-        return confirm(designs, self.conditions(CONFIRM + attempt, TAIL / attempts), self.limit)
+        return confirm(designs, self.conditions(CONFIRM + attempt, TAIL / attempts), self.limit, self.device)

@@ -15,7 +15,6 @@ from gfdm_model.design.lean import lean_sizes
 from gfdm_model.design.migrations import implied_rules, warn_if_vitis_differs
 from gfdm_model.design.signals import CONSTANTS
 from gfdm_model.errors import InputError, one_of, whole_number
-from gfdm_model.studies.cost import block_costs
 from gfdm_model.studies.word_lengths.headroom import Headroom
 from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on
 
@@ -90,7 +89,6 @@ class Family:
     quietest_db: float = 0.0
     noise_fraction: int = MAX_FRACTION  # the most that it may have
     least_noise_fraction: int = -MAX_FRACTION
-    device: Fpga | None = None
     extra_bits: int = 0  # of resolution, for a link that works at a higher SNR than the lean formats expect
 
     @property
@@ -164,20 +162,17 @@ class Family:
         return replace(self, base=self.base.replace(formats=formats)) if roundings else self
 
     def cheaper_roundings(self, name: str) -> list[str]:
-        """On a device. Inputs and constants are rounded outside the receiver, for nothing."""
-        if self.device is None or name in (*INPUT_SIGNALS, *CONSTANTS):
+        """Inputs and constants are rounded outside the receiver, for nothing."""
+        if name in (*INPUT_SIGNALS, *CONSTANTS):
             return []
         own = self.base.formats[name].rounding
         return list(_BY_COST[: _BY_COST.index(own)] if own in _BY_COST else _BY_COST)
 
-    def cost(self, pick: Pick) -> float:
-        if self.device:
-            try:
-                return cost_on(self.device, self.design(*pick))
-            except InputError:
-                return math.inf
-        pinned = {name: pin.width if isinstance(pin, Format) else pin for name, pin in self.pins.items()}
-        return sum(block_costs(self.base, {**pick.widths, **pinned}).values())
+    def cost(self, pick: Pick, device: Fpga) -> float:
+        try:
+            return cost_on(device, self.design(*pick))
+        except InputError:
+            return math.inf
 
 
 class _Choice(NamedTuple):
@@ -188,7 +183,9 @@ class _Choice(NamedTuple):
 _Move = dict[str, _Choice]
 
 
-def cheapest_designs(family: Family, losses: Mapping[str, Losses], limits: list[float]) -> list[Pick]:
+def cheapest_designs(
+    family: Family, losses: Mapping[str, Losses], limits: list[float], device: Fpga
+) -> list[Pick]:
     """For each limit, the design reached by always taking the step that saves most for its loss.
 
     `losses` has each signal's own. Noise powers add, so small losses do too.
@@ -209,7 +206,7 @@ def cheapest_designs(family: Family, losses: Mapping[str, Losses], limits: list[
             {n: each.width for n, each in pairs}, {n: each.rounding for n, each in pairs if each.rounding}
         )
 
-    cost = functools.cache(lambda choices: family.cost(pick(choices)))
+    cost = functools.cache(lambda choices: family.cost(pick(choices), device))
     found: list[Pick] = []
     for limit in limits:
         now, spent = {name: _Choice(max(losses[name][None])) for name in names}, 0.0
@@ -219,7 +216,7 @@ def cheapest_designs(family: Family, losses: Mapping[str, Losses], limits: list[
                 extra = sum(own[n].get(choice, math.inf) - own[n][now[n]] for n, choice in move.items())
                 if spent + extra <= limit:
                     saving = cost(tuple(now.values())) - cost(tuple((now | move).values()))
-                    if saving > 0 or not family.device:
+                    if saving > 0:
                         options.append((saving / (max(extra, 0) + 1e-9), extra, move))
             if not options:
                 break
@@ -237,7 +234,7 @@ def _moves(family: Family, now: _Move) -> Iterator[_Move]:
     for size in range(2, len(shared) + 1):
         yield from ({name: narrower[name] for name in move} for move in itertools.combinations(shared, size))
     # A block RAM or a multiplier may go only with the second bit, and a cheaper rounding may need one more.
-    for name, (width, rounding) in now.items() if family.device else ():
+    for name, (width, rounding) in now.items():
         yield {name: _Choice(width - 2, rounding)}
         for other in (None, *family.cheaper_roundings(name)):
             if other != rounding:

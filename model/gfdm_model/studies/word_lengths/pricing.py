@@ -1,7 +1,7 @@
 """What a design costs on an FPGA."""
 
 from collections.abc import Sequence
-from typing import Protocol, runtime_checkable
+from typing import Protocol
 
 from gfdm_model.design.design import Design
 
@@ -9,7 +9,6 @@ RESOURCES = ("luts", "flip_flops", "multipliers", "block_rams")
 _EXCESS = 10  # times as dear as what fits
 
 
-@runtime_checkable
 class Fpga(Protocol):
     """As `gfdm_rtl.find_device` gives it. Counts are in the order of `RESOURCES`."""
 
@@ -20,6 +19,16 @@ class Fpga(Protocol):
     def available(self) -> Sequence[int]: ...
 
     def area_of(self, design: Design) -> Sequence[int]: ...
+
+
+def find_fpga(device: str | Fpga | None) -> Fpga:
+    """By its name, or as `gfdm_rtl.find_device` gave it. `None` is the LFE5U-85F."""
+    # Area is a fact of the RTL, which imports the model. So this import waits until a cost is needed.
+    from gfdm_rtl.synthesis.devices import DEFAULT_DEVICE, Device, find_device
+
+    if device is None:
+        return DEFAULT_DEVICE
+    return device if isinstance(device, Device) else find_device(str(device))
 
 
 def cost_on(device: Fpga, design: Design) -> float:

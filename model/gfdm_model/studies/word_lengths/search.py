@@ -22,7 +22,6 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import Simulation, whole_sets
-from gfdm_model.studies.cost import hardware_cost
 from gfdm_model.studies.engine.saved_study import NotSavedError
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.loss.meter import Loss
@@ -35,6 +34,7 @@ from gfdm_model.studies.word_lengths.confirmation import (
     Confirmed,
     most_extra_ser,
 )
+from gfdm_model.studies.word_lengths.earlier import saved_fronts, saved_verdicts
 from gfdm_model.studies.word_lengths.envelope import Envelope
 from gfdm_model.studies.word_lengths.goal import CURVES, HEADROOM, PILOT, SCREEN, Goal
 from gfdm_model.studies.word_lengths.headroom import NOISIEST_SER, Seen, headroom, holds_codes, seen_in
@@ -71,7 +71,8 @@ class WordLengths:
     limits for each kind of channel.
 
     `source` is the design's file or preset. `curve_draws` has fresh draws of each kind of channel at its
-    quietest level and its target's SNR, for the report's curves.
+    quietest level and its target's SNR, for the report's curves. Costs are on the `device`. The search chose
+    by them too, unless it is an `earlier` release's, which is only reported.
     """
 
     best: Confirmed | None
@@ -89,12 +90,13 @@ class WordLengths:
     start: Design = field(repr=False)
     settings: Mapping[str, Any] = field(repr=False)
     source: str | None = None
-    device: Fpga | None = None
+    device: Fpga
+    earlier: bool = False
     curve_draws: tuple[Simulation, ...] = field(default=(), repr=False, compare=False)
 
     def cost_of(self, design: Design) -> float:
-        """What the search made least: `hardware_cost`, or with a device its resources as so many LUTs."""
-        return cost_on(self.device, design) if self.device else sum(hardware_cost(design).values())
+        """Its shares of the device's resources, summed and given as so many LUTs."""
+        return cost_on(self.device, design)
 
 
 def find_word_lengths(
@@ -105,7 +107,7 @@ def find_word_lengths(
     at_information: float | None = None,
     envelope: Envelope | None = None,
     pins: Mapping[str, Pin] | None = None,
-    device: Fpga | None = None,
+    device: str | Fpga | None = None,
     precision_db: float | None = None,
     max_channels: int = 20_000,
     seed: int = 0,
@@ -114,24 +116,22 @@ def find_word_lengths(
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> WordLengths:
-    """Choose every width and binary point, for the least `hardware_cost` within `max_loss_db`.
+    """Choose every width, binary point and rounding, for the least cost within `max_loss_db`.
 
-    The loss and its target are as in `measure_loss`.
-    A pin is a width, a whole format, or `None` for the design's own. Rounding, overflow rules and the node
-    budget stay as they are. Each measurement stops as `measure_loss` does, or at `max_channels`. The rest is
-    as for `error_rates`.
+    The cost is the design's share of the resources of `device`: an FPGA's name, or what
+    `gfdm_rtl.find_device` gives, and by default the LFE5U-85F.
 
-    With a `device` from `gfdm_rtl.find_device`, the cost is the share of its resources, and a signal may get
-    a rounding that takes less logic.
+    The loss and its target are as in `measure_loss`. A pin is a width, a whole format, or `None` for the
+    design's own. Overflow rules and the node budget stay as they are. Each measurement stops as
+    `measure_loss` does, or at `max_channels`. The rest is as for `error_rates`.
     """
-    if device is not None and not isinstance(device, Fpga):
-        raise InputError(f"the device must come from gfdm_rtl.find_device, and not be {device!r}")
     goal = Goal(
         load_design(design),
         max_loss_db=max_loss_db,
         at_ser=at_ser,
         at_information=at_information,
         envelope=envelope,
+        device=device,
         precision_db=precision_db,
         max_channels=max_channels,
         seed=seed,
@@ -139,16 +139,17 @@ def find_word_lengths(
         jobs=jobs,
         executor=executor,
     )
-    search = _Search(goal, {} if pins is None else pins, device)
+    search = _Search(goal, {} if pins is None else pins)
     found = search.run(lambda done: progress(done, _STEPS) if progress else None)
     return replace(found, source=None if isinstance(design, Design) else os.fspath(design))
 
 
 class _Search:
-    def __init__(self, goal: Goal, pins: Mapping[str, Pin], device: Fpga | None) -> None:
+    def __init__(self, goal: Goal, pins: Mapping[str, Pin]) -> None:
         design, envelope, target = goal.design, goal.envelope, goal.target
         self.goal, self.design, self.envelope, self.limit = goal, design, envelope, goal.limit
-        self.device, self.pins = device, read_pins(design, pins)
+        self.device, self.pins = goal.device, read_pins(design, pins)
+        self.device.area_of(design)  # refuses a unit that has no estimate, before any work
         self.picks: list[tuple[Candidate, Pick]] = []
         if any(holds_codes(capture, design) for capture in envelope.captures):
             self.pins |= {
@@ -181,7 +182,7 @@ class _Search:
         captured = [seen_in(self.design, 0, capture) for capture in self.envelope.captures]
         needs = headroom(self.design, [*self._simulated_peaks(), *captured], may_overflow=rate > 0)
         quietest_db = min(each.meter.simulation.level_db for each in conditions)
-        self.family = Family(self.design, needs, self.pins, quietest_db, device=self.device)
+        self.family = Family(self.design, needs, self.pins, quietest_db)
         self.family = self.family.with_a_twiddle_of_one()
         if self.envelope.snr_db and self.design.soft_output:
             # LLRs are divided by N0, so the least one must not be below the floor of one code.
@@ -222,9 +223,17 @@ class _Search:
         progress(3)
         # Each kind of channel starts from what the widest design loses at its worst level.
         floors = np.reshape([loss.loss_db for loss in losses], (len(goal.kinds), -1)).max(axis=1).clip(0)
-        result = self._rank(result, floors.tolist())
-        progress(4)
-        result = self._confirm(result, float(floors.max()), progress)
+        family = self.family
+        try:
+            result = self._rank(result, floors.tolist())
+        except NotSavedError:
+            if not (recalled := self._recall(result, family, floors.tolist())):
+                raise
+            result = recalled
+        else:
+            progress(4)
+            result = self._confirm(result, float(floors.max()), progress)
+        result = self._conclude(result, float(floors.max()))
         progress(_STEPS)
         return replace(result, ml_gaps=self.goal.ml_gaps(conditions))
 
@@ -278,47 +287,82 @@ class _Search:
                 screens.append(HighSnrErrors.draw(self.design, clean, count, weight))
         return screens
 
-    def _own_losses(self, ranking: Ranking) -> dict[str, Losses]:
+    def _sensitivity(self, ranking: Ranking) -> dict[str, dict[int, float]]:
         family = ranking.family
         tables = self._results("sensitivity", ranking.sensitivity, family.free, headroom=family.headroom)
-        losses: dict[str, dict[str | None, dict[int, float]]] = {
-            name: {None: dict(table)} for name, table in zip(family.free, tables, strict=True)
-        }
+        return {name: dict(table) for name, table in zip(family.free, tables, strict=True)}
+
+    def _own_losses(self, ranking: Ranking) -> dict[str, Losses]:
+        family = ranking.family
+        losses: dict[str, Losses] = {name: {None: each} for name, each in self._sensitivity(ranking).items()}
         if changes := [(name, rule) for name in family.free for rule in family.cheaper_roundings(name)]:
             tables = self._results(
                 "roundings", ranking.sensitivity_if_rounded, changes, headroom=family.headroom
             )
             for (name, rule), table in zip(changes, tables, strict=True):
-                losses[name] |= {rule: dict(table)}
-        return dict(losses)
+                losses[name] = {**losses[name], rule: dict(table)}
+        return losses
+
+    def _scored(
+        self, ranking: Ranking, floors: list[float], picks: list[Pick], saved_as: Sequence[object]
+    ) -> tuple[Candidate, ...]:
+        family = ranking.family
+        extras = self._results("scores", ranking.extra_losses, picks, headroom=family.headroom, of=saved_as)
+        # A kind of channel may have several screens.
+        losses = [float(np.add(np.reshape(extra, (-1, len(floors))), floors).max()) for extra in extras]
+        candidates = tuple(
+            Candidate(pick.widths, family.cost(pick, self.device), loss)
+            for pick, loss in zip(picks, losses, strict=True)
+        )
+        self.picks += zip(candidates, picks, strict=True)
+        return candidates
 
     def _rank(self, result: WordLengths, floors: list[float]) -> WordLengths:
         family, room = self.family, self.limit - max(floors)
         screens, widest = self._screens(room), family.design(family.widest())
-        floors *= len(screens) // len(floors)
         ranking = Ranking(family, screens, [screen.score(widest) for screen in screens], self.limit)
         self.losses = self._own_losses(ranking)
         sensitivity = {name: tables[None] for name, tables in self.losses.items()}
         ranking = ranking.with_coarse_noise(sensitivity)
         self.family = ranking.family
-
-        def scored(picks: list[Pick]) -> tuple[Candidate, ...]:
-            named = picks if self.device else [each.widths for each in picks]
-            extras = self._results("scores", ranking.extra_losses, picks, headroom=family.headroom, of=named)
-            candidates = tuple(
-                Candidate(pick.widths, family.cost(pick), float(np.add(extra, floors).max()))
-                for pick, extra in zip(picks, extras, strict=True)
-            )
-            self.picks += zip(candidates, picks, strict=True)
-            return candidates
-
-        front = [Pick(family.widest()), *cheapest_designs(family, self.losses, [room * x for x in _FRONT])]
+        cheapest = cheapest_designs(family, self.losses, [room * x for x in _FRONT], self.device)
+        front = [Pick(family.widest()), *cheapest]
+        uniform = [Pick(each) for each in uniform_widths(family, sensitivity)]
         return replace(
             result,
             sensitivity=sensitivity,
-            front=undominated(scored(front)),
-            uniform_front=scored([Pick(each) for each in uniform_widths(family, sensitivity)]),
+            front=undominated(self._scored(ranking, floors, front, front)),
+            uniform_front=self._scored(ranking, floors, uniform, uniform),
         )
+
+    def _recall(self, result: WordLengths, family: Family, floors: list[float]) -> WordLengths | None:
+        """In place of `_rank` and `_confirm`, if the saved study is of an `earlier` release."""
+        ranking = Ranking(family, (), (), self.limit)  # saved results need no screen
+        sensitivity = self._sensitivity(ranking)
+        self.losses = {name: {None: table} for name, table in sensitivity.items()}
+        ranking = ranking.with_coarse_noise(sensitivity)
+        self.family, lengths = ranking.family, uniform_widths(family, sensitivity)
+        for widths in saved_fronts(self.goal, family.widest()):
+            with suppress(NotSavedError):  # the folder may hold the work of other requests too
+                front, uniform = (
+                    self._scored(ranking, floors, [Pick(each) for each in saved], saved)
+                    for saved in (widths, lengths)
+                )
+                designs = [self._design_of(each) for each in (*uniform, *front)]
+                if tried := saved_verdicts(self.goal, designs, ATTEMPTS):
+                    passed = (
+                        each for each in tried if each.passed and each.design in designs[: len(uniform)]
+                    )
+                    return replace(
+                        result,
+                        sensitivity=sensitivity,
+                        front=undominated(front),
+                        uniform_front=uniform,
+                        uniform=min(passed, key=lambda each: each.cost, default=None),
+                        tried=tuple(tried),
+                        earlier=True,
+                    )
+        return None
 
     def _design_of(self, candidate: Candidate) -> Design:
         return self.family.design(*next(pick for each, pick in self.picks if each is candidate))
@@ -343,14 +387,15 @@ class _Search:
                 chooser.learn(pick, verdict)
                 tried.append(verdict)
             progress(5 + attempt)
-        passed = (each for each in tried if each.passed)
-        best = min(passed, key=lambda each: result.cost_of(each.design), default=None)
-        result = replace(result, best=best, uniform=lengths.passed, tried=tuple(tried))
-        if best:
+        return replace(result, uniform=lengths.passed, tried=tuple(tried))
+
+    def _conclude(self, result: WordLengths, floor: float) -> WordLengths:
+        tried = result.tried
+        if best := min((each for each in tried if each.passed), key=lambda each: each.cost, default=None):
             overflows = tuple(detect(best.design, capture).overflows for capture in self.envelope.captures)
             rules = {name: spec.rounding for name, spec in best.design.formats.items()}
             as_rounded = {name: each.get(rules[name], each[None]) for name, each in self.losses.items()}
-            return replace(result, capture_overflows=overflows, sensitivity=as_rounded)
+            return replace(result, best=best, capture_overflows=overflows, sensitivity=as_rounded)
         last = next(check.failure for check in tried[-1].checks if check.failure)
         cause = f"the room left by the widest formats' {floor:.3f} dB"
         if tried[-1].failed_at_high_snr:
