@@ -7,11 +7,11 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from gfdm_model.errors import printable
 from gfdm_model.files.atomic import staged_folder
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import SNR_DEFINITION
 from gfdm_model.reports.plots import draw_rates, draw_work, figure
+from gfdm_model.reports.rendering import render
 from gfdm_model.reports.tables import csv_table, text_table
 from gfdm_model.studies.error_rates.crossing import Crossing
 from gfdm_model.studies.error_rates.curves import ErrorRates
@@ -21,6 +21,17 @@ FORMAT = "mimo-gfdm error rates"
 FORMAT_VERSION = 1
 FILES = ("ser.csv", "ser.json", "ser.png", "ber.png", "work.png")
 
+_HEADING = (
+    "Es/N0",
+    "SER",
+    "95% interval",
+    "BER",
+    "information",
+    "errors",
+    "channels",
+    "nodes",
+    "mults/block",
+)
 _CONVENTIONS = {
     "snr": SNR_DEFINITION,
     "bits": "mapped as in 3GPP TS 38.211",
@@ -52,24 +63,14 @@ def rates_as_json(rates: ErrorRates, at_ser: float | None = None) -> dict[str, A
 
 
 def rates_as_text(rates: ErrorRates, at_ser: float | None = None) -> str:
-    heading = (
-        "Es/N0",
-        "SER",
-        "95% interval",
-        "BER",
-        "information",
-        "errors",
-        "channels",
-        "nodes",
-        "mults/block",
+    return render(
+        "error_rates.txt",
+        curves={name: text_table(_HEADING, map(_point_row, curve)) for name, curve in rates.curves().items()},
+        at_ser=at_ser,
+        crossings=None if at_ser is None else crossings_as_text(rates.crossings(at_ser)),
+        conditions=_conditions(rates),
+        snr_definition=SNR_DEFINITION,
     )
-    parts = [
-        f"{printable(design)}, {detector}\n" + text_table(heading, map(_point_row, curve))
-        for (design, detector), curve in rates.curves().items()
-    ]
-    if at_ser is not None:
-        parts.append(f"To reach an SER of {at_ser:g}\n" + crossings_as_text(rates.crossings(at_ser)))
-    return "\n\n".join([*parts, f"{_conditions(rates)}.\n{SNR_DEFINITION}. Bits as in TS 38.211."])
 
 
 def _point_row(point: ErrorRate) -> list[str]:
@@ -107,7 +108,7 @@ def crossings_as_text(crossings: Sequence[Crossing]) -> str:
 def _conditions(rates: ErrorRates) -> str:
     stimulus = rates.settings["arms"][0]["stimulus"]
     others = [f"{key.replace('_', ' ')} {value:g}" for key, value in stimulus.items() if _notable(key, value)]
-    others += ["estimate from the preamble"] * ("estimate" in stimulus)
+    others += ["estimate from the preamble"] if "estimate" in stimulus else []
     blocks = f"blocks a channel {rates.settings['blocks']}"
     return ", ".join([f"Profile {stimulus['profile']}", *others, blocks, f"seed {stimulus['seed']}"])
 

@@ -15,6 +15,7 @@ from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.designs.design_writer import write_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.reports.plots import figure, style
+from gfdm_model.reports.rendering import render
 from gfdm_model.reports.tables import text_table
 from gfdm_model.studies.filters.measures import OVERSAMPLING, Band, power_spectrum
 from gfdm_model.studies.filters.quality import PAPR_PROBABILITY, FilterQuality
@@ -63,17 +64,14 @@ def _measures(quality: FilterQuality) -> dict[str, Any]:
 def quality_as_text(quality: FilterQuality) -> str:
     columns = _columns(quality)
     names = ("decouples", "leak", "noise enhancement", "emission", "peak to average", "its 95% interval")
-    lines = [
-        text_table(("", *columns), zip(names, *map(_cells, columns.values()), strict=True)),
-        f"\n{_conditions(quality)}.",
-        f"{PAPR_PROBABILITY:.0%} of {quality.peaks_db.size} blocks exceed that peak, "
-        f"at {OVERSAMPLING} times the sample rate (seed {quality.seed}).",
-    ]
-    if not quality.decouples:
-        lines.append("The decoupled receiver, and so the RTL, cannot take this filter.")
-    if quality.original and quality.design == quality.original.design:
-        lines.append("No filter within the limit was clearly better, so the original is kept.")
-    return "\n".join(lines)
+    return render(
+        "filter.txt",
+        quality=quality,
+        table=text_table(("", *columns), zip(names, *map(_cells, columns.values()), strict=True)),
+        conditions=_conditions(quality),
+        probability=PAPR_PROBABILITY,
+        oversampling=OVERSAMPLING,
+    )
 
 
 def _columns(quality: FilterQuality) -> dict[str, FilterQuality]:

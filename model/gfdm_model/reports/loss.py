@@ -100,9 +100,9 @@ def loss_as_text(loss: Loss) -> str:
         shares = ["-" if each is None else f"{each:.3f}" for each in (loss.formats_db, loss.budget_db)]
         table = text_table((*LOSS_HEADING, "formats dB", "budget dB"), [loss_cells(loss) + shares])
     else:
-        named = ["modulation"] * bool(loss.modulation)
+        named = ["modulation"] if loss.modulation else []
         rows = [
-            [str(each.modulation)] * len(named) + loss_cells(each) + [ml_gap_cell(vars(each))]
+            ([str(each.modulation)] if named else []) + loss_cells(each) + [ml_gap_cell(vars(each))]
             for each in loss.parts or [loss]
         ]
         table = text_table((*named, *loss_heading(loss.algorithm), ML_GAP_HEADING), rows)

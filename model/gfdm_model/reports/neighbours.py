@@ -4,20 +4,21 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
+from gfdm_model.reports.rendering import render
 from gfdm_model.sign_off.neighbours import TABLE, Neighbour
 
 
 def neighbours_text(found: Sequence[Neighbour]) -> str:
     rules, entries = [n for n in found if n.kind != TABLE], [n for n in found if n.kind == TABLE]
-    proved = [f"cannot differ (proved): {each.name}: {each.proof}" for each in rules if each.proof]
-    missed = [each.name for each in rules if not (each.caught or each.proof)]
     hidden = [each.name for each in entries if not each.caught]
-    lines = [*proved, *(f"not told apart (no input found): {name}" for name in (*missed, *_by_table(hidden)))]
-    if entries:
-        lines.append(f"wrong entries of tables: {len(entries) - len(hidden)} caught, {len(hidden)} not found")
-    caught = sum(each.caught for each in rules)
-    return "\n".join(
-        [*lines, f"neighbours: {caught} caught, {len(proved)} proved equal, {len(missed)} not found"]
+    return render(
+        "neighbours.txt",
+        caught=sum(each.caught for each in rules),
+        proved=[each for each in rules if each.proof],
+        missed=[each.name for each in rules if not (each.caught or each.proof)],
+        entries=len(entries),
+        hidden=len(hidden),
+        hidden_by_table=list(_by_table(hidden)),
     )
 
 

@@ -2,10 +2,10 @@
 
 from xml.etree import ElementTree
 
-from gfdm_model.errors import printable
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
+from gfdm_model.reports.rendering import render
 from gfdm_model.scoring.result import Score
 
 _UNITS = {"distance": "vectors", "reconstruction": "matrices"}
@@ -13,20 +13,14 @@ _UNITS = {"distance": "vectors", "reconstruction": "matrices"}
 
 def score_lines(result: Score) -> list[str]:
     """The last line is the verdict."""
-    lines = [f"{result.stage}, {_criterion(result)}"]
-    figures = [f"gain {result.gain:.6g}"] * (result.gain != 1)
-    figures += [f"largest error {result.max_error} LSB"] * bool(result.max_error)
+    figures = [f"gain {result.gain:.6g}"] if result.gain != 1 else []
+    figures += [f"largest error {result.max_error} LSB"] if result.max_error else []
     figures += [] if result.sqnr_db is None else [f"SQNR {result.sqnr_db:.1f} dB"]
-    lines += [", ".join(figures)] * bool(figures) + [str(each) for each in result.comparisons]
-    lines += [f"mismatch: {mismatch}" for mismatch in result.first_mismatches]
-    lines += [f"fault: {fault}" for fault in result.faults]
-    lines += [f"likely cause: {cause}" for cause in result.causes]
-    lines += [f"warning: {warning}" for warning in result.warnings]
     counts = f"{result.compared} {_UNITS.get(result.by, 'words')} compared, "
     counts += f"{result.errors} errors" if result.by == "errors" else f"{result.mismatches} mismatches"
     counts += f", {result.tolerated} more within the tolerance" if result.tolerated else ""
-    lines.append(f"{'PASSED' if result.passed else 'FAILED'}: {counts if result.compared else 'a bad dump'}")
-    return [printable(line) for line in lines]
+    text = render("score.txt", result=result, criterion=_criterion(result), figures=figures, counts=counts)
+    return text.splitlines()
 
 
 def write_junit(result: Score, path: PathLike, *, overwrite: bool = False) -> None:
