@@ -5,11 +5,10 @@ import pytest
 
 from gfdm_model import Corners, Format, Simulation, load_design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed import inputs
+from gfdm_model.fixed import fast_inputs, inputs
 from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.fixed.receiver import FixedReceiver
 from gfdm_model.link.stimulus import chunks_at_each_snr
-from gfdm_model.parts.sphere.fast import inputs as fast_inputs
 from gfdm_model.parts.sphere.fast import search, sorted_qr
 from gfdm_model.parts.sphere.fast.tables import tables_of
 from random_designs import random_allocation, random_design

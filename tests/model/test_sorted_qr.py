@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gfdm_model.design.signals import named_overflows, new_tally
-from gfdm_model.floating import sorted_qr as floating
+from gfdm_model.parts.sphere.floating import sorted_qr as floating
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.parts.sphere.sorted_qr import sorted_qr
 from model.examples import every_shape, first_chunk, random_codes, small, values, varied
