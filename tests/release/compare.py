@@ -23,13 +23,11 @@ def copy_upgraded(fixtures, folder):
 
 
 def breaks(then, now, place=""):
-    """What went or changed, in words. A table may gain keys, and a list called `required` may shrink."""
+    """What went or changed, in words. A table may gain keys."""
     if isinstance(then, dict) and isinstance(now, dict):
         for key, value in then.items():
             if key not in now:
                 yield f"{place}/{key} is gone"
-            elif key == "required" and isinstance(value, list):
-                yield from (f"{place}/{name} is now required" for name in now[key] if name not in value)
             else:
                 yield from breaks(value, now[key], f"{place}/{key}")
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):

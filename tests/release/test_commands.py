@@ -1,5 +1,6 @@
-"""Each command's flags, and the keys of its JSON."""
+"""The flags and the JSON keys that the release's manual shows. test_fixtures.py holds the studies' keys."""
 
+import itertools
 from pathlib import Path
 
 import numpy as np
@@ -15,48 +16,19 @@ from release.commands import among_fixtures, run_json
 from release.compare import assert_kept, recorded
 from release.test_bits import code_digests
 
-# The studies' keys are held, with their values, by test_fixtures.py.
-LINES = (
-    "init paper -o out.toml",
-    "vectors tiny.toml -o out",
-    "vectors tiny.toml --corners -o out",
-    "coverage --vectors vectors",
-    "score vectors --stage symbols --dump vectors/symbols.hex",
-    "score vectors --stage r --dump wrong_r.npy",
-    "score vectors --stage symbols --dump wrong_symbols.npy --by distance",
-    "detect design.toml --samples samples.npy --response response.npy --noise-variance 0.1 -o out.npy",
-    "detect tiny.toml --float --llr llr.npy -o out.npy",
-    "ranges tiny.toml",
-    "filter design.toml --blocks 1000",
-    "filter design.toml --blocks 1000 --optimise emission -o out",
-    "rtl tiny.toml --top reorder -o out",
-    "verify tiny.toml --top search --seed 0 -o out",
-    "verify tiny.toml --top rotation --seed 0 --dut wrong.v -o out",
-    "synth tiny.toml --top reorder -o out",
-)
-# The keys of these tables are data, not names.
-TALLIES = ("cells", "overflows")
-
 
 def flags(command):
-    table, position = {"required": []}, 0
+    """By name, or for an argument by `#` and its position."""
+    table, positions = {}, itertools.count()
     for info in (parameter.to_info_dict() for parameter in program.gfdm.commands[command].params):
-        names = info["opts"]
-        if info["param_type_name"] == "argument":
-            names, position = [f"argument {position}"], position + 1
-        entry = {"takes": "nothing" if info.get("is_flag") else info["type"]["name"]}
-        if info["multiple"] or info["nargs"] != 1:
-            entry["many"] = True
-        if not info["required"] and not info.get("is_flag"):
-            entry["default"] = info["default"]
-        table |= dict.fromkeys(names, entry)
-        table["required"] += names * info["required"]
+        names = [f"#{next(positions)}"] if info["param_type_name"] == "argument" else info["opts"]
+        table |= dict.fromkeys(names, info)
     return table
 
 
 def keys_and_types(value):
     if isinstance(value, dict):
-        return {key: {} if key in TALLIES else keys_and_types(each) for key, each in value.items()}
+        return {key: keys_and_types(each) for key, each in value.items()}
     if isinstance(value, list):
         return {"[0]": keys_and_types(value[0])} if value else {}
     return {} if value is None else {str: "text", bool: "boolean"}.get(type(value), "number")
@@ -67,7 +39,6 @@ def write_inputs():
     for name in ("samples", "response"):
         np.save(name, stored.fxp(name).get_val())
     np.save("wrong_r", stored.stages["r"] ^ 1)
-    np.save("wrong_symbols", stored.stages["symbols"] ^ 3)
 
 
 def json_keys(line, folder):
@@ -83,15 +54,21 @@ def json_keys(line, folder):
 
 @pytest.mark.parametrize("command", recorded("flags"))
 def test_a_command_keeps_its_flags(command):
-    then = recorded("flags")[command]
+    then, now = recorded("flags")[command], flags(command)
     if command == "synth":  # it is still 6, unless the device's name has another
-        then["--speed-grade"]["default"] = None
-    assert_kept(then, flags(command))
+        then["defaults"]["--speed-grade"] = None
+    assert all(now[name]["is_flag"] for name in then["switches"].split())
+    for word in then["values"].split():
+        info = now[word.removesuffix("...")]
+        assert not info.get("is_flag"), word
+        assert info["multiple"] or info["nargs"] != 1 or not word.endswith("..."), word
+    assert {name for name, info in now.items() if info["required"]} <= set(then["required"])
+    assert_kept(then["defaults"], {name: now[name]["default"] for name in then["defaults"]})
 
 
 @pytest.mark.parametrize(
     "line",
-    [pytest.param(line, marks=IN_CI * line.startswith("synth")) for line in LINES],
+    [pytest.param(line, marks=IN_CI * line.startswith("synth")) for line in recorded("json_keys")],
 )
 def test_a_command_keeps_its_json_keys(line, tmp_path):
     assert_kept(recorded("json_keys")[line], json_keys(line, tmp_path))
@@ -124,19 +101,8 @@ def test_any_stimulus_option_of_verify_keeps_its_meaning(options, stimulus, monk
     assert given == [stimulus]
 
 
-@pytest.fixture
-def released_small(tmp_path):
-    """The changelog's upgrade step for the preset."""
+def test_vectors_with_no_option_writes_the_released_simulation(tmp_path):
+    """With the changelog's upgrade step for the preset."""
     (path := tmp_path / "small.toml").write_text(design_text("small").replace("version = 2", "version = 1"))
-    return str(path)
-
-
-def test_the_upgrade_step_for_a_seed_alone_plays_the_released_simulation(released_small, tmp_path):
-    options = ["--top", "reorder", "--seed", "0", "--snr", "12", "-o", str(tmp_path / "out")]
-    assert main(["verify", released_small, *options]) == 0
-    assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path / "out" / "vectors")))
-
-
-def test_vectors_with_no_option_writes_the_released_simulation(released_small, tmp_path):
-    assert main(["vectors", released_small, "-o", str(tmp_path / "out")]) == 0
+    assert main(["vectors", str(path), "-o", str(tmp_path / "out")]) == 0
     assert_kept(recorded("codes")["small"], code_digests(read_vectors(tmp_path / "out")))

@@ -2,12 +2,12 @@ import pytest
 
 from release.compare import assert_kept, breaks
 
-THEN = {"name": {}, "required": ["a"], "table": {"rate": 0.5, "on": False}, "rows": [{"x": 1}]}
+THEN = {"name": {}, "table": {"rate": 0.5, "on": False}, "rows": [{"x": 1}]}
 
 
 @pytest.mark.parametrize(
     "change",
-    [{"new": 1}, {"name": "anything"}, {"required": []}, {"rows": [{"x": 1, "y": 2}]}],
+    [{"new": 1}, {"name": "anything"}, {"rows": [{"x": 1, "y": 2}]}],
     ids=str,
 )
 def test_an_addition_is_no_break(change):
@@ -20,7 +20,6 @@ def test_an_addition_is_no_break(change):
         ({"table": {"on": False}}, "/table/rate is gone"),
         ({"table": {"rate": 0.5001, "on": False}}, "/table/rate was 0.5, and is now 0.5001"),
         ({"table": {"rate": 0.5, "on": 0}}, "/table/on was False, and is now 0"),
-        ({"required": ["a", "b"]}, "/b is now required"),
         ({"rows": [{"x": 2}]}, "/rows/0/x was 1, and is now 2"),
         ({"rows": []}, "/rows was [{'x': 1}], and is now []"),
     ],

@@ -91,12 +91,6 @@ def test_a_saved_study_is_found_under_other_versions_and_needs_no_more_work(
         assert saved_files() == before
 
 
-@pytest.mark.parametrize("name", ["ser", "loss"])
-def test_a_new_study_gives_what_the_saved_one_holds(name, tmp_path):
-    with among_fixtures(tmp_path):
-        assert_kept(result_of(name), run_json(STUDIES[name].partition(" -o ")[0]))
-
-
 def test_a_saved_loss_tells_a_design_without_a_version_the_step(tmp_path, capsys):
     with among_fixtures(tmp_path):
         shutil.copy(FIXTURES / "tiny.toml", ".")

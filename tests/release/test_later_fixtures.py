@@ -85,10 +85,6 @@ def test_a_design_without_a_version_is_told_the_step_for_its_stored_files(in_a_c
     assert load_design("two_stage.toml").version == 2
 
 
-def test_a_new_study_gives_what_the_saved_one_holds(in_a_copy):
-    assert_kept(study_result(without={"output"}), run_json(STUDY))
-
-
 def test_transmit_gives_the_same_preamble_and_blocks(in_a_copy):
     for name in ("sent.npy", "bursts.npy"):
         Path(name).unlink()

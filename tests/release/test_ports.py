@@ -6,7 +6,8 @@ import pytest
 
 from gfdm_model import load_design
 from gfdm_model.chains import packing
-from gfdm_rtl import generate_verilog, timing
+from gfdm_rtl import generate_verilog
+from marks import tiers
 from release.compare import FIXTURES, recorded
 from release.test_bits import digest
 
@@ -44,12 +45,17 @@ def layout(design, top):
     }
 
 
-@pytest.mark.ci
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=() if name == "tiny" else pytest.mark.full) for name in DESIGNS]
-)
-def test_the_verilog_keeps_its_ports(name):
-    assert {top: declared(DESIGNS[name], top) for top in PORTS[name]} == PORTS[name]
+# The next test holds every top's widths, so these need only show that the Verilog declares them.
+QUICK = [("tiny", "matrix"), ("tiny", "framer")]
+IN_CLAIMS = [("tiny", top) for top in PORTS["tiny"] if ("tiny", top) not in QUICK] + [
+    ("every key", "receiver")
+]
+OTHERS = [(name, top) for name in DESIGNS for top in PORTS[name] if (name, top) not in QUICK + IN_CLAIMS]
+
+
+@pytest.mark.parametrize("name, top", tiers(QUICK, ci=IN_CLAIMS, full=OTHERS))
+def test_the_verilog_keeps_its_ports(name, top):
+    assert declared(DESIGNS[name], top) == PORTS[name][top]
 
 
 @pytest.mark.parametrize("name", DESIGNS)
@@ -59,9 +65,3 @@ def test_the_streams_keep_their_widths_and_layout(name):
     for top, ports in PORTS[name].items():
         widths = {pin: int(width) for _, width, pin in map(str.split, ports.split(", "))}
         assert packing(load_design(DESIGNS[name]), top).pins() == widths
-
-
-@pytest.mark.parametrize(("preset", "blocks_per_channel"), [("paper", 24), ("paper-m2", 16), ("ofdm", 14)])
-def test_a_full_size_preset_keeps_its_throughput(preset, blocks_per_channel):
-    bounds = timing(preset)
-    assert bounds.cycles_per_block == 1152 and bounds.blocks_per_channel <= blocks_per_channel

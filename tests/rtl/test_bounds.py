@@ -49,3 +49,9 @@ def test_rejected_children_cost_no_clocks(modulation, tmp_path):
 @pytest.mark.parametrize("preset", ["paper", "paper-m2", "ofdm"])
 def test_the_full_size_presets_keep_up_with_their_samples(preset):
     assert timing(preset).cycles_per_block <= load_design(preset).block_samples
+
+
+@pytest.mark.parametrize(("preset", "blocks_per_channel"), [("paper", 24), ("paper-m2", 16), ("ofdm", 14)])
+def test_a_full_size_preset_keeps_its_throughput(preset, blocks_per_channel):
+    bounds = timing(preset)
+    assert bounds.cycles_per_block == 1152 and bounds.blocks_per_channel <= blocks_per_channel
