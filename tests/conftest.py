@@ -1,14 +1,34 @@
-"""A test that lacks a tool skips, except in CI, where that would hide it for good."""
+"""The order of the tests. One that lacks a tool skips, except in CI, where that would hide it for good."""
 
+import gc
 import os
 import shutil
 
 import pytest
 
+# The first worker starts with these, which build the tools and need no kernel. The second starts half-way
+# down the list, and compiles the kernels meanwhile. Two workers that need one kernel both compile it.
+FIRST = ("formal", "simulators", "rtl", "tb")
+
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "needs(program): skips if the program is not on PATH")
     config.addinivalue_line("markers", "ci: a full test that CI runs too, through `make test-claims`")
+
+
+def pytest_collection_modifyitems(items):
+    places = {folder: place for place, folder in enumerate(FIRST)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, len(FIRST)))
+
+
+def pytest_collection_finish():
+    """Amaranth and numba make millions of objects, and each full collection would scan every test too."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
+def pytest_unconfigure():
+    gc.unfreeze()
 
 
 def pytest_runtest_setup(item):
