@@ -1,9 +1,11 @@
 """Designs that are quick to simulate, and a check that shows why a verdict failed."""
 
 import dataclasses
+import functools
 
 from gfdm_model import Design, Simulation, make_vectors
 from gfdm_model.chains import TOPS, packing, tops_of
+from gfdm_rtl import generate_verilog
 
 TINY = Design(
     subcarriers=6,
@@ -36,6 +38,9 @@ TWO_STAGE_BLOCKS = tuple(top for top in tops_of(TINY_TWO_STAGE) if top not in to
 
 SIMULATORS = ("icarus", "verilator")
 
+# Not for a test that plants a fault in the generator.
+good_verilog = functools.cache(generate_verilog)
+
 
 def assert_passes(verdict):
     assert verdict.passed, (*verdict.faults, *map(str, verdict.first_mismatches), verdict.replay)
@@ -61,6 +66,17 @@ def wrap(design, top, good, body="", **rewired):
     links = [f".{name}({f'good_{name}' if name in outputs else rewired.get(name, name)})" for name in pins]
     lines += [f"gfdm_{top} u({', '.join(links)});", "endmodule", good]
     return "\n".join([f"module mine({', '.join(ports)});", *lines])
+
+
+def with_stuck_flags(design, folder, *, low=0, high=0):
+    """The file of a receiver whose flags are masked by a table, so that every fault shares one build."""
+    top, rest = good_verilog(design).split("endmodule", 1)
+    assert top.count("assign m_axis_tuser = ") == 1
+    masks = 'reg [4:0] stuck [0:1]; initial $readmemh("stuck.hex", stuck);\n  '
+    top = top.replace("assign m_axis_tuser = ", f"{masks}assign m_axis_tuser = stuck[1] | ~stuck[0] & ")
+    (folder / "stuck.hex").write_text(f"{low:02x}\n{high:02x}\n")
+    (folder / "dut.v").write_text(f"{top}endmodule{rest}")
+    return folder / "dut.v"
 
 
 def bit_reversed(number, bits):

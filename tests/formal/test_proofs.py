@@ -9,6 +9,7 @@ from gfdm_rtl.parts.frontend import fft_passes, framer
 from gfdm_rtl.parts.sphere.tree import walk
 from gfdm_rtl.primitives import channel_banks, fifo, slots, streams
 from gfdm_rtl.primitives.indexing import Counter
+from marks import IN_CI, tiers
 
 CIRCUITS = {
     "elastic": primitive_circuits.elastic,
@@ -27,25 +28,13 @@ CIRCUITS = {
     "one_pool": search_circuits.one_pool,
     "one_block": search_circuits.one_block,
 }
-QUICK = (
-    "steering_elastic",
-    "elastic",
-    "shallow_fifo",
-    "fork",
-    "slots",
-    "channel_banks",
-    "butterfly",
-    "live_source",
-    "one_pool",
-    "one_pass",
-)
+QUICK = ("channel_banks", "one_pool")  # an unbounded proof and a bounded one
+SLOW = ("deep_fifo", "turning_butterfly", "any_source", "compliant_source", "one_block")
+EVERY_CIRCUIT = tiers(QUICK, ci=[name for name in CIRCUITS if name not in QUICK + SLOW], full=SLOW)
 
 
-def case(name, *more, quick):
-    return pytest.param(name, *more, id=name, marks=() if quick else pytest.mark.full)
-
-
-EVERY_CIRCUIT = [case(name, quick=name in QUICK) for name in CIRCUITS]
+def case(name, *more, marks=pytest.mark.full):
+    return pytest.param(name, *more, id=name, marks=marks)
 
 
 @pytest.mark.parametrize("name", EVERY_CIRCUIT)
@@ -70,28 +59,28 @@ def never_pays(m, target, *, allowed=None, **fields):
     streams.drive(m, target, **fields)
 
 
-# The quick ones show that each of the three methods can fail.
+# Those that CI runs show that each of the three methods can fail.
 @pytest.mark.parametrize(
     "name, module, attribute, fault, check",
     [
-        case("elastic", streams, "fires", ignores_ready, "within capacity", quick=False),
-        case("deep_fifo", fifo, "Counter", one_short, "in order", quick=False),
-        case("slots", slots, "Counter", one_short, "not written while read", quick=False),
+        case("elastic", streams, "fires", ignores_ready, "within capacity"),
+        case("deep_fifo", fifo, "Counter", one_short, "in order"),
+        case("slots", slots, "Counter", one_short, "not written while read"),
         case(
             "channel_banks",
             channel_banks,
             "Counter",
             one_short,
             "the n-th mark gets the n-th channel",
-            quick=True,
+            marks=(),
         ),
-        case("butterfly", fft_passes, "LEAD", 3, "sum and difference", quick=False),
-        case("any_source", framer, "_RESERVE", 2, "the FIFO is never pushed when full", quick=False),
-        case("compliant_source", framer, "fires", ignores_ready, "in order", quick=False),
-        case("live_source", framer, "_MOST_OWED_MARKS", 1, "no mark is lost", quick=True),
-        case("one_pass", walk, "drive", never_pays, "nodes come out of the allowance", quick=False),
-        case("one_pool", walk, "drive", never_pays, "it ends within pool_budget passes", quick=True),
-        case("one_block", walk, "drive", never_pays, "within the budget", quick=False),
+        case("butterfly", fft_passes, "LEAD", 3, "sum and difference"),
+        case("any_source", framer, "_RESERVE", 2, "the FIFO is never pushed when full"),
+        case("compliant_source", framer, "fires", ignores_ready, "in order"),
+        case("live_source", framer, "_MOST_OWED_MARKS", 1, "no mark is lost", marks=IN_CI),
+        case("one_pass", walk, "drive", never_pays, "nodes come out of the allowance"),
+        case("one_pool", walk, "drive", never_pays, "it ends within pool_budget passes", marks=()),
+        case("one_block", walk, "drive", never_pays, "within the budget"),
     ],
 )
 def test_a_planted_fault_is_found(name, module, attribute, fault, check, monkeypatch, tmp_path):

@@ -16,7 +16,7 @@ from shared_cases import CASE_NAMES, GUARDED_NAMES, Case, needs_cases
 GOLDEN = sorted(
     path.parent for path in (Path(__file__).parents[2] / "golden_vectors").glob("*/manifest.json")
 )
-QUICK = ("random_design2", "random_two_stage11")
+QUICK = ("random_design44",)  # the shortest to simulate
 CLAIMS = ("measured_2x3", "random_allocation0", "random_two_stage12")
 
 
@@ -57,7 +57,7 @@ def test_guarded_case(name, simulator, tmp_path):
 )
 def test_random_design(draw, seed, tmp_path):
     design = draw(seed)
-    if design.has_search and design.levels * design.constellation.bits > 24:
+    if design.algorithm == "sphere" and design.levels * design.constellation.bits > 24:
         design = design.replace(lanes=min(design.lanes, 2))  # each large lane is slow to compile
     vectors = mixed_vectors(design, seed)
     # Icarus shows an X, but is too slow for the largest designs, and for a live signal.

@@ -12,11 +12,12 @@ from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_rtl.shell.axi import AxiShell
 from gfdm_rtl.tops import build_unit
 from gfdm_tb import verify
+from marks import tiers
 from rtl_designs import NOISY, assert_passes
 
 ONE_LEVEL = Design(subcarriers=4, subsymbols=1, cyclic_prefix=1, modulation="64qam", transmit=1, receive=1)
 LEAST = {axis: values[0] for axis, values in AXES.items()}
-QUICK = [
+CORNERS = [
     {},
     {"modulation": "64qam", "output": "none", "formats": "narrowest", "cyclic_prefix": "most"},
     {"modulation": "16qam", "shape": (2, 1, 1), "output": 1e-3, "formats": "negative fraction"},
@@ -44,7 +45,7 @@ def name(corner):
 
 
 @pytest.mark.parametrize("two_stage", [False, True], ids=["sphere", "two-stage"])
-@pytest.mark.parametrize("changes", QUICK, ids=name)
+@pytest.mark.parametrize("changes", tiers(CORNERS[:2], ci=CORNERS[2:]), ids=name)
 def test_a_corner_elaborates(changes, two_stage):
     assert_elaborates(corner_design(LEAST | changes, two_stage=two_stage))
 

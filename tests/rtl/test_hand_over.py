@@ -16,7 +16,7 @@ from gfdm_model.link.modulator import modulate
 from gfdm_rtl import estimate_area, plan, timing, write_rtl
 from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_tb.simulators import find_simulator
-from marks import IN_CI
+from marks import IN_CI, tiers
 from random_designs import random_design
 from rtl_designs import BLOCKS, NOISY, TINY, TINY_QAM, TINY_TWO_STAGE, TWO_STAGE_BLOCKS, bit_reversed
 
@@ -54,13 +54,6 @@ def assert_verdict(outcome, verdict, cause=""):
 
 
 @pytest.fixture(scope="module")
-def receiver(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("receiver")
-    write_rtl(TINY_QAM, folder, prefix="rx0")
-    return folder
-
-
-@pytest.fixture(scope="module")
 def original(tmp_path_factory):
     folder = tmp_path_factory.mktemp("block")
     write_rtl(TINY, folder, top="reorder")
@@ -84,7 +77,7 @@ def test_the_command_writes_the_folder_and_leaves_other_files_alone(tmp_path, ca
     assert load_design(tmp_path / "a_unsort.resolved.toml") == load_design("small")
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", tiers([0], full=[1, 2, 3]))
 def test_the_resolved_design_gives_the_same_folder(seed, tmp_path):
     first = write_rtl(random_design(seed), tmp_path / "first", top="framer")
     resolved = tmp_path / "first" / "gfdm_framer.resolved.toml"
@@ -102,22 +95,22 @@ def test_a_folder_that_cannot_be_whole_is_not_written(tmp_path):
 
 @pytest.mark.full
 @pytest.mark.ci
-def test_the_receiver_passes_and_lints_through_fusesoc(receiver):
-    assert_verdict(fusesoc(receiver, "icarus", "sim", "rx0_receiver", "--seed=7"), "PASS", "with seed 7")
-    status, log = fusesoc(receiver, "verilator", "lint", "rx0_receiver")
+def test_the_receiver_passes_and_lints_through_fusesoc(tmp_path):
+    write_rtl(TINY_QAM, tmp_path, prefix="rx0")
+    assert_verdict(fusesoc(tmp_path, "icarus", "sim", "rx0_receiver", "--seed=7"), "PASS", "with seed 7")
+    status, log = fusesoc(tmp_path, "verilator", "lint", "rx0_receiver")
     assert status == 0 and "%Warning" not in log, log
     flags = {
-        line.split()[1] for line in (receiver / "bench/rx0_receiver_output.hex").read_text().splitlines()
+        line.split()[1] for line in (tmp_path / "bench/rx0_receiver_output.hex").read_text().splitlines()
     }
     assert all({int(each, 16) >> bit & 1 for each in flags} == {0, 1} for bit in (0, 1))
 
 
 @pytest.mark.parametrize(
     "top",
-    [
-        top if top in ("search", "framer", "matrix") else pytest.param(top, marks=pytest.mark.full)
-        for top in TOPS + BLOCKS
-    ],
+    tiers(
+        ["matrix"], ci=["search", "framer"], full=sorted({*TOPS, *BLOCKS} - {"matrix", "search", "framer"})
+    ),
 )
 def test_every_top_passes_its_bench(top, tmp_path):
     write_rtl(TINY, tmp_path, top=top)
@@ -305,7 +298,7 @@ def words_by_datasheet(section, arrays):
 
 
 @pytest.mark.parametrize(
-    "design", [TINY, TINY_QAM.replace(soft_output=True), *map(random_design, (2, 4, 23))]
+    "design", tiers([TINY, TINY_QAM.replace(soft_output=True)], ci=map(random_design, (2, 4, 23)))
 )
 def test_the_datasheet_alone_gives_every_beat(design):
     stages = make_vectors(design, NOISY).stages
@@ -319,16 +312,18 @@ def test_the_datasheet_alone_gives_every_beat(design):
             assert words_by_datasheet(section, arrays) == port.pack(stages, 1, 2), (top, prefix)
 
 
-def test_the_datasheet_agrees_with_the_verilog_and_the_bounds(receiver):
-    text, verilog = ((receiver / f"rx0_receiver.{kind}").read_text() for kind in ("md", "v"))
+def test_the_datasheet_agrees_with_the_verilog_and_the_bounds(tmp_path):
+    design = TINY_QAM.replace(subsymbols=1, transmit=1, receive=1, lanes=1)
+    write_rtl(design, tmp_path, prefix="rx0")
+    text, verilog = ((tmp_path / f"rx0_receiver.{kind}").read_text() for kind in ("md", "v"))
     top = verilog.split("module rx0_receiver(")[1].split("endmodule")[0]
     declared = re.findall(r"^  (in|out)put (?:\[(\d+):0\] )?(\w+);", top, re.MULTILINE)
     assert table(text, "port") == [[pin, way, str(int(high or 0) + 1)] for way, high, pin in declared]
-    assert tuple(row[1] for row in table(text, "bit")) == packing(TINY_QAM, "receiver").output.flags
+    assert tuple(row[1] for row in table(text, "bit")) == packing(design, "receiver").output.flags
     bounds = {key: int(value) for key, value, _ in table(text, "bound")}
-    assert len(bounds) == 6 and bounds.items() <= vars(timing(TINY_QAM)).items()
+    assert len(bounds) == 6 and bounds.items() <= vars(timing(design)).items()
     points = [complex(point) / 10**0.5 for _, point in table(text, "label")]
-    assert points == pytest.approx(TINY_QAM.constellation.points.tolist())
+    assert points == pytest.approx(design.constellation.points.tolist())
 
 
 @pytest.mark.parametrize("subcarriers", [256, 96, 80])

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from gfdm_model import Capture, InputError, Simulation, load_design, make_vectors
-from gfdm_rtl import generate_verilog, timing
+from gfdm_rtl import timing
 from gfdm_tb import verify
-from rtl_designs import TINY, assert_passes
+from rtl_designs import TINY, assert_passes, with_stuck_flags
 
 # Its search keeps up with its samples, so the signal has no pauses.
 LIVE = TINY.replace(subcarriers=8, cyclic_prefix=8, lanes=4, node_budget=6, pool=2)
@@ -63,12 +63,8 @@ def test_the_paper_preset_takes_a_channel_every_25_blocks_and_multipliers_shorte
 @pytest.mark.full
 @pytest.mark.ci
 def test_the_live_passes_catch_a_missing_flag(flag, failing, tmp_path):
-    text = generate_verilog(LIVE)
-    top, rest = text.split("endmodule", 1)
-    assert top.count("assign m_axis_tuser = ") == 1
-    top = top.replace("assign m_axis_tuser = ", f"assign m_axis_tuser = ~(5'd1 << {flag}) & ")
-    (tmp_path / "dut.v").write_text(f"{top}endmodule{rest}")
-    verdict = verify(LIVE, dut=[tmp_path / "dut.v"], live=True, simulator="verilator", output=tmp_path)
+    dut = with_stuck_flags(LIVE, tmp_path, low=1 << flag)
+    verdict = verify(LIVE, dut=dut, live=True, simulator="verilator", output=tmp_path)
     assert {fault.partition(" ")[0] for fault in verdict.faults} == failing
     assert "--live" in verdict.replay
 

@@ -1,5 +1,6 @@
 """The Verilog that is handed over has the logic that Yosys wrote, and the same places to plant a fault."""
 
+import functools
 import importlib
 import re
 from collections import Counter
@@ -14,6 +15,7 @@ from gfdm_rtl.export.names import plain_names, read_fields
 from gfdm_rtl.export.verilog import _wake_processes, unit_verilog, yosys_verilog
 from gfdm_rtl.synthesis.tools import YOSYS
 from gfdm_rtl.tops import build_unit
+from marks import tiers
 from random_designs import random_design
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
@@ -59,20 +61,16 @@ def numbered_registers(module):
     return re.sub(r"(?<![.\w])\w+", lambda word: names.get(word[0], word[0]), module)
 
 
+@functools.cache
 def both(design, top):
     as_written, _ = yosys_verilog(build_unit(design, top), "top")
     return plain_names(_wake_processes(as_written)), unit_verilog(build_unit(design, top), "top")
 
 
-@pytest.fixture(scope="module")
-def tiny():
-    return both(TINY, "receiver")
-
-
 @pytest.mark.full
 @pytest.mark.ci
-def test_every_module_keeps_its_logic(tiny, tmp_path):
-    prove_equal(*tiny, tmp_path)
+def test_every_module_keeps_its_logic(tmp_path):
+    prove_equal(*both(TINY, "receiver"), tmp_path)
 
 
 @pytest.mark.full
@@ -91,7 +89,7 @@ def test_every_module_of_other_designs_keeps_its_logic(design, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "old, new", [(" + 1'h1;", " - 1'h1;"), ("if (rst)", "if (1'h0)"), ("en)\n", "en & rst)\n")]
+    "old, new", tiers([(" + 1'h1;", " - 1'h1;")], ci=[("if (rst)", "if (1'h0)"), ("en)\n", "en & rst)\n")])
 )
 def test_the_proof_can_fail(old, new, tmp_path):
     before, after = both(TINY, "reorder")
@@ -100,11 +98,14 @@ def test_the_proof_can_fail(old, new, tmp_path):
         prove_equal(before, after.replace(old, new, 1), tmp_path)
 
 
-def test_no_site_of_a_mutant_is_lost(tiny, monkeypatch):
+@pytest.mark.parametrize("top", tiers(["reorder"], ci=["receiver"]))
+def test_no_site_of_a_mutant_is_lost(top, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts" / "mutants")
     find_sites = importlib.import_module("mutation").find_sites
-    before, after = (Counter((site.module, site.operator) for site in find_sites(text)) for text in tiny)
-    assert before == after
+    before, after = (
+        Counter((site.module, site.operator) for site in find_sites(text)) for text in both(TINY, top)
+    )
+    assert before and before == after
 
 
 MODULE = """

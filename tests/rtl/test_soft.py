@@ -16,12 +16,14 @@ SOURCE = Simulation(snr_db=5, channels=2, blocks=3)
 @pytest.mark.parametrize(
     "design, stimulus, top, simulator",
     [
-        (SOFT, SOURCE, "search", "icarus"),
-        (
+        (SOFT.replace(subsymbols=1, node_budget=4, lanes=1), SOURCE, "search", "icarus"),
+        pytest.param(SOFT, SOURCE, "search", "icarus", marks=pytest.mark.full),
+        pytest.param(
             TINY_QAM.replace(soft_output=True, node_budget=24, llr_clip="none"),
             Corners(),
             "search",
             "verilator",
+            marks=IN_CI,
         ),
         pytest.param(SOFT, SOURCE, "receiver", "verilator", marks=IN_CI),
         pytest.param(SOFT, SOURCE, "receiver", "icarus", marks=pytest.mark.full),

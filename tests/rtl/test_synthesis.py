@@ -10,7 +10,7 @@ import pytest
 from gfdm_cli import main
 from gfdm_model import InputError, ToolError
 from gfdm_rtl import generate_verilog, synthesise
-from gfdm_rtl.synthesis import placement, tools
+from gfdm_rtl.synthesis import flow, placement, tools
 from gfdm_rtl.synthesis.area import area_by_block, block_of, total
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.netlist import Netlist
@@ -123,6 +123,8 @@ def fake(monkeypatch):
             (cwd / "nextpnr.json").write_text(json.dumps(state["routed"]))
         return state["status"]
 
+    monkeypatch.setattr(flow, "build_unit", lambda *_: None)
+    monkeypatch.setattr(flow, "unit_verilog", lambda *_: "module unread; endmodule\n")
     monkeypatch.setattr(tools, "subprocess", type("Fake", (), vars(subprocess) | {"call": call}))
     return state
 

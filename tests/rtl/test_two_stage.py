@@ -14,8 +14,15 @@ from rtl_designs import TINY_TWO_STAGE, TWO_STAGE_BLOCKS, assert_passes
 FULL = load_design("packet").replace(active=None)
 
 
+def test_the_receiver_equals_the_model(tmp_path):
+    link = Simulation(snr_db=8, channels=2, blocks=1)  # a channel for each modulation
+    assert_passes(verify(TINY_TWO_STAGE, link, simulator="icarus", output=tmp_path))
+
+
 @pytest.mark.parametrize("clocks", [1, 3])
 @pytest.mark.parametrize("top", TWO_STAGE_BLOCKS)
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_block_equals_the_model(top, clocks, tmp_path):
     design = TINY_TWO_STAGE.replace(filter=[1, 0.4 - 0.3j], clocks_per_sample=clocks)
     verdict = verify(design, Corners(blocks=1), top=top, simulator="icarus", output=tmp_path)

@@ -7,6 +7,7 @@ import pytest
 
 from gfdm_model.errors import InputError
 from gfdm_tb.simulators import find_simulator
+from marks import tiers
 
 BENCH = "simulators.adder_bench"
 # Each statement, and what its fault must quote. One build holds them all, and +case=N picks one.
@@ -83,7 +84,7 @@ def write(folder, files):
     return [folder / name for name in files]
 
 
-@pytest.fixture(scope="module", params=["icarus", "verilator"])
+@pytest.fixture(scope="module", params=tiers(["icarus"], ci=["verilator"]))
 def simulator(request):
     return find_simulator(request.param)
 

@@ -1,5 +1,6 @@
 """Building and running, in both simulators."""
 
+import dataclasses
 import os
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +9,7 @@ import pytest
 
 from gfdm_model.errors import InputError, ToolError
 from gfdm_tb.simulators import SIMULATORS, CompileError, NeedsVerilator, find_simulator
+from marks import tiers
 
 BENCH = "simulators.adder_bench"
 # The delay and the mismatched widths are what other people's Verilog is like.
@@ -29,9 +31,12 @@ def write_adder(folder, step=1, extra=""):
     return [folder / "an adder.v"]
 
 
-@pytest.fixture(
-    scope="module", params=[name for name, kind in SIMULATORS.items() if kind.language == "Verilog"]
-)
+VERILOG = [name for name, kind in SIMULATORS.items() if kind.language == "Verilog"]
+in_each = pytest.mark.parametrize("simulator", VERILOG, indirect=True)
+
+
+# Each other design takes Verilator seconds to build.
+@pytest.fixture(params=tiers(["icarus"], ci=[name for name in VERILOG if name != "icarus"]))
 def simulator(request):
     return find_simulator(request.param)
 
@@ -121,8 +126,12 @@ def test_icarus_refuses_assertions_that_it_cannot_check(tmp_path):
 
 @pytest.mark.parametrize("task", ["$finish", "$stop"])
 def test_a_design_that_ends_the_simulation_fails(simulator, tmp_path, task):
-    sources = write_adder(tmp_path, extra=f"always @(posedge clk) if (a == 200) {task};")
-    assert not simulator.build(sources, "adder").run(BENCH, work=tmp_path).passed
+    ends = 'if ($test$plusargs("$finish")) $finish; else $stop;'  # so that both share a build
+    sources = write_adder(tmp_path, extra=f"always @(posedge clk) if (a == 200) begin {ends} end")
+    build = simulator.build(sources, "adder")
+    assert (
+        not dataclasses.replace(build, command=(*build.command, f"+{task}")).run(BENCH, work=tmp_path).passed
+    )
 
 
 def test_a_register_that_is_never_set_fails(simulator, tmp_path):
@@ -171,6 +180,7 @@ def test_an_interrupt_ends_the_simulator(build, tmp_path):
         ("", "absent_top", "absent_top"),
     ],
 )
+@in_each
 def test_a_compile_error_holds_the_compilers_message(simulator, tmp_path, extra, top, message):
     with pytest.raises(CompileError, match=message):
         simulator.build(write_adder(tmp_path, extra=extra), top)
@@ -185,11 +195,13 @@ def test_bad_arguments_are_named(simulator, tmp_path):
         simulator.build(write_adder(tmp_path), "two words")
 
 
+@in_each
 def test_the_environment_finds_the_programs(simulator):
     command = {"icarus": ["iverilog", "-V"], "verilator": ["verilator", "--version"]}[simulator.name]
     assert simulator.version in subprocess.check_output(command, env=simulator.environment(), text=True)
 
 
+@in_each
 def test_a_module_is_never_taken_from_an_unlisted_file(simulator, tmp_path, monkeypatch):
     sources = write_adder(tmp_path, extra="helper unlisted();")
     sources[0].with_name("helper.v").write_text("module helper; endmodule\n")

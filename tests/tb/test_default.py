@@ -12,7 +12,8 @@ from gfdm_model.chains import RECEIVER_FLAGS, TOPS
 from gfdm_rtl import generate_verilog
 from gfdm_tb import builds, simulation, verify
 from gfdm_tb.exercise import SOAK, UNKNOWN_VALUES, unexercised
-from rtl_designs import BLOCKS, TINY, as_sign_off, assert_passes, wrap
+from marks import tiers
+from rtl_designs import BLOCKS, TINY, as_sign_off, assert_passes, with_stuck_flags, wrap
 
 OFDM = Design(
     subcarriers=4, subsymbols=1, cyclic_prefix=2, modulation="16qam", transmit=2, receive=2, node_budget=4
@@ -38,44 +39,28 @@ def test_wrong_rules_pass_a_plain_link_which_says_so_and_fail_the_default(tmp_pa
     assert not {"neighbour: q with floor", "flag: overrun rising"} & set(verdict.unexercised)
 
 
-@pytest.fixture(scope="module")
-def with_stuck_flags():
-    """The flags are masked by a table, so that every fault shares one build."""
-    top, rest = generate_verilog(OFDM).split("endmodule", 1)
-    assert top.count("assign m_axis_tuser = ") == 1
-    masks = 'reg [4:0] stuck [0:1]; initial $readmemh("stuck.hex", stuck);\n  '
-    top = top.replace("assign m_axis_tuser = ", f"{masks}assign m_axis_tuser = stuck[1] | ~stuck[0] & ")
-    return f"{top}endmodule{rest}"
-
-
-def verify_stuck(text, folder, low=0, high=0):
-    (folder / "stuck.hex").write_text(f"{low:02x}\n{high:02x}\n")
-    return verify(OFDM, dut=saved(text, folder), simulator="verilator", output=folder / "out")
+def verify_stuck(folder, **masks):
+    dut = with_stuck_flags(OFDM, folder, **masks)
+    return verify(OFDM, dut=dut, simulator="verilator", output=folder / "out")
 
 
 @pytest.mark.full
 @pytest.mark.ci
-def test_a_receiver_with_no_stuck_flag_passes_with_every_flag_exercised(with_stuck_flags, tmp_path):
-    verdict = verify_stuck(with_stuck_flags, tmp_path)
+def test_a_receiver_with_no_stuck_flag_passes_with_every_flag_exercised(tmp_path):
+    verdict = verify_stuck(tmp_path)
     assert_passes(verdict)
     assert not [entry for entry in verdict.unexercised if entry.startswith("flag")]
 
 
-@pytest.mark.full
-@pytest.mark.parametrize("level", [pytest.param("low", marks=pytest.mark.ci), "high"])
+@pytest.mark.parametrize("level", tiers([], ci=["low"], full=["high"]))
 @pytest.mark.parametrize("flag", RECEIVER_FLAGS)
-def test_each_stuck_flag_fails(flag, level, with_stuck_flags, tmp_path):
-    verdict = verify_stuck(with_stuck_flags, tmp_path, **{level: 1 << RECEIVER_FLAGS.index(flag)})
+def test_each_stuck_flag_fails_and_the_replay_raises_the_flags_too(flag, level, tmp_path, capsys):
+    verdict = verify_stuck(tmp_path, **{level: 1 << RECEIVER_FLAGS.index(flag)})
     assert not verdict.passed
     assert flag in " ".join(verdict.faults) or {m.stage for m in verdict.first_mismatches} == {"tuser"}
-
-
-@pytest.mark.full
-@pytest.mark.ci
-def test_the_replay_raises_the_flags_too(with_stuck_flags, tmp_path, capsys):
-    verdict = verify_stuck(with_stuck_flags, tmp_path, low=1 << RECEIVER_FLAGS.index("overrun"))
-    assert main([word for word in shlex.split(verdict.replay)[1:] if word != "--waves"]) == 1
-    assert "overrun was not flagged" in capsys.readouterr().out
+    if (flag, level) == ("overrun", "low"):
+        assert main([word for word in shlex.split(verdict.replay)[1:] if word != "--waves"]) == 1
+        assert "overrun was not flagged" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("has_x", [False, True])
@@ -170,6 +155,8 @@ def test_the_default_by_distance_passes_our_detector():
     assert verdict.stimulus["by"] == "distance" and not verdict.overflows
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_soak_keeps_the_failing_channel_for_a_replay(tmp_path, capsys):
     wrong = TINY.replace(formats={"rotated": dataclasses.replace(TINY.formats["rotated"], overflow="wrap")})
     dut = saved(generate_verilog(wrong, top="rotation"), tmp_path)

@@ -64,7 +64,7 @@ def test_a_scoreboard_does_not_finish_with_a_block_unchecked_or_a_failure_caught
 
 
 def test_our_own_rtl_fails_by_distance_if_it_never_backtracks(tmp_path):
-    greedy = TINY.replace(node_budget=TINY.levels)
+    greedy = TINY.replace(subsymbols=1, node_budget=TINY.transmit, lanes=1)
     verdict = verify(greedy, NOISY, top="search", by="distance", simulator="icarus", output=tmp_path)
     vectors = make_vectors(greedy, NOISY)
     dumped = score(vectors, vectors.stages["decisions"], stage="decisions", by="distance")

@@ -7,12 +7,13 @@ import shlex
 import pytest
 
 from gfdm_cli import main
-from gfdm_model import Corners
+from gfdm_model import Corners, Simulation
 from gfdm_model.chains import packing
 from gfdm_rtl import generate_verilog
 from gfdm_rtl.parts.sphere.tree import children, lane, siblings
 from gfdm_tb import verify
-from rtl_designs import NOISY, SIMULATORS, TINY, assert_passes, wrap
+from marks import tiers
+from rtl_designs import NOISY, TINY, assert_passes, good_verilog, wrap
 
 
 def verify_text(text, tmp_path, stimulus=NOISY, **options):
@@ -27,16 +28,22 @@ def wrong_stages(verdict):
     return {mismatch.stage for mismatch in verdict.first_mismatches}
 
 
-@pytest.mark.parametrize("simulator", SIMULATORS)
-@pytest.mark.parametrize("signal, top", [("q", "detector"), ("residual", "search")])
-@pytest.mark.full
-@pytest.mark.ci
+@pytest.mark.parametrize(
+    "signal, top, simulator",
+    tiers(
+        [],
+        ci=[("q", "detector", "icarus"), ("residual", "search", "verilator")],
+        full=[("q", "detector", "verilator"), ("residual", "search", "icarus")],
+    ),
+)
 def test_a_wrong_rounding_mode_is_caught(signal, top, simulator, tmp_path):
     floored = TINY.replace(formats={signal: dataclasses.replace(TINY.formats[signal], rounding="floor")})
     verdict = verify_text(generate_verilog(floored, top=top), tmp_path, top=top, simulator=simulator)
     assert "metric" in wrong_stages(verdict)
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_wrong_tie_rule_in_the_search_is_caught(monkeypatch, tmp_path):
     def last_wins(pipe, groups):
         return children.least(pipe, [group[::-1] for group in groups])
@@ -46,6 +53,8 @@ def test_a_wrong_tie_rule_in_the_search_is_caught(monkeypatch, tmp_path):
     assert "decisions" in wrong_stages(verify_text(generate_verilog(TINY, top="search"), tmp_path, Corners()))
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_wrong_tie_rule_in_the_sort_is_caught(tmp_path):
     text = generate_verilog(TINY, top="sorted_qr")
     start = text.index("module gfdm_sorted_qr_sorter(")
@@ -56,7 +65,7 @@ def test_a_wrong_tie_rule_in_the_sort_is_caught(tmp_path):
 
 def test_a_swapped_index_is_caught_named_and_replayed(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(lane, "label_of", lambda re, im, bits: children.label_of(im, re, bits))
-    verdict = verify_text(generate_verilog(TINY, top="search"), tmp_path)
+    verdict = verify_text(generate_verilog(TINY, top="search"), tmp_path, Simulation(channels=1, blocks=1))
     first = verdict.first_mismatches[0]
     assert first.stage == "decisions" and first.expected != first.got
     assert list(first.place) == ["channel", "block", "subcarrier", "level"]
@@ -68,6 +77,8 @@ def test_a_swapped_index_is_caught_named_and_replayed(monkeypatch, tmp_path, cap
     assert (tmp_path / "out" / "simulation" / "waves.fst").stat().st_size > 1000
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_lane_that_runs_on_through_a_reset_is_caught(monkeypatch, tmp_path):
     class Unreset(lane.Pipeline):
         def hold_valid(self, valid, name="valid"):
@@ -79,7 +90,7 @@ def test_a_lane_that_runs_on_through_a_reset_is_caught(monkeypatch, tmp_path):
 
 @pytest.fixture(scope="module")
 def good():
-    return generate_verilog(TINY, top="search")
+    return good_verilog(TINY, top="search")
 
 
 def wrapped(good, body="", **rewired):
@@ -94,6 +105,8 @@ IDLE = """reg [15:0] idle = 0;
 always @(posedge aclk) idle <= aresetn & !s_axis_data_tvalid & !good_m_axis_tvalid ? idle + 1 : 0;"""
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_faithful_wrapper_passes(good, tmp_path):
     assert_passes(verify_text(wrapped(good), tmp_path))
 
@@ -161,7 +174,8 @@ def test_byte_qualifiers_are_driven_high_and_must_come_out_high(good, qualifier,
     assert f"m_axis_{qualifier} is 1" in verdict.faults[0]
 
 
-def test_other_ports_fail_by_name(good, tmp_path):
-    verdict = verify_text(good.replace("m_axis_tlast", "last"), tmp_path)
+def test_other_ports_fail_by_name(tmp_path):
+    text = good_verilog(TINY, top="reorder").replace("m_axis_tlast", "last")
+    verdict = verify_text(text, tmp_path, top="reorder")
     assert not verdict.passed and verdict.compared == 0
     assert "no port m_axis_tlast" in verdict.faults[0]

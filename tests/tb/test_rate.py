@@ -1,21 +1,18 @@
 """A design that is right to the bit must also keep the rate."""
 
-import functools
-
 import pytest
 
 from gfdm_cli import main
 from gfdm_model import Simulation
-from gfdm_rtl import generate_verilog, timing
+from gfdm_rtl import timing
 from gfdm_tb import verify
 from gfdm_tb.harness.rate import AT_THE_BUDGET, RATE, Pace
 from gfdm_tb.harness.script import Turn
-from rtl_designs import TINY, TINY_TWO_STAGE, as_sign_off, assert_passes, wrap
+from rtl_designs import TINY, TINY_TWO_STAGE, as_sign_off, assert_passes, good_verilog, wrap
 
 LINK = Simulation(snr_db=12, channels=4, blocks=3)
 ONE_ANTENNA = TINY_TWO_STAGE.replace(transmit=1, receive=1)
 ONE_LEVEL = TINY.replace(subsymbols=1, transmit=1, receive=1, node_budget=1)
-verilog = functools.cache(generate_verilog)
 
 
 def paused(design, top, port, clocks, when="1"):
@@ -29,7 +26,7 @@ def paused(design, top, port, clocks, when="1"):
       shut <= !aresetn ? 0 : ends && ({when}) ? {clocks} : shut - (shut != 0);
     end"""
     rewired = {f"{port}_tvalid": f"{port}_tvalid & !shut", f"{port}_tready": f"good_{port}_tready & !shut"}
-    return wrap(design, top, verilog(design, top=top), body, **rewired)
+    return wrap(design, top, good_verilog(design, top=top), body, **rewired)
 
 
 def verify_text(design, top, text, folder, link=LINK, **options):
@@ -46,6 +43,8 @@ def test_one_clock_too_many_fails_unless_it_is_allowed(tmp_path):
     assert allowed.passed and allowed.cycles_per_block == bound + 1 and RATE not in allowed.unexercised
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_our_own_rtl_can_be_held_to_a_quicker_rate(tmp_path):
     verdict = verify(TINY, LINK, top="framer", cycles_per_block=TINY.block_samples - 1, output=tmp_path)
     assert not verdict.passed and f"--cycles-per-block={TINY.block_samples - 1}" in verdict.replay
@@ -58,6 +57,8 @@ def test_a_far_slower_design_that_is_allowed_is_no_hang(tmp_path):
     assert verify_text(TINY, "reorder", text, tmp_path, link, cycles_per_block=4100).passed
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_top_without_blocks_keeps_the_rate_of_its_channels(tmp_path):
     bound = timing(TINY, top="matrix").channel_cycles
     ours = verify(TINY, LINK, top="matrix", output=tmp_path)
@@ -104,16 +105,20 @@ def test_a_right_design_whose_output_comes_in_long_bursts_passes(tmp_path):
     end"""
     rewired = {"m_axis_tvalid": "got != released", "m_axis_tready": "room", "m_axis_tdata": "head >> 2"}
     rewired |= {"m_axis_tuser": "head[1]", "m_axis_tlast": "head[0]"}
-    text = wrap(TINY, "reorder", verilog(TINY, top="reorder"), body, **rewired)
+    text = wrap(TINY, "reorder", good_verilog(TINY, top="reorder"), body, **rewired)
     assert verify_text(TINY, "reorder", text, tmp_path).passed
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_searches_that_are_all_short_are_said_to_prove_little(tmp_path):
     design = TINY.replace(node_budget=40)
     verdict = verify(design, Simulation(snr_db=20), top="search", output=tmp_path)
     assert verdict.passed and AT_THE_BUDGET in verdict.unexercised and RATE not in verdict.unexercised
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_another_detector_is_not_held_to_our_rate_and_the_verdict_says_so(tmp_path):
     design, link = (
         TINY.replace(transmit=1, receive=1, node_budget=8),

@@ -13,7 +13,7 @@ from gfdm_tb.harness.arrivals import EVERY_OFFSET, NEAR, starved
 from gfdm_tb.simulators import find_simulator
 from gfdm_tb.simulators.poison import with_poison
 from gfdm_tb.simulators.process import capture
-from marks import IN_CI
+from marks import tiers
 from rtl_designs import TINY, as_sign_off, assert_passes, wrap
 
 TOP = "channel_store"
@@ -39,17 +39,14 @@ def verify_text(text, folder, simulator="icarus", vectors=None):
     return verify(LAST_BIN_FIRST, vectors, top=TOP, dut=folder / "dut.v", simulator=simulator, output=folder)
 
 
-def one_of_them(first, *others):
-    """The others are left to `make test-full`."""
-    return [first, *(pytest.param(each, marks=pytest.mark.full) for each in others)]
-
-
 def timing_left(verdict):
     return [entry for entry in verdict.unexercised if entry.startswith("timing")]
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"subsymbols": 4, "first_bin": -1}, {"subsymbols": 1, "active": "-1,1"}], ids=str
+    "changes",
+    tiers([{}], ci=[{"subsymbols": 4, "first_bin": -1}, {"subsymbols": 1, "active": "-1,1"}]),
+    ids=str,
 )
 def test_a_waiting_block_gets_the_bin_that_arrived_last(changes, tmp_path):
     design = LAST_BIN_FIRST.replace(**changes)
@@ -69,7 +66,9 @@ def hasty(monkeypatch):
     monkeypatch.setattr(channel_store, "registered", lambda m, name, value, reset: value)
 
 
-@pytest.mark.parametrize("simulator", ["icarus", pytest.param("verilator", marks=IN_CI)])
+@pytest.mark.parametrize("simulator", ["icarus", "verilator"])
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_bin_that_is_read_as_it_is_written_is_poisoned(simulator, hasty, tmp_path):
     """Every channel is the same, so the word that was there before is right."""
     vectors = as_sign_off(LAST_BIN_FIRST, Simulation(channels=1, blocks=2))
@@ -93,7 +92,7 @@ def test_the_hand_over_bench_makes_a_block_wait(hasty, tmp_path):
     assert capture(["vvp", "-n", "a"], env=env, cwd=tmp_path).stdout.startswith("FAIL")
 
 
-@pytest.mark.parametrize("design", [TINY, LAST_BIN_FIRST], ids=["sphere", "two-stage"])
+@pytest.mark.parametrize("design", tiers([LAST_BIN_FIRST], ci=[TINY]), ids=["two-stage", "sphere"])
 def test_every_read_of_a_written_memory_is_poisoned(design):
     text = generate_verilog(design)
     poisoned = with_poison(text, four_state=True)
@@ -134,7 +133,7 @@ end
 """
 
 
-@pytest.mark.parametrize("offset", one_of_them(0, -NEAR + 4, 3, NEAR - 4))
+@pytest.mark.parametrize("offset", tiers([0], full=[-NEAR + 4, 3, NEAR - 4]))
 def test_a_fault_at_one_offset_is_found_by_the_sweep_of_offsets(offset, tmp_path):
     hit = f"block_beat & first & since_channel == {offset}" if offset > 0 else "channel_ends & "
     hit += "" if offset > 0 else f"since_block == {-offset}" if offset else "block_beat & first"
@@ -145,7 +144,7 @@ def test_a_fault_at_one_offset_is_found_by_the_sweep_of_offsets(offset, tmp_path
     assert (tmp_path / "simulation" / "timing" / "skewed.json").read_text().count("far ahead") == 2
 
 
-@pytest.mark.parametrize("port", one_of_them("s_axis_channel", "s_axis_data", "m_axis"))
+@pytest.mark.parametrize("port", tiers([], ci=["s_axis_channel"], full=["s_axis_data", "m_axis"]))
 def test_a_watchdog_inside_a_frame_is_found(port, tmp_path):
     body = f"""
     reg [9:0] waited = 0; reg inside_frame = 0, spoilt = 0;
@@ -206,6 +205,8 @@ def test_a_deep_buffer_that_never_says_it_is_full_is_found(tmp_path):
     assert not verify_text(text, tmp_path).passed
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_store_that_does_not_wait_for_its_channel_fails(tmp_path):
     assert verilog().count(" & readable)") == 1
     assert not verify_text(verilog().replace(" & readable)", ")"), tmp_path).passed

@@ -19,6 +19,8 @@ def stored(tmp_path):
     return tmp_path / "set"
 
 
+@pytest.mark.full
+@pytest.mark.ci
 def test_the_command_verifies_a_preset(capsys):
     assert main(["verify", "small", "--top", "search", "--snr", "12", "--json"]) == 0
     result = json.loads(capsys.readouterr().out)

@@ -15,6 +15,7 @@ from gfdm_model.chains import packing
 from gfdm_tb import verify
 from gfdm_tb.dut import find_top_module
 from gfdm_tb.simulators import CompileError, find_simulator
+from marks import tiers
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "vhdl_detector"
 SOURCE = EXAMPLE / "exhaustive_search.vhd"
@@ -54,6 +55,8 @@ def test_the_generics_are_those_of_the_design_file():
 
 
 @needs_ghdl
+@pytest.mark.full
+@pytest.mark.ci
 def test_the_example_passes_by_distance(capsys):
     arguments = [str(EXAMPLE / "design.toml"), "--top", "search", "--sim", "ghdl", "--dut", str(SOURCE)]
     assert main(["verify", *arguments, "--by", "distance", "--snr", "2", "--json"]) == 0
@@ -83,6 +86,8 @@ def test_it_is_not_bit_exact(tmp_path):
 
 
 @needs_ghdl
+@pytest.mark.full
+@pytest.mark.ci
 def test_a_search_that_skips_a_candidate_fails_and_replays(tmp_path, capsys):
     verdict = verify_copy(tmp_path, ("if total <= least then", "if total <= least and candidate /= 2 then"))
     assert not verdict and not verdict.faults and "ML has" in str(verdict.first_mismatches[0])
@@ -95,11 +100,13 @@ def test_a_search_that_skips_a_candidate_fails_and_replays(tmp_path, capsys):
 @needs_ghdl
 @pytest.mark.parametrize(
     "edit, cause",
-    [
-        (("m_axis_tdata <= (others => '0');", ""), "m_axis_tdata holds X"),
-        (("if m_axis_tready = '1' then", "if true then"), "stalled pass"),
-        (("candidate <= candidate + 1;", "assert false;"), "ended with status"),
-    ],
+    tiers(
+        [(("m_axis_tdata <= (others => '0');", ""), "m_axis_tdata holds X")],
+        ci=[
+            (("if m_axis_tready = '1' then", "if true then"), "stalled pass"),
+            (("candidate <= candidate + 1;", "assert false;"), "ended with status"),
+        ],
+    ),
 )
 def test_a_broken_design_is_a_fault(edit, cause, tmp_path):
     verdict = verify_copy(tmp_path, edit)
