@@ -23,6 +23,7 @@ from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.modulator import modulate
 from gfdm_model.studies.word_lengths.envelope import simulations
 from gfdm_tb import verify
+from marks import tiers
 from radio import Link
 from rtl_designs import assert_passes
 from shared_cases import CASES_FOLDER, needs_cases
@@ -100,7 +101,7 @@ def test_a_far_frequency_needs_a_wider_search():
     assert offsets == pytest.approx([-23.4 / 256] * 2, abs=1e-4)
 
 
-@pytest.mark.parametrize("transmit", [2, 4])
+@pytest.mark.parametrize("transmit", tiers([2], ci=[4]))
 def test_an_offset_just_outside_the_search_is_never_taken_at_a_wrong_delay(transmit):
     design, outcomes = DESIGN.replace(subsymbols=2, transmit=transmit, receive=transmit), set()
     for bins in np.arange(2.1, 4.2, 0.1):
@@ -115,7 +116,9 @@ def test_an_offset_just_outside_the_search_is_never_taken_at_a_wrong_delay(trans
 WIFI = DESIGN.replace(subsymbols=1, cyclic_prefix=16, transmit=1, receive=1, active="-26:-1,1:26")
 
 
-@pytest.mark.parametrize("design", [WIFI, WIFI.replace(active=None), DESIGN.replace(active="1:12")])
+@pytest.mark.parametrize(
+    "design", tiers([WIFI], ci=[WIFI.replace(active=None), DESIGN.replace(active="1:12")])
+)
 def test_faded_data_and_a_dc_offset_make_no_phantom(design):
     link = Link(design, bursts=60, blocks=20, gap=1000, profile="awgn")
     faded = sum(np.roll(link.clean, delay, axis=0) for delay in range(4)) / 2
@@ -161,9 +164,10 @@ NO_BURST = {
 
 
 @pytest.mark.parametrize("kind", NO_BURST)
-def test_nothing_else_passes_for_a_burst(kind):
+@pytest.mark.parametrize("length", tiers([20_000], ci=[200_000]))
+def test_nothing_else_passes_for_a_burst(kind, length):
     with pytest.raises(InputError, match="no burst was found"):
-        acquire(DESIGN, NO_BURST[kind](200_000), blocks=2)
+        acquire(DESIGN, NO_BURST[kind](length), blocks=2)
 
 
 def test_a_burst_that_is_cut_short_or_broken_is_reported_and_left_out(tmp_path):

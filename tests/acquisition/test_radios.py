@@ -23,7 +23,7 @@ from gfdm_model import (
 )
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.modulator import modulate
-from marks import IN_CI
+from marks import tiers
 from radio import Link
 from recordings import BASE, IMPAIRMENTS, Trial
 from shared_cases import INPUTS, needs_inputs
@@ -155,7 +155,7 @@ def test_a_recording_with_no_gaps_is_judged_by_its_idle_bins():
     }
 
 
-@pytest.mark.parametrize("count", [63, pytest.param(420, marks=IN_CI)])
+@pytest.mark.parametrize("count", tiers([21], ci=[420]))
 def test_harmed_bursts_get_a_warning_and_right_ones_none(count):
     outcomes = (recordings.impaired(seed)[1:] for seed in range(count))
     warned = [bool(found.warnings) for unharmed, found in outcomes if recordings.is_harmed(unharmed, found)]
@@ -165,12 +165,13 @@ def test_harmed_bursts_get_a_warning_and_right_ones_none(count):
     ]
 
 
-def test_tracking_does_no_harm_in_phase_noise():
-    pairs = np.array([recordings.with_phase_noise(seed) for seed in range(60)])
+@pytest.mark.parametrize(("links", "seeds"), tiers([(12, 4)], ci=[(60, 40)]))
+def test_tracking_does_no_harm_in_phase_noise(links, seeds):
+    pairs = np.array([recordings.with_phase_noise(seed) for seed in range(links)])
     assert not any(recordings.is_clearly_more(*pair) for pair in pairs)
     assert pairs[:, 0].sum() < pairs[:, 1].sum()
     trial = Trial(recordings.DESIGNS[2], 0, 16, {"phase_noise": (3, 1e4)}, {}, blocks=20)
-    found = [replace(trial, seed=seed).outcome() for seed in range(40)]
+    found = [replace(trial, seed=seed).outcome() for seed in range(seeds)]
     assert max(each.errors / each.labels for each in found) < 0.2
 
 

@@ -45,7 +45,7 @@ def test_bad_input_is_refused_and_writes_nothing(design, tmp_path):
     # A channel that was refused must not leave the last one in use.
     script += [("set_channel", good), ("set_channel", good | {"noise": 0}), ("receive", good)]
     wanted += [0, OUT_OF_RANGE, NO_CHANNEL]
-    if design.has_search:
+    if design.algorithm == "sphere":
         script, wanted = [*script, ("unsort", good | {"order": 0 * good["order"]})], [*wanted, BAD_ORDER]
     answers = model.play(script)
     assert [result for result, _ in answers] == wanted

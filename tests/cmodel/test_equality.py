@@ -57,7 +57,7 @@ def random_stages(design, generator):
         codes = generator.integers(spec.low, spec.high + 1, shape)
         ends = generator.choice([spec.low, spec.high], shape)
         stages[name] = [codes, ends, codes >> generator.integers(spec.width)][generator.integers(3)]
-    if design.has_search:
+    if design.algorithm == "sphere":
         stages["order"] = generator.random(stages["order"].shape).argsort()
     modulation = generator.choice([qam.bits for qam in design.constellations])
     return stages | {"noise": max(stages["noise"], 1), "modulation": modulation}

@@ -8,7 +8,7 @@ from pyslang import Bag, DiagnosticEngine, SourceManager, ast, parsing, syntax
 
 from gfdm_model import Simulation, make_vectors, write_vectors
 from gfdm_rtl import write_rtl
-from marks import IN_CI
+from marks import tiers
 from rtl_designs import TINY_QAM, TINY_TWO_STAGE
 
 GUIDE = (Path(__file__).parents[2] / "docs/verifying/own-unit.md").read_text()
@@ -36,14 +36,16 @@ def errors(files, *, one_unit, defines=()):
     return DiagnosticEngine.reportAll(sources, found)
 
 
-@pytest.fixture(scope="module", params=[pytest.param(SOFT, marks=IN_CI), TINY_TWO_STAGE])
+@pytest.fixture(
+    scope="module", params=tiers([TINY_TWO_STAGE.replace(transmit=1, receive=1)], ci=[SOFT, TINY_TWO_STAGE])
+)
 def folder(request, tmp_path_factory):
     design, folder = request.param, tmp_path_factory.mktemp("all")
     write_rtl(design, folder)
     write_vectors(make_vectors(design, Simulation()), folder / "set", prefix="other")
     (folder / "both.sv").write_text(BOTH.format(width=design.formats["samples"].width))
     for name, code in (
-        re.findall(r"```\w+ file=(\S+)\n(.*?)```", GUIDE, re.DOTALL) if design.has_search else ()
+        re.findall(r"```\w+ file=(\S+)\n(.*?)```", GUIDE, re.DOTALL) if design.algorithm == "sphere" else ()
     ):
         (folder / name).write_text(code)
     return folder

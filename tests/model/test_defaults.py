@@ -7,6 +7,7 @@ import pytest
 from gfdm_model import Simulation, error_rates, load_design, measure_loss
 from gfdm_model.chains import check_computable
 from gfdm_model.design.keys import MAX_LEVELS
+from marks import tiers
 from model.examples import small
 
 BLOCKS = {1e-1: 1, 1e-2: 4, 1e-3: 8}
@@ -25,6 +26,7 @@ PROMISED = dict(
     for modulation, sizes in {"qpsk": (1, 2, 4), "16qam": (1, 2, 4), "64qam": (1, 2)}.items()
     for subsymbols in sizes
 )
+QUICK = "16qam-M2-2x2-D1024"
 HIGH = {"transmit_correlation": 0.9, "receive_correlation": 0.9, "correlation_model": "3gpp"}
 
 
@@ -38,9 +40,9 @@ def measured(design, rate, precision_db=0.025, **channel):
     return loss
 
 
-@pytest.mark.parametrize("design", PROMISED.values(), ids=PROMISED)
-def test_the_defaults_lose_at_most_a_tenth_of_a_db(design):
-    assert measured(design, 1e-1).within(0.1)
+@pytest.mark.parametrize("name", tiers([QUICK], ci=[name for name in PROMISED if name != QUICK]))
+def test_the_defaults_lose_at_most_a_tenth_of_a_db(name):
+    assert measured(PROMISED[name], 1e-1).within(0.1)
 
 
 @pytest.mark.parametrize("level_db", [-6, 6])
@@ -55,7 +57,7 @@ def test_correlated_antennas_leave_no_error_floor(algorithm, modulation, subsymb
     def errors(design, detector):
         return error_rates(design, draws, detectors=detector).points[0].errors
 
-    allowed = errors(design, "ml" if design.has_search else algorithm) + 1e-4 * 80 * 2 * design.data_size
+    allowed = errors(design, "ml" if algorithm == "sphere" else algorithm) + 1e-4 * 80 * 2 * design.data_size
     assert errors(design, "fixed") <= allowed < errors(design.replace(version=1), "fixed")
 
 

@@ -6,6 +6,7 @@ from gfdm_model.chains import check_computable
 from gfdm_model.design.signals import named_overflows, new_tally
 from gfdm_model.errors import InputError
 from gfdm_model.parts.frontend.fft import fft
+from marks import tiers
 from model.examples import every_rule, random_codes, small, values, varied
 from model.judges import complex_codes, complex_numbers, constants, every_judge, times, total
 
@@ -45,9 +46,12 @@ def reference_fft(judge, formats, codes, spec, done=1):
 
 @every_judge
 @every_rule
-def test_passes_are_exact_and_quantised_once(judge, rounding, overflow):
+@pytest.mark.parametrize(
+    "sizes", tiers([[2, 3, 4, 5, 6, 12, 20, 32]], ci=[[40, 64, 96]]), ids=["short", "long"]
+)
+def test_passes_are_exact_and_quantised_once(sizes, judge, rounding, overflow):
     generator = np.random.default_rng(3)
-    for size in (2, 3, 4, 5, 6, 12, 20, 32, 40, 64, 96):
+    for size in sizes:
         design = varied(of_size(size), generator, widths=judge.widths, rule=(rounding, overflow))
         formats = design.formats
         samples = random_codes(generator, formats["samples"], 2, 1, 1 + size, 2)

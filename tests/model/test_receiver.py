@@ -11,6 +11,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.presets import PRESETS
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.stimulus import Simulation
+from marks import tiers
 from model.examples import every_shape, first_chunk, reference_table, small, values
 from model.paired import count, run_fixed, run_floating
 
@@ -94,7 +95,7 @@ def test_lanes_and_multipliers_change_no_result():
     assert all(np.array_equal(one[name], other[name]) for name in one)
 
 
-@pytest.mark.parametrize("preset", ["paper", "paper-m2", "ofdm"])
+@pytest.mark.parametrize("preset", tiers(["paper-m2"], ci=["paper", "ofdm"]))
 @pytest.mark.parametrize("snr_db", [4, 12])
 def test_errors_and_nodes_match_an_independent_simulation(preset, snr_db):
     design = Design(**PRESETS[preset]).replace(node_budget="none")
@@ -120,7 +121,7 @@ def test_qam_visits_as_many_nodes_as_floating_point(modulation):
     assert fixed == pytest.approx(floating, rel=0.03)
 
 
-@pytest.mark.parametrize(("snr_db", "channels"), [(10.5, 60), (14.5, 200)])
+@pytest.mark.parametrize(("snr_db", "channels"), tiers([(10.5, 60)], full=[(14.5, 200)]))
 def test_paper_is_close_to_floating_point(snr_db, channels):
     design, simulation = Design(**PRESETS["paper"]), Simulation(snr_db=snr_db, channels=channels, blocks=10)
     fixed, floating = (count(design, simulation, fixed=fixed) for fixed in (True, False))

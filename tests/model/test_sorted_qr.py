@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from gfdm_model.design.signals import named_overflows, new_tally
-from gfdm_model.parts.sphere.floating import sorted_qr as floating
 from gfdm_model.link.channel import complex_normal
+from gfdm_model.parts.sphere.floating import sorted_qr as floating
 from gfdm_model.parts.sphere.sorted_qr import sorted_qr
 from model.examples import every_shape, first_chunk, random_codes, small, values, varied
 from model.judges import Rationals, conjugate_times, exact_code, times

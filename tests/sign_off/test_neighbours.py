@@ -15,6 +15,7 @@ from gfdm_model.parts.sphere.search import search
 from gfdm_model.parts.sphere.sorted_qr import sorted_qr
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import variants
+from marks import tiers
 from random_designs import random_design
 from rtl_designs import BLOCKS, TINY, TINY_QAM
 
@@ -94,7 +95,7 @@ def test_a_norm_that_sorts_nothing_still_raises_the_flag():
     assert proofs["receiver"]["norm without its highest bit"] is None
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", tiers(range(4), ci=range(4, 12)))
 def test_no_pattern_refutes_a_proof(seed):
     one_level = TINY.replace(subcarriers=4, subsymbols=1, transmit=1, receive=1)
     design = [SMALL, TINY_QAM, one_level][seed] if seed < 3 else random_design(seed)

@@ -20,7 +20,7 @@ from gfdm_model import (
 from gfdm_model.sign_off import stimulus
 from gfdm_model.sign_off.by_distance import distance_vectors
 from gfdm_model.sign_off.limits import quick_nodes
-from marks import IN_CI
+from marks import IN_CI, tiers
 from rtl_designs import TINY, TINY_TWO_STAGE
 
 SMALL = load_design("small")
@@ -41,7 +41,7 @@ def rules_that_can_differ(vectors):
     [
         pytest.param(SMALL, id="small", marks=IN_CI),
         pytest.param(load_design("paper"), id="paper", marks=IN_CI),
-        pytest.param(SMALL.replace(modulation="16qam", receive=3), id="16qam_2x3", marks=IN_CI),
+        pytest.param(SMALL.replace(modulation="16qam", receive=3), id="16qam_2x3", marks=pytest.mark.full),
         pytest.param(SMALL.replace(soft_output=True), id="soft", marks=IN_CI),
     ],
 )
@@ -122,8 +122,9 @@ def test_long_searches_do_not_starve_the_set(changes):
     assert slow.sum() <= 8 and slow.any() == bool(vectors.cut_short) == design.soft_output
 
 
-def test_the_command_writes_the_set_and_names_what_it_cannot_tell_apart(tmp_path, capsys):
-    assert main(["vectors", "small", "--sign-off", "-o", str(tmp_path)]) == 0
+@pytest.mark.parametrize("options", tiers([["--top=fft", "--seed=3"]], ci=[[]]), ids=["fft", "receiver"])
+def test_the_command_writes_the_set_and_names_what_it_cannot_tell_apart(options, tmp_path, capsys):
+    assert main(["vectors", "small", "--sign-off", *options, "-o", str(tmp_path)]) == 0
     printed = capsys.readouterr()
     assert "cannot differ (proved): twiddle with wrap: the constants are identical" in printed.out
     assert printed.err == "" and read_vectors(tmp_path).stimulus["kind"] == "sign-off"

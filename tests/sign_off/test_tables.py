@@ -14,7 +14,7 @@ from gfdm_model.sign_off.tables import wrong_entries
 from gfdm_model.vectors.vector_set import inputs_of
 from gfdm_rtl import generate_verilog
 from gfdm_tb import verify
-from marks import IN_CI
+from marks import IN_CI, tiers
 from rtl_designs import TINY, TINY_TWO_STAGE
 
 # 64 reciprocals in each table.
@@ -36,7 +36,10 @@ def entries(vectors, top="receiver"):
 
 @pytest.mark.parametrize(
     "design, top",
-    [(TINY, "receiver"), (TINY, "sorted_qr"), (SHORT_TABLES, "receiver"), (SHORT_TABLES, "despreader")],
+    tiers(
+        [(TINY, "receiver"), (SHORT_TABLES, "despreader")],
+        ci=[(TINY, "sorted_qr"), (SHORT_TABLES, "receiver")],
+    ),
 )
 def test_an_entry_is_caught_just_if_the_top_with_that_entry_alone_sends_other_data(design, top):
     vectors = make_vectors(design, Simulation(snr_db=2, channels=3, blocks=4))

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from gfdm_model import Design, ErrorRates, Simulation, error_rates, load_design
+from marks import tiers
 from shared_cases import CASES_FOLDER
 
 REFERENCE = CASES_FOLDER.parent / "data" / "reference_ser.csv"
@@ -39,7 +40,7 @@ def test_intervals_cover_the_closed_form_95_times_in_100(channels, precision):
 
 @pytest.mark.skipif(not REFERENCE.exists(), reason="there is no ../shared/data beside the checkout")
 @pytest.mark.parametrize("channels", [30, pytest.param(300, marks=pytest.mark.full)])
-@pytest.mark.parametrize("preset", ["paper", "paper-m2", "ofdm"])
+@pytest.mark.parametrize("preset", tiers(["ofdm"], ci=["paper", "paper-m2"]))
 def test_ml_agrees_with_an_independent_simulation(preset, channels):
     design = load_design(preset)
     with REFERENCE.open() as file:

@@ -16,7 +16,7 @@ def counts(vectors, kind):
     return {event.name: event.count for event in coverage(vectors).events if event.kind == kind}
 
 
-@pytest.mark.parametrize("preset", [name for name in PRESETS if load_design(name).has_search])
+@pytest.mark.parametrize("preset", [name for name in PRESETS if load_design(name).algorithm == "sphere"])
 def test_the_corners_reach_every_event_that_can_occur(preset):
     design = load_design(preset).replace(version=1)
     result = coverage(make_vectors(design, Corners()))
