@@ -11,6 +11,7 @@ from gfdm_model.fixed.receiver import FixedReceiver
 from gfdm_model.link.stimulus import chunks_at_each_snr
 from gfdm_model.parts.sphere.fast import search, sorted_qr
 from gfdm_model.parts.sphere.fast.tables import tables_of
+from marks import tiers
 from random_designs import random_allocation, random_design
 
 
@@ -34,10 +35,14 @@ def compare(design, stimulus):
     return unaided
 
 
-def test_random_designs_on_noisy_and_directed_input():
+# The soft search is compiled again for each modulation and each size of element.
+@pytest.mark.parametrize("with_soft", tiers([False], ci=[True]))
+def test_random_designs_on_noisy_and_directed_input(with_soft):
     unaided, types = 0, set()
     for seed in range(120):
         design = (random_design if seed % 4 else random_allocation)(seed)
+        if design.soft_output and not with_soft:
+            continue
         snr = 5 * design.constellation.axis_bits + seed % 7 * 3
         count = compare(design, Simulation(snr_db=snr, channels=3, blocks=1 + seed % 19, seed=seed))
         compare(design, Corners(seed=seed))
@@ -54,7 +59,7 @@ def test_the_full_size_presets_run_in_narrow_elements_at_any_snr(preset):
         assert compare(design, Simulation(snr_db=snr, channels=1, blocks=17)) == 1
 
 
-@pytest.mark.parametrize("modulation", ["qpsk", "16qam", "64qam"])
+@pytest.mark.parametrize("modulation", tiers(["qpsk"], ci=["16qam", "64qam"]))
 def test_soft_designs_take_the_fast_route_whether_the_budget_ends_their_searches_or_not(modulation):
     design = load_design("small").replace(modulation=modulation, subsymbols=2, soft_output=True)
     for budget, llr_clip in ((6, 8.0), (40, 3.0), (None, "none")):

@@ -12,6 +12,7 @@ from gfdm_model.floating.decouple import channel_matrices, data_order, received_
 from gfdm_model.parts.sphere.soft import UNPROVEN_LLR
 from gfdm_model.studies.engine.detectors import make_detector
 from gfdm_model.studies.engine.information import equivocation, hard_information
+from marks import tiers
 from shared_cases import CASE_NAMES, Case, needs_cases
 
 SHAPES = [("qpsk", 2, 2), ("qpsk", 1, 1), ("qpsk", 3, 1), ("16qam", 1, 3), ("16qam", 2, 1), ("64qam", 1, 2)]
@@ -60,9 +61,9 @@ def test_floating_point_equals_the_cases(name, tmp_path, capsys):
 
 
 @pytest.mark.parametrize("clip", ["none", 4.0])
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_bit_true_model_is_close_to_floating_point(shape, clip):
-    design = soft(*shape, llr_clip=clip, node_budget="none")
+@pytest.mark.parametrize("modulation, subsymbols, transmit", tiers(SHAPES[:3], ci=SHAPES[3:]))
+def test_the_bit_true_model_is_close_to_floating_point(modulation, subsymbols, transmit, clip):
+    design = soft(modulation, subsymbols, transmit, llr_clip=clip, node_budget="none")
     source = Simulation(snr_db=5 * design.constellation.axis_bits, channels=3, blocks=4)
     fixed, floating = (detect(design, source, floating=each) for each in (False, True))
     # A metric saturates where an unclipped LLR is far beyond equivocation.
