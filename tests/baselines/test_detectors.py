@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
-from detectors.dense import DESIGNS, RC, detector_for, draw, run
+from baselines.dense import DESIGNS, RC, detector_for, draw, run
 from gfdm_model import Simulation, detect, load_design
 from gfdm_model.errors import InputError
 from gfdm_model.floating import complexity

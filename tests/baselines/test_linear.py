@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from detectors.dense import DESIGNS, RC, draw, every_design, run, sliced
+from baselines.dense import DESIGNS, RC, draw, every_design, run, sliced
 from gfdm_model.baselines.system import System
 from gfdm_model.design.prototype import pulse
 from gfdm_model.errors import InputError

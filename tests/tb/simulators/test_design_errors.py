@@ -9,7 +9,7 @@ from gfdm_model.errors import InputError
 from gfdm_tb.simulators import find_simulator
 from marks import tiers
 
-BENCH = "simulators.adder_bench"
+BENCH = "tb.simulators.adder_bench"
 # Each statement, and what its fault must quote. One build holds them all, and +case=N picks one.
 HARMLESS = """begin
   $warning("ERROR: w"); $info("i"); $display("ERROR: x.v:1: no"); $display("%%Error: x.v:1: no");

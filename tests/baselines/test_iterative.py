@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from detectors.dense import DESIGNS, detector_for, distances, draw, every_design, run, sliced
+from baselines.dense import DESIGNS, detector_for, distances, draw, every_design, run, sliced
 from gfdm_model.baselines.mcmc import _draw
 from model.examples import first_chunk, small
 

@@ -11,8 +11,8 @@ from gfdm_model import Format, InputError, judge_filter, load_design, optimise_f
 from gfdm_model.design.prototype import band, pulse
 from gfdm_model.studies.filters import measures as measures
 from gfdm_model.studies.filters.quality import _quantile
+from link.test_link import transmit_matrix
 from model.examples import small
-from model.test_link import transmit_matrix
 
 DESIGNS = {
     "dirichlet": small(),

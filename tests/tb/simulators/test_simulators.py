@@ -11,7 +11,7 @@ from gfdm_model.errors import InputError, ToolError
 from gfdm_tb.simulators import SIMULATORS, CompileError, NeedsVerilator, find_simulator
 from marks import tiers
 
-BENCH = "simulators.adder_bench"
+BENCH = "tb.simulators.adder_bench"
 # The delay and the mismatched widths are what other people's Verilog is like.
 ADDER = """
 `include "step.vh"

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
-from detectors.dense import distances, draw
+from baselines.dense import distances, draw
 from gfdm_model import Capture, detect
 from model.examples import small
 

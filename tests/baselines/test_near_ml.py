@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from detectors.dense import DESIGNS, RC, draw, run
+from baselines.dense import DESIGNS, RC, draw, run
 from gfdm_model.baselines.sorted_cholesky import solve_conjugate, sorted_cholesky
 from gfdm_model.link.channel import complex_normal
 from model.examples import first_chunk, small

@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from detectors.dense import draw
+from baselines.dense import draw
 from gfdm_model import Capture, Simulation, detect, error_rates, load_design, make_vectors
 from gfdm_model.design.signals import new_tally
 from gfdm_model.link.channel import complex_normal
