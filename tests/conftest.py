@@ -6,8 +6,8 @@ import shutil
 
 import pytest
 
-# The first worker starts with these, which build the tools and need no kernel. The second starts half-way
-# down the list, and compiles the kernels meanwhile. Two workers that need one kernel both compile it.
+# The first worker starts with these, which build the tools. The second starts half-way down the list,
+# and compiles most kernels meanwhile. Two workers that need one kernel at once both compile it.
 FIRST = ("formal", "simulators", "rtl", "tb")
 
 
