@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gfdm_model import Design, Simulation
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import result_settings
 from gfdm_model.files.atomic import write_atomic
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.runner import Runner
 from gfdm_model.studies.engine.trial import Arm
@@ -101,7 +101,7 @@ def measure(shape: Shape, link: str) -> dict[str, Any]:
     """Each loss with its upper limit, and the SER over floating point's at each high SNR."""
     design, runner = shape.design(link), Runner()
     trials = [(design, target) for target in SERS if not design.soft_output]
-    if design.soft_output or not design.has_search:
+    if design.soft_output or not detector_of(design).is_ml:
         trials += [(design.replace(soft_output=True), target) for target in INFORMATIONS]
     losses, high_snrs = {}, []
     for each, target in trials:
@@ -112,7 +112,7 @@ def measure(shape: Shape, link: str) -> dict[str, Any]:
         if is_slow and design.transmit > 2 and design.node_budget > 4096:
             draws = replace(draws, channels=SLOW_CHANNELS, blocks=min(blocks, SLOW_BLOCKS))
         # The regulariser changes no answer of ML, and finds it sooner.
-        quick = each.replace(regularise=True) if each.has_search else each
+        quick = each.replace(regularise=True) if each.regularise is False else each
         snr_db = operating_point(quick, draws, target, runner).snr_db
         high_snrs += [snr_db + ABOVE_DB] if target.at_ser or design.soft_output else []
         for level in LEVELS_DB:
@@ -130,7 +130,7 @@ def measure(shape: Shape, link: str) -> dict[str, Any]:
 def extra_ser(design: Design, link: str, level_db: float, snrs: list[float]) -> dict[float, float]:
     symbols = design.transmit * design.data_size
     channels = HIGH_SNR_FLAT_CHANNELS if link == "flat" else HIGH_SNR_SYMBOLS // symbols
-    arms = (Arm(design, FLOATING[design.algorithm].detector), Arm(design, "fixed"))
+    arms = (Arm(design, detector_of(design).reference.detector), Arm(design, "fixed"))
     draws = Simulation(channels=channels, blocks=1, level_db=level_db, seed=1, **LINKS[link])
     extra = dict.fromkeys(snrs, 0)
     for outcome in Campaign(arms=arms, simulation=draws, snr_db=tuple(snrs)).run():
@@ -157,7 +157,7 @@ def row(shape: Shape, cells: dict[str, dict[str, Any]]) -> tuple[str, bool]:
     worst = {link: max(cell["losses"].values(), key=lambda loss: loss[1]) for link, cell in cells.items()}
     extra = max(ser for cell in cells.values() for ser in cell["extra_ser"].values())
     design = shape.design("exponential")
-    columns = [str(shape), *([str(design.node_budget)] if design.has_search else [])]
+    columns = [str(shape), *([str(design.node_budget)] if design.node_budget else [])]
     columns += ["{:.2f} ({:.2f})".format(*worst[link]) if link in worst else "" for link in LINKS]
     is_within = extra <= MAX_EXTRA_SER and all(high <= MAX_LOSS_DB for _, high in worst.values())
     return f"| {' | '.join(columns)} | {extra:.1g} |", is_within

@@ -8,6 +8,8 @@ from gfdm_model import Design, InputError
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, OVERFLOWS, ROUNDINGS
 from gfdm_model.chains import check_computable
 from gfdm_model.design import keys as limits
+from gfdm_model.design.catalogue import ALGORITHMS
+from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET
 
 # Each takes a signal's default format to a width and a fraction.
 FORMATS = {
@@ -42,7 +44,7 @@ AXES = {
     "regularise": [True, False],
     "node_budget": ["least", "most", "none"],
     "pool": [1, 3, limits.MAX_BLOCK],
-    "lanes": [1, 3, limits.MAX_LANES],
+    "lanes": [1, 3, MAX_LANES],
     "qr_multipliers": [1, 128],
     "input_fifo": [limits.MIN_INPUT_FIFO, 21, limits.MAX_INPUT_FIFO],
     "formats": list(FORMATS),
@@ -61,10 +63,10 @@ def corner_design(corner, *, two_stage=False):
         keys["subcarriers"] = limits.MAX_BLOCK >> (subsymbols - 1).bit_length()
     if keys["cyclic_prefix"] == "most":
         keys["cyclic_prefix"] = keys["subcarriers"] * subsymbols
-    budgets = {"least": subsymbols * transmit, "most": limits.MAX_NODE_BUDGET, "none": "none"}
+    budgets = {"least": subsymbols * transmit, "most": MAX_NODE_BUDGET, "none": "none"}
     keys["node_budget"] = budgets[keys["node_budget"]]
     if two_stage:
-        keys = {name: value for name, value in keys.items() if limits.KEYS[name].algorithm is None}
+        keys = {name: value for name, value in keys.items() if name not in ALGORITHMS["sphere"].keys}
         keys |= {"algorithm": "two-stage", "clocks_per_sample": corner["lanes"]}
         transmit = min(transmit, 2)
     if output != "hard":

@@ -55,7 +55,7 @@ top_option = click.option(
     default="receiver",
     show_default=True,
     metavar="NAME",
-    help="receiver, detector, search, or one block.",
+    help="receiver, detector, search, or one unit.",
 )
 device_option = click.option("--device", metavar="NAME", help="The FPGA, such as LFE5U-45F or XC7Z020.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")

@@ -2,6 +2,7 @@
 from .acquisition.burst import Burst as Burst
 from .arithmetic.formats import Format as Format
 from .chain.event import Event as Event
+from .chain.probe import Probe as Probe
 from .cmodel.folder import write_cmodel as write_cmodel
 from .design.design import Design as Design
 from .errors import GfdmError as GfdmError
@@ -14,7 +15,6 @@ from .files.captures.channels import read_channels as read_channels
 from .files.designs.design_file import init_design as init_design
 from .files.designs.design_file import load_design as load_design
 from .files.designs.design_writer import write_design as write_design
-from .fixed.probes import Probe as Probe
 from .link.capture import Capture as Capture
 from .link.channel_set import ChannelSet as ChannelSet
 from .link.corners import Corners as Corners

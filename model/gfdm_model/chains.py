@@ -1,130 +1,159 @@
-"""The table of algorithms and their blocks, and the stages, tops and ports that follow from it."""
+"""Which parts make each top; and the stages, units and ports that follow from that."""
 
 import dataclasses
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chain.ports import Packer, Port, Ports
+from gfdm_model.chain.chain import Chain
+from gfdm_model.chain.effort import Effort
+from gfdm_model.chain.part import Detector
+from gfdm_model.chain.ports import Packer, Ports
 from gfdm_model.chain.stage import Rate, Stage, counter
-from gfdm_model.chain.steps import per_design
 from gfdm_model.chain.unit import Unit
 from gfdm_model.design.design import Design
-from gfdm_model.design.values import SPHERE, TWO_STAGE
+from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, one_of
+from gfdm_model.link.patterns import draw_pattern
 from gfdm_model.parts.frontend.fft import FFT
 from gfdm_model.parts.frontend.framer import FRAMER, with_prefix
-from gfdm_model.parts.frontend.permutation import PERMUTATION, grouped_port
-from gfdm_model.parts.frontend.reorder import REORDER, labels_port, symbols_port
-from gfdm_model.parts.sphere.fast.route import Route, SphereRoute
-from gfdm_model.parts.sphere.matrix import MATRIX, matrix_port, response_port
-from gfdm_model.parts.sphere.regulariser import REGULARISER
-from gfdm_model.parts.sphere.rotation import ROTATION
-from gfdm_model.parts.sphere.search import SEARCH
-from gfdm_model.parts.sphere.sorted_qr import SORTED_QR
-from gfdm_model.parts.sphere.unsort import UNSORT, detected_port
-from gfdm_model.parts.two_stage.channel_store import CHANNEL_STORE
-from gfdm_model.parts.two_stage.demapper import DEMAPPER
-from gfdm_model.parts.two_stage.despreader import DESPREADER, PRECISION
-from gfdm_model.parts.two_stage.equaliser import EQUALISER, INVERSE
+from gfdm_model.parts.frontend.inputs import clipped_inputs, input_stages, response_port
+from gfdm_model.parts.frontend.part import FRONT_END
+from gfdm_model.parts.frontend.permutation import PERMUTATION
+from gfdm_model.parts.frontend.reorder import REORDER, symbols_port
+from gfdm_model.parts.sphere.part import SPHERE
+from gfdm_model.parts.two_stage.part import TWO_STAGE
 
+DETECTORS = {"sphere": SPHERE, "two-stage": TWO_STAGE}
 
-class Algorithm(NamedTuple):
-    """A detector: from the channel and `grouped` to `symbols`."""
-
-    blocks: tuple[Unit, ...]  # those inside the `detector` top, in data-flow order
-    channel: Callable[[Packer], Port]  # that top's input
-    output: Callable[[Packer], Port]
-    before: tuple[Unit, ...] = ()  # between the response and that input
-    fast: type[Route] | None = None
-
-
-FRONT_END = (FRAMER, FFT, PERMUTATION)
-BACK_END = (REORDER,)
-ALGORITHMS = {
-    SPHERE: Algorithm(
-        (REGULARISER, SORTED_QR, ROTATION, SEARCH, UNSORT), matrix_port, detected_port, (MATRIX,), SphereRoute
-    ),
-    TWO_STAGE: Algorithm(
-        (CHANNEL_STORE, INVERSE, EQUALISER, PRECISION, DESPREADER, DEMAPPER), response_port, labels_port
-    ),
-}
-
-# The tops that a user's own design may stand in for.
-TOPS = ("receiver", "detector", "search")
+RECEIVER = "receiver"
+# The tops that give labels, so that a user's own design may stand in for them with other arithmetic.
+TOPS = (RECEIVER, "detector", "search")
 RECEIVER_FLAGS = ("marked", "saturated", "cut_short", "misframed", "overrun")
+_SATURATED = Stage(
+    "saturated", Rate.BLOCK, {}, counter(1), "the block or its channel overflowed, or was clipped"
+)
 
 
-def algorithm_of(design: Design) -> Algorithm:
-    return ALGORITHMS[design.algorithm]
+def detector_of(design: Design) -> Detector:
+    return DETECTORS[design.algorithm]
 
 
-def units_of(design: Design) -> tuple[Unit, ...]:
-    return (*FRONT_END, *algorithm_of(design).before, *algorithm_of(design).blocks, *BACK_END)
+def _receiver(design: Design) -> Chain:
+    detector = detector_of(design)
+    return Chain(
+        name=RECEIVER,
+        inputs=input_stages,
+        members=(FRAMER, FFT, PERMUTATION, *detector.units, REORDER),
+        parts=(FRONT_END, detector),
+        stages=lambda design: [_SATURATED],
+        ports=lambda pack: Ports(
+            channel=response_port(pack),
+            data=with_prefix(pack),
+            output=dataclasses.replace(symbols_port(pack), flags=RECEIVER_FLAGS),
+        ),
+        pattern=functools.partial(draw_pattern, detector.pattern),
+        soak_pattern=detector.soak_pattern,
+        clipped=clipped_inputs,
+    )
+
+
+# Each gives a design's chain, or None if the design has no such top.
+CHAINS: list[Callable[[Design], Chain | None]] = [_receiver]
+
+
+def chains_of(design: Design) -> list[Chain]:
+    return [chain for declare in CHAINS if (chain := declare(design))]
+
+
+class Top(NamedTuple):
+    """A unit that can stand alone. It takes its inputs from a vector set of its chain."""
+
+    unit: Unit
+    chain: Chain
+
+
+def _with_ports(unit: Unit) -> Iterator[Unit]:
+    if unit.ports:
+        yield unit
+    for member in unit.members:
+        yield from _with_ports(member)
+
+
+@per_design
+def _tops(design: Design) -> dict[str, Top]:
+    return {unit.name: Top(unit, chain) for chain in chains_of(design) for unit in _with_ports(chain)}
 
 
 def tops_of(design: Design) -> list[str]:
-    """Those of `TOPS` first, and then the other blocks that can stand alone."""
-    return sorted(_every_packing(design), key=lambda top: top not in TOPS)
+    """Those of `TOPS` first."""
+    return sorted(_tops(design), key=lambda top: top not in TOPS)
 
 
 def check_top(design: Design, top: str, *others: str) -> str:
     """`others` are further names that the caller takes."""
-    for name, algorithm in ALGORITHMS.items():
-        if name != design.algorithm and any(
-            b.name == top for b in (*algorithm.before, *algorithm.blocks) if b.ports
-        ):
+    if isinstance(top, str) and top in _tops(design):
+        return top
+    for name, detector in DETECTORS.items():
+        if any(each.name == top for unit in detector.units for each in _with_ports(unit)):
             raise InputError(
-                f"the top {top} is a block of the {name} detector, and the design is {design.algorithm}: "
+                f"the top {top} is a unit of the {name} detector, and the design is {design.algorithm}: "
                 f"use one of {', '.join(tops_of(design))}"
             )
-    return top if top in _every_packing(design) else one_of("top", top, [*tops_of(design), *others])
+    return one_of("top", top, [*tops_of(design), *others])
 
 
-def computed_units(design: Design, top: str = "receiver") -> list[Unit]:
-    """Those of the model that lie inside a top: a channel's first, and otherwise in data-flow order."""
-    inside = algorithm_of(design).blocks if top == "detector" else units_of(design)
-    if top not in ("receiver", "detector"):
-        names = [name for block in inside if block.name == top for name in (top, *block.uses)]
-        inside = tuple(block for block in inside if block.name in names)
-    return sorted((block for block in inside if block.reads), key=lambda block: not block.per_channel)
+def unit_of(design: Design, top: str) -> Unit:
+    return _tops(design)[check_top(design, top)].unit
 
 
-def reads_of(design: Design, top: str = "receiver") -> set[str]:
-    """The stages that any block inside a top reads."""
-    return {name for block in computed_units(design, top) for name in block.reads}
+def chain_of(design: Design, top: str = RECEIVER) -> Chain:
+    return _tops(design)[check_top(design, top)].chain
 
 
-def constants_of(design: Design, signal: str, top: str = "receiver") -> list[Codes]:
+def computed_units(design: Design, top: str = RECEIVER) -> list[Unit]:
+    """Those of the model that lie inside a top, in data-flow order."""
+    inside = {name for unit in unit_of(design, top).leaves() for name in (unit.name, *unit.uses)}
+    return [unit for unit in chain_of(design, top).leaves() if unit.name in inside and unit.reads]
+
+
+def effort_of(design: Design, top: str = RECEIVER) -> Effort:
+    return next((unit.effort for unit in computed_units(design, top) if unit.effort), Effort)(design)
+
+
+def keeps_state(design: Design, top: str = RECEIVER) -> bool:
+    return any(unit.state for unit in computed_units(design, top))
+
+
+def reads_of(design: Design, top: str = RECEIVER) -> set[str]:
+    """The stages that any unit inside a top reads."""
+    return {name for unit in computed_units(design, top) for name in unit.reads}
+
+
+def constants_of(design: Design, signal: str, top: str = RECEIVER) -> list[Codes]:
     """The top's tables in that signal's format."""
-    tables = (table for block in computed_units(design, top) for table in block.tables(design))
+    tables = (table for unit in computed_units(design, top) for table in unit.tables(design))
     return [table.codes for table in tables if table.signal == signal]
 
 
 @per_design
 def check_computable(design: Design) -> None:
-    """Refuse a design that the bit-true receiver cannot compute exactly."""
-    for block in units_of(design):
-        block.steps(design)
+    """Refuse a design that the bit-true model cannot compute exactly."""
+    for chain in chains_of(design):
+        for unit in chain.leaves():
+            unit.steps(design)
 
 
-def stage_table(design: Design, *, sent: bool = False) -> dict[str, Stage]:
-    """The receiver's stages; and with `sent` the true labels, which a vector set may lack."""
-    formats, receive = design.formats, {"receive": design.receive}
-    samples = receive | {"sample": design.block_samples}
-    bins = receive | {"transmit": design.transmit, "bin": design.block_size}
-    stages = [
-        Stage("samples", Rate.BLOCK, samples, formats["samples"], "the input", is_complex=True),
-        Stage("response", Rate.BURST, bins, formats["response"], "fft(taps, D)", is_complex=True),
-        Stage("noise", Rate.BURST, {}, formats["noise"], "N0, at least one code"),
-        *[Stage("modulation", Rate.BURST, {}, counter(7), "bits a symbol")] * design.has_modulation_list,
-        *(stage for block in units_of(design) for stage in block.stages(design)),
-        Stage("saturated", Rate.BLOCK, {}, counter(1), "the block or its channel overflowed, or was clipped"),
-    ]
-    # LLRs come last, so that every other stage has the same place with them and without.
-    table = {stage.name: stage for stage in sorted(stages, key=lambda stage: "bit" in stage.inner_axes)}
-    if sent:
+def input_names(design: Design, top: str = RECEIVER) -> list[str]:
+    """Of the stages that the top's chain does not compute."""
+    return [stage.name for stage in chain_of(design, top).inputs(design)]
+
+
+def stage_table(design: Design, top: str = RECEIVER, *, sent: bool = False) -> dict[str, Stage]:
+    """The stages of the top's chain; and with `sent` any true labels, which a vector set may lack."""
+    table = dict(chain_of(design, top).stage_table(design))
+    if sent and "symbols" in table:
         table["sent"] = dataclasses.replace(
             table["symbols"], name="sent", meaning="the labels that were sent"
         )
@@ -132,15 +161,11 @@ def stage_table(design: Design, *, sent: bool = False) -> dict[str, Stage]:
 
 
 def packing(design: Design, top: str) -> Ports:
-    return _every_packing(design)[check_top(design, top)]
+    return _packing(design, check_top(design, top))
 
 
-@functools.lru_cache(maxsize=16)
-def _every_packing(design: Design) -> dict[str, Ports]:
-    pack, algorithm = Packer(design, stage_table(design)), algorithm_of(design)
-    flagged = dataclasses.replace(symbols_port(pack), flags=RECEIVER_FLAGS)
-    return {
-        "receiver": Ports(response_port(pack), with_prefix(pack), flagged),
-        "detector": Ports(algorithm.channel(pack), grouped_port(pack), algorithm.output(pack)),
-        **{block.name: block.ports(pack) for block in units_of(design) if block.ports},
-    }
+@functools.lru_cache(maxsize=256)
+def _packing(design: Design, top: str) -> Ports:
+    ports = unit_of(design, top).ports
+    assert ports is not None
+    return ports(Packer(design, stage_table(design, top)))

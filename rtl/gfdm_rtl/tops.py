@@ -1,38 +1,51 @@
-"""Every block that can stand alone, by name."""
+"""The hardware of every top, by name."""
 
-from gfdm_model.chains import check_computable, check_top
+from gfdm_model.chains import RECEIVER, chain_of, check_computable, detector_of, unit_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import MAX_CLOCK_RATIO
+from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_rtl.algorithms import HARDWARE
-from gfdm_rtl.parts.frontend.fft import Fft
-from gfdm_rtl.parts.frontend.framer import Framer
-from gfdm_rtl.parts.frontend.permutation import Permutation
-from gfdm_rtl.parts.frontend.reorder import Reorder
+from gfdm_model.parts.frontend.part import FRONT_END
+from gfdm_model.parts.sphere.part import SPHERE
+from gfdm_model.parts.two_stage.part import TWO_STAGE
+from gfdm_rtl.parts.frontend import part as frontend
+from gfdm_rtl.parts.hardware import Delays, DetectorHardware, Hardware
+from gfdm_rtl.parts.sphere import part as sphere
+from gfdm_rtl.parts.two_stage import part as two_stage
+from gfdm_rtl.primitives.joined import Joined
 from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.primitives.unit import UnitComponent
-from gfdm_rtl.receiver import Receiver
 
-_CLASSES = (Receiver, Framer, Fft, Permutation, Reorder)
-_TOPS = {
-    algorithm: {
-        block.name: block
-        for block in list[type[UnitComponent]]((*_CLASSES, each.detector, *each.before, *each.inside))
-    }
-    for algorithm, each in HARDWARE.items()
-}
-UNIT_NAMES = {name for tops in _TOPS.values() for name in tops}
-DEFAULT_TOP = "receiver"
+PARTS = {FRONT_END: frontend.UNITS, SPHERE: sphere.UNITS, TWO_STAGE: two_stage.UNITS}
+_DETECTORS = {SPHERE: sphere.Sphere(), TWO_STAGE: two_stage.TwoStage()}
+
+UNIT_NAMES = {each.component.name for units in PARTS.values() for each in units}
+DEFAULT_TOP = RECEIVER
 
 
-def _block_class(design: Design, top: str) -> type[UnitComponent]:
-    check_computable(design)  # refuses a design before Amaranth has a half-made block to warn about
-    return _TOPS[design.algorithm][check_top(design, top)]
+def hardware_of(design: Design, top: str) -> Hardware:
+    unit = unit_of(design, top)
+    known = {each.component.name: each for part in chain_of(design, top).parts for each in PARTS[part]}
+    return known[(unit.original or unit).name]
+
+
+def detector_hardware(design: Design) -> DetectorHardware:
+    return _DETECTORS[detector_of(design)]
+
+
+def inner_tops(design: Design, top: str) -> list[str]:
+    return [member.name for member in unit_of(design, top).members if member.ports]
 
 
 def build_unit(design: Design, top: str) -> UnitComponent:
-    return _block_class(design, top)(design)
+    check_computable(design)  # refuses a design before Amaranth has a half-made component to warn about
+    component = hardware_of(design, top).component
+    if not issubclass(component, Joined):
+        return component(design, top)
+    return component(
+        design, [build_unit(design, each) for each in inner_tops(design, top)], timing(design, top=top)
+    )
 
 
 def timing(design: DesignSource, *, top: str = DEFAULT_TOP, clock_ratio: float | None = None) -> Timing:
@@ -41,9 +54,23 @@ def timing(design: DesignSource, *, top: str = DEFAULT_TOP, clock_ratio: float |
     With `clock_ratio`, the receiver's terms for a live signal are those for a sample every so many clocks.
     """
     design = load_design(design)
-    block = _block_class(design, top)
-    if clock_ratio is None:
-        return block.timing(design)
-    if block is not Receiver:
-        raise InputError(f"a clock ratio is for the receiver, and not for the top {top}")
-    return Receiver.timing(design, real_number("the clock ratio", clock_ratio, 1, MAX_CLOCK_RATIO))
+    check_computable(design)
+    unit = unit_of(design, top)
+    if clock_ratio is not None:
+        if top != RECEIVER:
+            raise InputError(f"a clock ratio is for the receiver, and not for the top {top}")
+        clock_ratio = real_number("the clock ratio", clock_ratio, 1, MAX_CLOCK_RATIO)
+    if top == RECEIVER:
+        return receiver_timing(design, clock_ratio)
+    return hardware_of(design, top).component.timing(unit.view(design))
+
+
+@per_design
+def delays_of(design: Design) -> Delays:
+    names = inner_tops(design, RECEIVER)
+    delays = [hardware_of(design, name).delay(unit_of(design, name).view(design)) for name in names]
+    return Delays(sum(delays[: names.index("detector")]), sum(delays[names.index("detector") :]))
+
+
+def receiver_timing(design: Design, clock_ratio: float | None) -> Timing:
+    return detector_hardware(design).receiver_timing(design, delays_of(design), clock_ratio)

@@ -18,7 +18,6 @@ from gfdm_model import Design, Simulation, error_rates, load_design, make_vector
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.fast_inputs import encode
 from gfdm_model.fixed.fast_receiver import FastReceiver
-from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.fixed.receiver import FixedReceiver
 from gfdm_model.link.stimulus import Chunk
 from gfdm_model.parts.sphere.fast.fft import fft
@@ -102,9 +101,7 @@ def soft_rate(
 ) -> tuple[float, list]:
     """Vectors a second, and the LLRs, with ten blocks for each channel."""
     source, llrs = Simulation(snr_db=snr_db, channels=4, blocks=10), []
-    inputs = [
-        chunk_codes(design, next(source.chunks(design, n)), new_tally()) for n in range(source.channels)
-    ]
+    inputs = [next(source.chunks(design, n)).codes(design, new_tally()) for n in range(source.channels)]
 
     def run() -> None:
         llrs[:] = [

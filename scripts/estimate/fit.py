@@ -16,25 +16,25 @@ from scipy.optimize import nnls
 
 from gfdm_model.files.atomic import write_atomic
 from gfdm_rtl import estimate_area, synthesise
-from gfdm_rtl.estimate.blocks import parts_by_block
 from gfdm_rtl.estimate.mapping import counted
-from gfdm_rtl.estimate.weights import WEIGHTS, terms_of
+from gfdm_rtl.estimate.units import inventories
+from gfdm_rtl.estimate.weights import ANY_UNIT, WEIGHTS, terms_of
 from gfdm_rtl.synthesis.area import total
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.report import Area
 
 MEASURED = Path(__file__).with_name("yosys.json")
 FITTED, HELD_OUT = fitted_designs(), held_out_designs()
-# A block has few designs to go by, so its weights are drawn towards those that suit all blocks.
+# A unit has few designs to go by, so its weights are drawn towards those that suit all units.
 PULL = 0.2
 
-Measured = dict[str, dict[str, list[int]]]  # by "design family", and then by block
+Measured = dict[str, dict[str, list[int]]]  # by "design family", and then by unit
 
 
-def by_block(blocks: dict[str, Area]) -> dict[str, list[int]]:
-    """With the lanes in `search`, and the logic between blocks in `ports`."""
+def by_unit(units: dict[str, Area]) -> dict[str, list[int]]:
+    """With the lanes in `search`, and the logic between units in `ports`."""
     rows = defaultdict(list)
-    for name, area in blocks.items():
+    for name, area in units.items():
         rows["ports" if name in ("receiver", "detector") else name.partition(".")[0]].append(area)
     return {name: list(total(areas)) for name, areas in sorted(rows.items())}
 
@@ -43,7 +43,7 @@ def yosys(job: str) -> dict[str, list[int]]:
     name, family = job.split()
     with tempfile.TemporaryDirectory() as folder:
         found = synthesise((FITTED | HELD_OUT)[name], family=family, place=False, output=folder)
-    return by_block(dict(found.blocks))
+    return by_unit(dict(found.blocks))
 
 
 def save(path: Path, table: dict) -> None:
@@ -72,21 +72,22 @@ def fit(measured: Measured, family: str, names: list[str]) -> dict[str, dict[str
     for name in names:
         # An error counts as its share of the whole receiver.
         whole = total(map(Area._make, measured[f"{name} {family}"].values()))
-        for block, parts in parts_by_block(FITTED[name], "receiver").items():
-            found, area = counted(parts, family), Area(*measured[f"{name} {family}"].get(block, ()))
+        for unit, inventory in inventories(FITTED[name], "receiver").items():
+            found, area = counted(inventory, family), Area(*measured[f"{name} {family}"].get(unit, ()))
             for resource, terms in terms_of(found).items():
                 wanted = getattr(area, resource)
                 row = np.array([*terms, wanted - getattr(found.whole, resource)])
-                rows[resource][block].append(row / getattr(whole, resource))
+                rows[resource][unit].append(row / getattr(whole, resource))
     weights = defaultdict(dict)
-    for resource, blocks in rows.items():
-        every = np.vstack(list(blocks.values()))
+    for resource, units in rows.items():
+        every = np.vstack(list(units.values()))
         common = nnls(every[:, :-1], every[:, -1])[0]
-        for block, own in blocks.items():
+        weights[f"{family} {ANY_UNIT}"][resource] = common.round(3).tolist()
+        for unit, own in units.items():
             terms, wanted = np.array(own)[:, :-1], np.array(own)[:, -1]
             pull = PULL * np.maximum(np.linalg.norm(terms, axis=0), 1e-6)
             found = nnls(np.vstack([terms, np.diag(pull)]), np.concatenate([wanted, pull * common]))[0]
-            weights[f"{family} {block}"][resource] = found.round(3).tolist()
+            weights[f"{family} {unit}"][resource] = found.round(3).tolist()
     return weights
 
 

@@ -76,7 +76,7 @@ def any_design(seed):
         # The first or the last bin that is stored is then the first or the last that arrives.
         stored = pick([subcarriers[0] * design.subsymbols, (subcarriers[-1] + 1) * design.subsymbols - 1])
         design = design.replace(first_bin=(pick([0, -1, -1, -2]) - stored) % size)
-    if design.has_search and design.levels * design.constellation.bits > 24:
+    if design.algorithm == "sphere" and design.levels * design.constellation.bits > 24:
         design = design.replace(lanes=min(design.lanes, 2))  # each large lane is slow to compile
     design = design.replace(input_fifo=pick([16, 16, 17, 20, 21, 3 * size + 16, design.input_fifo]))
     try:

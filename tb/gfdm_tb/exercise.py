@@ -3,15 +3,13 @@
 from collections.abc import Collection
 
 from gfdm_model import VectorSet, neighbours
-from gfdm_model.chains import packing
-from gfdm_model.parts.sphere.events import cannot_exhaust
+from gfdm_model.chains import chain_of, effort_of, packing
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.neighbours import TABLE
-from gfdm_model.sign_off.tops import subjects
 from gfdm_rtl import timing
 from gfdm_tb.harness.arrivals import arrivals
 from gfdm_tb.harness.rate import AT_THE_BUDGET, OFTEN, RATE
-from gfdm_tb.harness.script import lane_budget, lane_loads
+from gfdm_tb.harness.script import rate_shares
 
 Checklist = dict[str, bool]  # each entry is "kind: what", and is true if the run exercised it
 
@@ -46,21 +44,24 @@ def checklist(vectors: VectorSet, top: str, *, by: str) -> Checklist:
         if flag != "cut_short" or not by_value or "budget: exhausted" in found:
             found[f"flag: {flag} rising"] = by_value and bool(high.any())
         found[f"flag: {flag} staying low"] = by_value and not high.all()
-    if ports.channel:
-        found["channel: a change to another one"] = bool((stages["response"] != stages["response"][0]).any())
+    if ports.sinks_of(per_block=False):
+        first = next(
+            each.name for each in chain_of(vectors.design, top).inputs(vectors.design) if not each.per_block
+        )
+        found["channel: a change to another one"] = bool((stages[first] != stages[first][0]).any())
     return found | dict.fromkeys([*arrivals(ports), *_rates(vectors, top), SOAK, UNKNOWN_VALUES], False)
 
 
 def _rates(vectors: VectorSet, top: str) -> list[str]:
     design = vectors.design
-    searches = "search" in subjects(design, top) and not cannot_exhaust(design, design.vector_budget)
+    searches = effort_of(design, top).can_run_out
     changes = timing(design, top=top).blocks_per_channel
     return [RATE, *([AT_THE_BUDGET] if searches else []), *([OFTEN] if changes else [])]
 
 
 def rates_reached(vectors: VectorSet) -> list[str]:
     """By a run that has a limit. A design with too few lanes keeps up until the searches are long."""
-    busy = lane_loads(vectors).max() >= 0.9 * lane_budget(vectors.design)
+    busy = rate_shares(vectors).max() >= 0.9
     return [RATE, *([AT_THE_BUDGET] if busy else [])]
 
 
@@ -71,7 +72,7 @@ def with_reached(checklist: Checklist, reached: Collection[str]) -> Checklist:
 def unexercised(*checklists: Checklist) -> tuple[str, ...]:
     """The entries of the first list that none of the lists exercised."""
     first = checklists[0]
-    # A block shows the receiver's arithmetic, but how one top was played says nothing about another.
+    # A unit shows the receiver's arithmetic, but how one top was played says nothing about another.
     found = {entry for each in checklists[1:] for entry, done in each.items() if done}
     found = {entry for entry in found if entry.partition(":")[0] not in ("X", "timing", "rate", "soak")}
     return tuple(entry for entry, done in first.items() if not done and entry not in found)

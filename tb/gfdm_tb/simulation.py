@@ -116,7 +116,7 @@ def _plan(
         )
 
     if thorough:
-        timing = [*(["skews"] if ports.channel and ports.data else []), "starving"]
+        timing = [*(["skews"] if ports.has_marks else []), "starving"]
         # One process must hold all the waveforms, and all the answers that have to agree.
         if job.waves or settings.by_errors:
             benches += timing

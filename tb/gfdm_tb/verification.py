@@ -16,12 +16,12 @@ from gfdm_model import (
     load_design,
     make_vectors,
 )
-from gfdm_model.chains import check_top, packing, tops_of
+from gfdm_model.chains import check_top, effort_of, packing, tops_of
 from gfdm_model.design.design import result_settings
-from gfdm_model.design.migrations import upgrade_step
 from gfdm_model.errors import one_of, whole_number
 from gfdm_model.files.atomic import check_folder_writable
 from gfdm_model.files.designs.design_file import DesignSource
+from gfdm_model.files.migrations import upgrade_step
 from gfdm_model.files.reading import PathLike
 from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_model.scoring.errors import error_totals
@@ -29,6 +29,7 @@ from gfdm_model.scoring.mismatch import KEPT_MISMATCHES
 from gfdm_model.sign_off.by_distance import distance_vectors
 from gfdm_model.sign_off.by_errors import error_vectors
 from gfdm_model.vectors.given import given_inside
+from gfdm_model.vectors.vector_set import check_chain
 from gfdm_rtl import timing
 from gfdm_rtl.tops import DEFAULT_TOP
 from gfdm_tb.builds import compiling_ahead
@@ -142,6 +143,7 @@ def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Chec
     elif vectors is None:
         with compiling_ahead(job):
             vectors = make_vectors(job.design, find_sign_off(job.design, top=job.top, seed=seed))
+    check_chain(vectors, job.top)
     if job.live:
         _check_live_length(vectors, job.clock_ratio)
     trusted = _checked_given(job, vectors) if job.by == "value" else []
@@ -157,8 +159,8 @@ def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Chec
 
 def _checked_given(job: Job, vectors: VectorSet) -> list[str]:
     """The stages inside the top that the set took from another design."""
-    given, outputs = given_inside(vectors, job.top), packing(job.design, job.top).output.fields
-    if own := [field.stage.name for field in outputs if field.stage.name in given]:
+    given, outputs = given_inside(vectors, job.top), packing(job.design, job.top).output_stages()
+    if own := [name for name in outputs if name in given]:
         raise InputError(
             f"this set's {own[0]} is another design's, and not the model's: use the original set"
         )
@@ -305,7 +307,7 @@ def _check_pace(job: Job) -> None:
 
 def _check_live_length(vectors: VectorSet, clock_ratio: int | None) -> None:
     if (clocks := workload.live_clocks(vectors, clock_ratio)) > MAX_LIVE_CLOCKS:
-        searches = vectors.design.has_search and not clock_ratio
+        searches = effort_of(vectors.design).varies and not clock_ratio
         cure = "lower node_budget, or use more lanes or" if searches else "use fewer clocks a sample, or"
         raise InputError(
             f"a live signal is paced for the worst case, which takes {clocks:,} clocks here; the limit is "

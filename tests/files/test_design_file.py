@@ -7,6 +7,7 @@ import re
 import pytest
 
 from gfdm_model import Design, InputError, init_design, load_design
+from gfdm_model.design.catalogue import PARTS
 from gfdm_model.design.keys import KEYS
 from gfdm_model.design.presets import PRESETS
 from gfdm_model.design.signals import SIGNALS
@@ -148,13 +149,16 @@ def test_a_lean_presets_file_says_how_to_take_the_general_defaults(preset, tmp_p
 
 def test_the_tables_cover_every_key_of_a_design():
     attributes = {field.name for field in dataclasses.fields(Design) if field.compare}
-    assert {*KEYS, "formats"} == attributes == set(inspect.signature(Design).parameters) - {"version"}
+    arguments = {*inspect.signature(Design).parameters, *(name for part in PARTS for name in part.keys)}
+    assert {*KEYS, "formats"} == attributes - {"_aliases"} == arguments - {"version", "keys"}
+    with pytest.raises(InputError, match="did you mean 'lanes'"):
+        Design(**PRESETS["small"], lane=2)
 
 
 @pytest.mark.parametrize("design", [DESIGN, load_design("paper").replace(filter="rc", roll_off=0.5)])
 def test_resolved_json_is_independent_of_the_defaults(design, monkeypatch):
     stored = json.dumps(design_to_tables(design))
-    monkeypatch.setattr("gfdm_model.design.defaults.POOL", 3)
+    monkeypatch.setattr("gfdm_model.parts.sphere.settings.POOL", 3)
     assert design_from_tables(json.loads(stored)) == design
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from gfdm_model.design.catalogue import ALGORITHMS
 from gfdm_model.design.keys import KEYS
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.files.captures.signal_files import SAMPLE_FORMS
@@ -11,7 +12,7 @@ from gfdm_model.files.designs.design_tables import design_from_tables
 from gfdm_model.files.stages.stage_files import FORMS
 from gfdm_model.link.corners import CASES
 
-TWO_STAGE = [name for name, signal in SIGNALS.items() if signal.algorithm == "two-stage"]
+TWO_STAGE = [name for name in ALGORITHMS["two-stage"].signals if name not in ALGORITHMS["sphere"].signals]
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import encode, encode_noise
 from gfdm_model.fixed.receiver import FixedReceiver
+from gfdm_model.link.encoding import encode, encode_noise
 from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
 
 

@@ -18,7 +18,9 @@ from model.paired import count, run_fixed, run_floating
 
 def assert_fits_the_stage_table(design, stages, blocks):
     for name, stage in stage_table(design).items():
-        assert stages[name].shape == stage.shape(1, blocks)[1:] + (2,) * stage.is_complex, name
+        assert (
+            stages[name].shape == stage.shape({"channel": 1, "block": blocks})[1:] + (2,) * stage.is_complex
+        ), name
         assert stage.format.low <= stages[name].min() <= stages[name].max() <= stage.format.high, name
 
 

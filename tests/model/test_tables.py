@@ -1,5 +1,6 @@
-"""A later key, block or stage is one row: stored sets still open, and the fast route stands aside."""
+"""A later key, unit or stage is one row: stored sets still open, and the fast route stands aside."""
 
+import dataclasses
 import json
 import shutil
 from pathlib import Path
@@ -14,8 +15,6 @@ from gfdm_model.chain.unit import Unit
 from gfdm_model.design import keys
 from gfdm_model.fixed.fast_receiver import route_of
 from gfdm_model.parts.sphere.fast.route import SphereRoute
-from gfdm_model.parts.sphere.search import CONTEXTS, SLOTS
-from gfdm_rtl.parts.sphere.tree.geometry import Geometry
 
 STORED = Path(__file__).parents[2] / "golden_vectors" / "small"
 SMALL = load_design("small")
@@ -30,15 +29,25 @@ INVERT = Unit(name="invert", compute=lambda run: {"symbols": 3 - run.stages["sym
 
 
 @pytest.fixture
-def add_block(monkeypatch):
-    route_of.cache_clear()
-    yield lambda block: monkeypatch.setattr(table, "BACK_END", (*table.BACK_END, block))
-    route_of.cache_clear()
+def add_unit(monkeypatch):
+    def forget():
+        for cached in (route_of, table._tops, table._packing):
+            cached.cache_clear()
+
+    def add(unit):
+        (declare,) = table.CHAINS[:1]
+        longer = dataclasses.replace(chain := declare(SMALL), members=(*chain.members, unit))
+        monkeypatch.setattr(table, "CHAINS", [lambda design: longer])
+        forget()
+
+    yield add
+    forget()
 
 
 @pytest.fixture
 def later_key(monkeypatch):
     key = keys.Key("detector", "a later key", lambda design, name, value: value, lambda design: 7)
+    monkeypatch.setitem(keys._COMMON, "later", key)
     monkeypatch.setitem(keys.KEYS, "later", key)
     monkeypatch.setitem(keys.SECTIONS, "detector", [*keys.SECTIONS["detector"], "later"])
 
@@ -47,9 +56,9 @@ def test_a_stored_set_gets_a_later_key_at_its_default(later_key):
     assert read_vectors(STORED).design.later == 7
 
 
-def test_a_stored_set_gets_a_later_stage_from_the_model(add_block):
+def test_a_stored_set_gets_a_later_stage_from_the_model(add_unit):
     before = read_vectors(STORED).stages
-    add_block(PARITY)
+    add_unit(PARITY)
     after = dict(read_vectors(STORED).stages)
     assert np.array_equal(after.pop("parity"), before["symbols"].sum(axis=(2, 3)) % 2)
     assert after.keys() == before.keys() and all(np.array_equal(after[n], before[n]) for n in before)
@@ -65,9 +74,9 @@ def test_a_set_that_lacks_a_first_key_or_stage_is_damaged(tmp_path, name):
         read_vectors(manifest.parent)
 
 
-def test_the_fast_route_leaves_a_block_that_it_does_not_know_to_the_specification(add_block):
+def test_the_fast_route_leaves_a_unit_that_it_does_not_know_to_the_specification(add_unit):
     plain = make_vectors(SMALL, Simulation()).stages["symbols"]
-    add_block(INVERT)
+    add_unit(INVERT)
     assert np.array_equal(detect(SMALL, Simulation()).symbols, 3 - plain)
 
 
@@ -76,8 +85,3 @@ def test_the_fast_route_takes_a_key_that_it_does_not_know_only_at_its_default(la
     assert SphereRoute.computes(design, table.computed_units(design))
     vars(design)["later"] = 8
     assert not SphereRoute.computes(design, table.computed_units(design))
-
-
-def test_the_cost_model_assumes_the_search_of_paper():
-    geometry = Geometry(load_design("paper"))
-    assert (geometry.contexts, geometry.slots) == (CONTEXTS, SLOTS)

@@ -77,9 +77,17 @@ def test_a_set_is_written_as_it_was(tmp_path):
     assert_kept(manifests[0] | {"files": {}}, manifests[1])
 
 
+def without_costs(result):
+    if isinstance(result, dict):
+        return {
+            key: without_costs(each) for key, each in result.items() if key not in ("cost", "cost_weights")
+        }
+    return [without_costs(each) for each in result] if isinstance(result, list) else result
+
+
 @pytest.mark.parametrize("name", STUDIES)
 @pytest.mark.parametrize("option", ["", " --as-saved"])
-def test_a_saved_study_is_found_under_other_versions_and_needs_no_more_work(
+def test_a_saved_study_is_found_under_other_versions_and_its_work_is_kept(
     name, option, tmp_path, monkeypatch
 ):
     monkeypatch.setattr(importlib.metadata, "version", lambda name: "99.0")
@@ -87,8 +95,11 @@ def test_a_saved_study_is_found_under_other_versions_and_needs_no_more_work(
         shutil.unpack_archive("studies/wordlength.tar.xz", "studies")
         before = saved_files()
         moved = {"output", "warnings"} if option else set()
-        assert_kept(result_of(name, without=moved), run_json(STUDIES[name] + option))
-        assert saved_files() == before
+        # That search chose by a cost that is gone. Resuming it finishes it for an FPGA.
+        goes_on = name == "wordlength" and not option
+        recorded_result = result_of(name, without=moved | ({"front"} if goes_on else set()))
+        assert_kept(without_costs(recorded_result), run_json(STUDIES[name] + option))
+        assert before.items() <= saved_files().items() if goes_on else saved_files() == before
 
 
 def test_a_saved_loss_tells_a_design_without_a_version_the_step(tmp_path, capsys):

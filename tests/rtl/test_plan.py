@@ -1,6 +1,7 @@
 """The smallest core for a link's rates."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ from gfdm_model import Envelope, InputError, Simulation, load_design, measure_lo
 from gfdm_model.design.design import result_settings
 from gfdm_model.studies.word_lengths.pricing import cost_on
 from gfdm_rtl import estimate_area, find_device, plan, timing
+from gfdm_rtl.planning.plan import MEASURED_MHZ
 from gfdm_tb import verify
 from rtl_designs import TINY, TINY_TWO_STAGE, assert_passes
 
@@ -188,3 +190,9 @@ def test_options_that_change_nothing_get_a_warning(gfdm):
     for options, warned in (("", False), ("--seed 3", True), ("--jobs 2", True)):
         status, _, errors = gfdm(f"lte.toml {OPTIONS} {options}")
         assert status == 0 and ("without --max-loss-db" in errors) == warned
+
+
+def test_the_manual_gives_the_clock_rates_that_plan_knows():
+    page = (Path(__file__).parents[2] / "docs/reference/synthesis.md").read_text("utf-8")
+    listed = dict(re.findall(r"^\| (sphere|two-stage) \| ([\d.]+) \|", page, re.MULTILINE))
+    assert {name: float(mhz) for name, mhz in listed.items()} == MEASURED_MHZ["ecp5"]

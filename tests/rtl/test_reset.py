@@ -26,7 +26,7 @@ class Neighbours:
     """Sources that offer one channel and its block whenever they can, in reset too, and a sink."""
 
     def __init__(self, context, shell):
-        self.context, self.pins, self.ports = context, shell.ports, shell.block.ports
+        self.context, self.pins, self.ports = context, shell.ports, shell.unit.ports
         self.stages = make_vectors(DESIGN, Simulation(snr_db=10, channels=1, blocks=1, seed=1)).stages
         self.start_over()
 
@@ -99,7 +99,7 @@ def test_handshakes_are_low_in_reset_and_a_beat_that_waits_is_taken_once(top):
             ends.clock(m_axis_tready=1)
         output = ends.ports.output
         # A block with no channel passes on the mark that it is given, which is none here.
-        marked = ends.ports.channel is not None
+        marked = "channel" in ends.ports.inputs
         user = output.user(ends.stages, 0, 0, marked=marked) if output.per_block else 0
         assert ends.received == [(word, user) for word in output.pack(ends.stages, 0, 0)]
 

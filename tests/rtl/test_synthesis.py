@@ -11,7 +11,7 @@ from gfdm_cli import main
 from gfdm_model import InputError, ToolError
 from gfdm_rtl import generate_verilog, synthesise
 from gfdm_rtl.synthesis import flow, placement, tools
-from gfdm_rtl.synthesis.area import area_by_block, block_of, total
+from gfdm_rtl.synthesis.area import area_by_unit, total, unit_around
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.netlist import Netlist
 from gfdm_rtl.synthesis.report import Area
@@ -168,7 +168,7 @@ def test_xilinx_cells_are_counted(scratch):
 
 
 def test_each_cell_counts_for_the_block_that_it_came_from():
-    assert area_by_block(Netlist(MODULE), FAMILIES["ecp5"], "receiver") == {
+    assert area_by_unit(Netlist(MODULE), FAMILIES["ecp5"], "receiver") == {
         "fft": Area(luts=6, flip_flops=1, multipliers=1),
         "search": Area(block_rams=1),
         "search.lane0": Area(luts=1 + 2 * 2 + 4, flip_flops=1),
@@ -191,12 +191,12 @@ def test_a_module_with_two_instances_counts_for_their_parent():
     ],
 )
 def test_an_instance_belongs_to_its_innermost_block(instance, top, block):
-    assert block_of(instance, top) == block
+    assert unit_around(instance, top) == block
 
 
 def test_a_cell_of_unknown_area_is_not_counted_as_nothing():
     with pytest.raises(ToolError, match="ALU54B"):
-        area_by_block(Netlist(MODULE | {"cells": {"$x": cell("ALU54B")}}), FAMILIES["ecp5"], "fft")
+        area_by_unit(Netlist(MODULE | {"cells": {"$x": cell("ALU54B")}}), FAMILIES["ecp5"], "fft")
 
 
 def test_the_critical_path_is_clocked_and_has_a_step_for_each_cell_or_chain():

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 
 from gfdm_model import Corners, Simulation, load_design, make_vectors, neighbours, recompute_vectors
-from gfdm_model.chain.unit import Departures
-from gfdm_model.chains import TOPS, packing
+from gfdm_model.chain.unit import Run
+from gfdm_model.chains import TOPS, chain_of, packing
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.link.patterns import draw_pattern
+from gfdm_model.parts.sphere.departures import Departures
 from gfdm_model.parts.sphere.search import search
-from gfdm_model.parts.sphere.sorted_qr import sorted_qr
+from gfdm_model.parts.sphere.sorted_qr import SORTED_QR, sorted_qr
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import variants
 from marks import tiers
@@ -35,7 +34,7 @@ def test_a_neighbour_is_caught_just_if_its_own_receiver_sends_other_beats(design
     verdicts = {each.name: each.caught for each in neighbours(vectors)}
     outcomes = set()
     for variant in variants(design, "receiver"):
-        if variant.departures == Departures():  # the others are no designs
+        if not variant.departures:  # the others are no designs
             theirs = recompute_vectors(dataclasses.replace(vectors, design=variant.design))
             assert verdicts[variant.name] == (frames(theirs) != frames(vectors)), variant.name
             outcomes.add(verdicts[variant.name])
@@ -68,7 +67,8 @@ def test_a_top_has_only_the_neighbours_inside_it_with_its_own_ports():
 def test_the_other_tie_rules_mirror_ours():
     stages = make_vectors(TINY, Corners()).stages
     matrix = stages["matrix"].reshape(-1, *stages["matrix"].shape[2:])
-    q, r, order = sorted_qr(TINY, matrix, 9, new_tally(), Departures(last_column_wins=1))
+    run = Run(TINY, {"matrix": matrix, "sigma": np.array(9)}, new_tally(), {"last_column_wins": 1})
+    q, r, order = map(SORTED_QR.compute(run).get, ("q", "r", "order"))
     mirrored = sorted_qr(TINY, np.ascontiguousarray(matrix[:, :, ::-1]), 9, new_tally())
     for got, wanted in zip((q, r, TINY.levels - 1 - order), mirrored, strict=True):
         np.testing.assert_array_equal(got, wanted)
@@ -106,7 +106,7 @@ def test_no_pattern_refutes_a_proof(seed):
     }
     assert proved["receiver"]
     for number in range(60):
-        inputs = chunk_codes(design, draw_pattern(design, seed, number, 2), new_tally())
+        inputs = chain_of(design).pattern(design, seed, number, 2).codes(design, new_tally())
         for top, each_proved in proved.items():
             run = Reference(design, top, inputs)
             assert [

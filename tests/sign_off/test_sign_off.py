@@ -17,9 +17,9 @@ from gfdm_model import (
     read_vectors,
     score,
 )
+from gfdm_model.chains import effort_of
 from gfdm_model.sign_off import stimulus
 from gfdm_model.sign_off.by_distance import distance_vectors
-from gfdm_model.sign_off.limits import quick_nodes
 from marks import IN_CI, tiers
 from rtl_designs import TINY, TINY_TWO_STAGE
 
@@ -118,7 +118,7 @@ def test_long_searches_do_not_starve_the_set(changes):
     assert all(
         name.endswith(("half-even", "round")) for name in missed
     )  # they differ only on rare exact halves
-    slow = vectors.stages["nodes"].sum(axis=-1).max(axis=-1) > 2 * quick_nodes(design)
+    slow = vectors.stages["nodes"].sum(axis=-1).max(axis=-1) > 2 * effort_of(design).quick_work
     assert slow.sum() <= 8 and slow.any() == bool(vectors.cut_short) == design.soft_output
 
 

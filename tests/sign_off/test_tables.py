@@ -22,11 +22,11 @@ SHORT_TABLES = TINY_TWO_STAGE.replace(filter=[1, 0.4 - 0.3j], formats={"reciproc
 
 
 def tdata(design, top, inputs, tables):
-    """One channel through every block, with these tables in those of the top."""
+    """One channel through every unit, with these tables in those of the top."""
     stages, inside = dict(inputs), computed_units(design, top)
-    for block in computed_units(design):
-        tally = new_tally() if block.per_channel else new_tally(len(inputs["samples"]))
-        stages |= block.compute(Run(design, stages, tally, tables=tables if block in inside else {}))
+    for unit in computed_units(design):
+        tally = new_tally(len(inputs["samples"])) if unit.rate.repeats else new_tally()
+        stages |= unit.compute(Run(design, stages, tally, tables=tables if unit in inside else {}))
     return [stages[field.stage.name].tolist() for field in packing(design, top).output.fields]
 
 
@@ -49,8 +49,8 @@ def test_an_entry_is_caught_just_if_the_top_with_that_entry_alone_sends_other_da
         set(),
         [tdata(design, top, each, {}) for each in inputs],
     )
-    for block in computed_units(design, top):
-        for table in block.tables(design):
+    for unit in computed_units(design, top):
+        for table in unit.tables(design):
             for wrong in wrong_entries(table):
                 differs = [tdata(design, top, each, wrong.within(table)) for each in inputs] != right
                 assert verdicts.pop(wrong.name) == differs, wrong.name

@@ -15,6 +15,7 @@ from gfdm_model import (
     probe_signals,
     signal_ranges,
 )
+from gfdm_model.chains import chain_of
 from gfdm_model.studies.ranges.pairs import paired_values
 from model.examples import SHAPES, every_rule, small
 
@@ -65,7 +66,9 @@ def test_each_probe_is_close_to_floating_point(shape):
     design, link = SHAPES[shape], Simulation(snr_db=3, channels=1, level_db=-3)
     chunk, vectors = next(link.chunks(design, 0)), make_vectors(design, link)
     stages, probes = {name: codes[0] for name, codes in vectors.stages.items()}, probe_signals(vectors)
-    for signal, floating, _, held in paired_values(design, chunk, stages, probes):
+    for signal, floating, _, held in paired_values(
+        design, chain_of(design), chunk, stages, probes, is_first=True
+    ):
         assert (
             np.linalg.norm(held - floating)
             <= 0.05 * np.linalg.norm(floating) + design.formats[signal].lsb * held.size**0.5

@@ -105,8 +105,12 @@ def test_the_default_stimulus_decides(top, tmp_path):
 def with_noise_tied(design, code):
     """Our detector inside a module `tied`, which gives it that N0 for every channel, or the port's."""
     ports = packing(design, "detector")
-    (field,) = (each for each in ports.channel.fields if each.name == "noise")
-    wires, width, low = {name: name for name in ports.pins()}, ports.channel.bits, ports.channel.offset(field)
+    (field,) = (each for each in ports.inputs["channel"].fields if each.name == "noise")
+    wires, width, low = (
+        {name: name for name in ports.pins()},
+        ports.inputs["channel"].bits,
+        ports.inputs["channel"].offset(field),
+    )
     if code is not None:
         mask = (1 << field.bits) - 1 << low
         wires["s_axis_channel_tdata"] += f" & ~{width}'h{mask:x} | {width}'h{code << low:x}"

@@ -218,7 +218,7 @@ def test_each_power_up_of_the_soak_has_other_noise(tmp_path):
         (["--soak", "9", "--live"], "cannot be live"),
         (["--soak", "9", "--waves"], "no waveforms"),
         (["--sign-off", "--snr", "3"], "--snr cannot be used with --sign-off"),
-        (["--top", "all", "--dut", "a.v"], "each block on its own"),
+        (["--top", "all", "--dut", "a.v"], "each unit on its own"),
         (["--top", "all", "--by", "distance"], "name one as the top"),
     ],
 )

@@ -88,8 +88,9 @@ def check_table(design, top, simulator, folder, monkeypatch):
 
 
 def frame_beats(design, stream):
-    block, _, port = stream.rpartition(".")[2].rpartition("_")
-    return getattr(packing(design, block), port).beats
+    unit, _, port = stream.rpartition(".")[2].rpartition("_")
+    ports = packing(design, unit)
+    return (ports.inputs | ports.outputs)[port].beats
 
 
 @pytest.mark.parametrize(

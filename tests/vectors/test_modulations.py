@@ -202,7 +202,7 @@ def test_judging_by_distance_and_the_other_detectors_tops_are_refused():
     with pytest.raises(InputError, match="judge it by value"):
         verify(vectors.design, by="distance")
     for design, top in ((DESIGN, "search"), (DESIGN, "matrix"), (TINY, "demapper")):
-        with pytest.raises(InputError, match=f"the top {top} is a block of the"):
+        with pytest.raises(InputError, match=f"the top {top} is a unit of the"):
             timing(design, top=top)
 
 

@@ -87,7 +87,7 @@ def test_inputs_may_be_fxp_or_complex_and_lack_their_first_axes(ours):
     [
         ("ftt", lambda s: {}, "unknown top"),
         ("framer", lambda s: {}, "changes no bits"),
-        ("equaliser", lambda s: {}, "block of the two-stage detector"),
+        ("equaliser", lambda s: {}, "unit of the two-stage detector"),
         ("fft", lambda s: {"spectrum": s["spectrum"]}, "fft reads samples, and was given spectrum"),
         (
             "fft",

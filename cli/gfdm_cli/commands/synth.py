@@ -62,7 +62,7 @@ def _describe(found: "Synthesis") -> Iterator[str]:
     tools = ", ".join(f"{name} {version}" for name, version in found.tools.items())
     method = "estimated" if found.estimated else f"by {tools}"
     yield f"{found.top} for {found.device or found.family}, {method}\n"
-    yield _row("block", RESOURCE_TITLES)
+    yield _row("unit", RESOURCE_TITLES)
     yield from (_row(name, area) for name, area in found.blocks.items())
     yield _row("total, placed" if found.placed else "total", found.area)
     if found.available:

@@ -47,7 +47,7 @@ class _TakesManyFiles(click.Command):
     default="receiver",
     show_default=True,
     metavar="NAME",
-    help="receiver, detector, search, one block, or all.",
+    help="receiver, detector, search, one unit, or all.",
 )
 @click.option("--sim", "simulator", metavar="NAME", help="icarus, verilator or ghdl.  [default: what suits]")
 @click.option("--vectors", metavar="DIR", help="Replay a stored vector set.")

@@ -7,9 +7,9 @@ import numpy as np
 
 from gfdm_model.acquisition.soft_symbols import grid_mean, information_table, linear_filters
 from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
-from gfdm_model.chain.steps import per_design
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
+from gfdm_model.design.steps import per_design
 from gfdm_model.floating.decouple import channel_matrices
 from gfdm_model.parts.sphere.floating.search import penalties
 from gfdm_model.parts.sphere.floating.sorted_qr import sorted_qr

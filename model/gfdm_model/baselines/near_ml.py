@@ -10,10 +10,10 @@ from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.baselines.sorted_cholesky import solve_conjugate, sorted_cholesky
 from gfdm_model.baselines.system import System
 from gfdm_model.design.design import Design
-from gfdm_model.design.values import NODE_LIMIT
 from gfdm_model.floating import complexity
 from gfdm_model.floating.detector import Detected
 from gfdm_model.parts.sphere.floating.search import search
+from gfdm_model.parts.sphere.keys import NODE_LIMIT
 
 
 class NearMl:

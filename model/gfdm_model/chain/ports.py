@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.chain.stage import Stage
+from gfdm_model.chain.stage import Stage, Stages
 from gfdm_model.design.design import Design
 
 
@@ -29,7 +29,7 @@ class Field:
     def bits(self) -> int:
         return self.entries * self.stage.parts * self.stage.part_bits
 
-    def codes(self, stages: Mapping[str, Codes], channel: int, block: int) -> Codes:
+    def codes(self, stages: Stages, channel: int, block: int) -> Codes:
         """[beat, entry, part] for one block, or one channel."""
         whole = stages[self.stage.name][(channel, block) if self.stage.per_block else channel]
         return np.reshape(whole, (-1, self.stage.parts))[self.index.reshape(len(self.index), -1)]
@@ -51,21 +51,38 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Port:
-    """One stream. A frame is a channel or a block, and `tlast` marks its last beat."""
+    """One stream. A frame is a burst, a block or a codeword, and `tlast` marks its last beat."""
 
     beat: str  # what one beat is
     fields: tuple[Field, ...]
     subcarriers: Codes | None = None  # [beat], where a beat belongs to one
     flags: tuple[str, ...] = ("marked",)  # the bits of `tuser`, which only a stream of blocks has
     checks_last: bool = False  # other inputs end their frames by count, and ignore `tlast`
+    length: Stage | None = None  # that counts each frame's beats, if it may have fewer than `beats`
 
     @property
     def per_block(self) -> bool:
         return self.fields[0].stage.per_block
 
     @property
+    def frame(self) -> str:
+        return self.fields[0].stage.rate.value[-1]
+
+    @property
     def beats(self) -> int:
         return len(self.fields[0].index)
+
+    @property
+    def has_last(self) -> bool:
+        """Its unit sees `tlast`, or makes it."""
+        return self.checks_last or self.length is not None
+
+    def stage_names(self) -> list[str]:
+        return [stage.name for stage in (*(field.stage for field in self.fields), self.length) if stage]
+
+    def beats_of(self, stages: Stages, channel: int, block: int) -> int:
+        place = (channel, block) if self.per_block else channel
+        return int(stages[self.length.name][place]) if self.length else self.beats
 
     @property
     def bits(self) -> int:
@@ -75,12 +92,14 @@ class Port:
         """The field's lowest bit in `tdata`."""
         return sum(earlier.bits for earlier in self.fields[: self.fields.index(field)])
 
-    def pack(self, stages: Mapping[str, Codes], channel: int, block: int = 0) -> list[int]:
+    def pack(self, stages: Stages, channel: int, block: int = 0) -> list[int]:
         """One frame's `tdata` words."""
         raw = np.hstack([field.to_bytes(field.codes(stages, channel, block)) for field in self.fields])
-        return [int.from_bytes(beat.tobytes(), "little") for beat in raw]
+        return [
+            int.from_bytes(beat.tobytes(), "little") for beat in raw[: self.beats_of(stages, channel, block)]
+        ]
 
-    def user(self, stages: Mapping[str, Codes], channel: int, block: int, **raised: bool) -> int:
+    def user(self, stages: Stages, channel: int, block: int, **raised: bool) -> int:
         """One block's `tuser`. A flag that is also a stage is set if any of the block's entries is."""
         known = {name: stages[name][channel, block].any() for name in self.flags if name in stages} | raised
         return sum(bool(known.get(name)) << bit for bit, name in enumerate(self.flags))
@@ -92,21 +111,46 @@ class Port:
         return {f.name: f.from_bytes(raw[:, self.offset(f) // 8 :][:, : f.bits // 8]) for f in self.fields}
 
 
-@dataclass(frozen=True)
 class Ports:
-    """`s_axis_channel`, `s_axis_data` and `m_axis`. A single block may lack one of its inputs."""
+    """A top's streams. The input `x` has the pins `s_axis_x_t…`.
 
-    channel: Port | None
-    data: Port | None
-    output: Port
+    `output` has the pins `m_axis_t…`, and any other output `x` has `m_axis_x_t…`.
+    """
+
+    def __init__(self, *, output: Port, other_outputs: Mapping[str, Port] = {}, **inputs: Port) -> None:
+        self.inputs, self.output, self.outputs = inputs, output, {"output": output, **other_outputs}
+
+    def sinks(self) -> dict[str, Port]:
+        """The inputs, by the prefix of their pins."""
+        return {f"s_axis_{name}": port for name, port in self.inputs.items()}
+
+    def sources(self) -> dict[str, Port]:
+        """The outputs, likewise."""
+        return {f"m_axis_{name}".removesuffix("_output"): port for name, port in self.outputs.items()}
 
     def named(self) -> dict[str, Port]:
-        """By the prefix of their signals."""
-        ports = {"s_axis_channel": self.channel, "s_axis_data": self.data, "m_axis": self.output}
-        return {name: port for name, port in ports.items() if port}
+        return self.sinks() | self.sources()
+
+    def sinks_of(self, *, per_block: bool) -> list[str]:
+        """The inputs that take a frame for each block or codeword, or else one for each burst."""
+        return [prefix for prefix, port in self.sinks().items() if port.per_block == per_block]
+
+    @property
+    def has_marks(self) -> bool:
+        """It has both kinds of input, so a mark says which block a burst's frame belongs to."""
+        return bool(self.sinks_of(per_block=True) and self.sinks_of(per_block=False))
+
+    @property
+    def is_plain(self) -> bool:
+        """It has one output, at most one input of each kind, and frames of fixed lengths."""
+        counts = (len(self.outputs), *(len(self.sinks_of(per_block=kind)) for kind in (False, True)))
+        return max(counts) == 1 and not any(port.length for port in self.named().values())
 
     def input_stages(self) -> list[str]:
-        return [field.stage.name for port in (self.channel, self.data) if port for field in port.fields]
+        return [name for port in self.inputs.values() for name in port.stage_names()]
+
+    def output_stages(self) -> list[str]:
+        return [name for port in self.outputs.values() for name in port.stage_names()]
 
     def pins(self) -> dict[str, int]:
         """The width of each of the module's ports."""
@@ -124,6 +168,11 @@ class Packer:
 
     def __init__(self, design: Design, stages: Mapping[str, Stage]) -> None:
         self.design, self.stages = design, stages
+
+    def seen_as(self, names: Mapping[str, str]) -> "Packer":
+        """For a unit that is placed on other stages. Its fields keep its own names."""
+        stages = {own: self.stages[there] for own, there in names.items() if there in self.stages}
+        return Packer(self.design.seen_as(names), {**self.stages, **stages})
 
     def places(self, stage: str) -> Codes:
         """Each entry's place, with the stage's inner axes. Rearranged, it is a field's index."""

@@ -1,28 +1,33 @@
 """A stage: an array under the name that the model, the RTL, the benches and the vector files share."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from enum import Enum
 
+from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.formats import Format
 
-INPUT_SIGNALS = ("samples", "response", "noise")
-# A design has `modulation` only if it has a list of them.
-CHANNEL_INPUTS = ("response", "noise", "modulation")
-INPUT_STAGES = ("samples", *CHANNEL_INPUTS)
+Stages = Mapping[str, Codes]
+Extent = Mapping[str, int]  # the sizes of a vector set's first axes, by their names
 
 
 class Rate(Enum):
-    """How often a stage has a value. Each rate's own value is the first axes of such a stage in a vector set."""
+    """How often a stage has a value, as the first axes that this gives it in a vector set."""
 
-    STREAM = ("time",)  # for each sample of a signal that has no frames
+    STREAM = ("sample",)  # of a signal that has no frames
     BURST = ("channel",)  # once for a packet, or for whatever else shares one channel estimate
     BLOCK = ("channel", "block")
     CODEWORD = ("channel", "codeword")
 
+    @property
+    def repeats(self) -> bool:
+        """There are several in a burst."""
+        return len(self.value) > 1
+
 
 @dataclass(frozen=True)
 class Stage:
-    """One array of a vector set. Its first axis is the channel; a `block` axis may follow."""
+    """One array of a vector set: the axes of its rate, and then its own."""
 
     name: str
     rate: Rate
@@ -30,23 +35,26 @@ class Stage:
     format: Format
     meaning: str
     is_complex: bool = False
+    # Refuses codes that its format holds, but that no unit can take.
+    check: Callable[[Codes], None] = field(default=lambda codes: None, compare=False)
+    signal: str | None = None  # whose format it has, if that is not the one of its own name
 
     @property
     def per_block(self) -> bool:
-        return self.rate is Rate.BLOCK
+        return self.rate.repeats
 
     @property
     def axes(self) -> tuple[str, ...]:
-        return ("channel", *["block"] * self.per_block, *self.inner_axes)
+        return (*self.rate.value, *self.inner_axes)
 
     @property
     def described_axes(self) -> str:
         """For a message: each axis, with its size if the design fixes that."""
         return ", ".join(f"{axis} = {n}" if (n := self.inner_axes.get(axis)) else axis for axis in self.axes)
 
-    def shape(self, channels: int, blocks: int) -> tuple[int, ...]:
+    def shape(self, extent: Extent) -> tuple[int, ...]:
         """Without the last axis of (real, imaginary) that a complex stage's codes have."""
-        return (channels, *[blocks] * self.per_block, *self.inner_axes.values())
+        return (*(extent[axis] for axis in self.rate.value), *self.inner_axes.values())
 
     @property
     def parts(self) -> int:
@@ -66,3 +74,12 @@ class Stage:
 def counter(largest: int) -> Format:
     """The format of a label, a count or a flag."""
     return Format(width=max(largest.bit_length(), 1), fraction=0, signed=False)
+
+
+def extent_of(table: Mapping[str, Stage], stages: Stages) -> dict[str, int]:
+    """From arrays that have their first axes. The earliest stage with an axis decides its size."""
+    extent: dict[str, int] = {}
+    for name in filter(stages.__contains__, table):
+        for axis, size in zip(table[name].rate.value, stages[name].shape, strict=False):
+            extent.setdefault(axis, size)
+    return extent

@@ -6,8 +6,8 @@ from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS, Format
 from gfdm_model.chain.stage import Stage
 from gfdm_model.chains import RECEIVER_FLAGS, stage_table
 from gfdm_model.cmodel.literals import rule_name
+from gfdm_model.design.catalogue import ALGORITHMS
 from gfdm_model.design.design import Design
-from gfdm_model.design.values import TWO_STAGE
 from gfdm_model.vectors.packages import SIZES, Group
 
 
@@ -17,8 +17,8 @@ def model_constants(design: Design) -> list[Group]:
         "first_bin": design.first_bin % design.block_size,
         "bits_per_symbol": design.constellation.bits,
         "modulations": sum(1 << qam.bits for qam in design.constellations),
-        "two_stage": int(design.algorithm == TWO_STAGE),
-        "regularise": int(design.has_search and design.regularise),
+        **{name.replace("-", "_"): int(name == design.algorithm) for name in ALGORITHMS},
+        "regularise": int(bool(design.regularise)),
         "soft_output": int(design.soft_output),
     }
     rules = {

@@ -2,20 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from importlib import resources
 from pathlib import Path
 
-from gfdm_model.chains import check_computable, packing, stage_table
-from gfdm_model.cmodel.calls import RECEIVER_CALLS, Call, dpi_entry, dpi_function, mex_call, stage_calls
+from gfdm_model.chain.unit import Unit
+from gfdm_model.chains import chain_of, check_computable, detector_of, packing, stage_table
+from gfdm_model.cmodel.calls import RECEIVER_CALLS, Call, kind
 from gfdm_model.cmodel.constants import axes_text, code_count, model_constants
 from gfdm_model.cmodel.literals import initialiser
-from gfdm_model.cmodel.sections import sections
 from gfdm_model.design.design import Design
-from gfdm_model.errors import check_prefix
+from gfdm_model.errors import InputError, check_prefix
 from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
+from gfdm_model.templating import render
 from gfdm_model.vectors.packages import TIMESCALE, c_constants, package_text
 
 _EXAMPLES = ("scoreboard_bench.sv", "hls_bench.cpp", "hls_top.cpp", "mex_bench.m")
@@ -43,19 +43,14 @@ def cmodel_files(design: Design, prefix: str) -> dict[str, str]:
     """The text of each file by its path in the folder."""
     check_prefix(prefix)
     check_computable(design)
-    parts = (
-        _filled(name, {key: initialiser(value) for key, value in values.items()})
-        for name, values in sections(design).items()
-    )
-    calls = RECEIVER_CALLS + stage_calls(design)
+    units = [unit for unit in chain_of(design).leaves() if unit.call]
+    calls = [Call.of(unit) for unit in units]
     files = {
-        "gfdm_model.c": "\n".join(
-            [*parts, _filled("wrappers/dpi.c", {"entries": "\n".join(map(dpi_entry, calls))})]
-        ),
-        "gfdm_model.h": _header(design),
-        "gfdm_model_pkg.sv": _dpi_package(design, calls),
+        "gfdm_model.c": _source(design, units),
+        "gfdm_model.h": _header(design, calls),
+        "gfdm_model_pkg.sv": _dpi_package(design, RECEIVER_CALLS + calls),
         "gfdm_scoreboard_pkg.sv": _scoreboard(design),
-        "gfdm_mex.c": _mex_gateway(design),
+        "gfdm_mex.c": _mex_gateway(design, calls),
         **{
             f"examples/gfdm_{name}": _filled(f"examples/{name}", {"timescale": TIMESCALE})
             for name in _EXAMPLES
@@ -72,21 +67,35 @@ def _renamed(text: str, prefix: str) -> str:
 
 
 def _filled(template: str, values: Mapping[str, object]) -> str:
-    part, _, name = template.replace("frontend/matrix", "sphere/matrix").partition("/")
-    path = (
-        f"parts/{part}/c/{name}"
-        if part in ("frontend", "sphere", "two_stage")
-        else f"cmodel/templates/{template}"
-    )
-    text = resources.files("gfdm_model").joinpath(path).read_text("ascii")
-    return re.sub(r"@(\w+)@", lambda found: str(values[found[1]]), text)
+    return render(f"gfdm_model/cmodel/templates/{template}", kind=kind, **values)
 
 
-def _header(design: Design) -> str:
+def _source(design: Design, units: list[Unit]) -> str:
+    """A detector checks and joins its own units. Any other unit has only a static function of its name."""
+    if missing := [
+        unit.name for unit in chain_of(design).members if unit.state or (unit.reads and not unit.call)
+    ]:
+        raise InputError(f"the unit {missing[0]} has no C model")
+    sections = {
+        render(
+            f"gfdm_model/parts/{path}",
+            unit=unit.name,
+            **{key: initialiser(each) for key, each in values.items()},
+        ): None
+        for unit in chain_of(design).members
+        for path, values in unit.c(design).items()
+    }
+    own = {leaf for unit in detector_of(design).units for leaf in unit.leaves()}
+    receiver = _filled("receiver.c", {"plain_calls": [Call.of(unit) for unit in units if unit not in own]})
+    dpi = _filled("wrappers/dpi.c", {"calls": [*RECEIVER_CALLS, *map(Call.of, units)]})
+    return "\n".join([_filled("arithmetic.c", {}), *sections, receiver, dpi])
+
+
+def _header(design: Design, calls: list[Call]) -> str:
     values = {
         "constants": c_constants(model_constants(design), "gfdm"),
         "active": initialiser(design.allocation.active).replace("\n", " \\\n"),
-        "stage_calls": _filled(f"{design.algorithm.replace('-', '_')}/calls.h", {}),
+        "unit_calls": calls,
     }
     return _filled("model.h", values)
 
@@ -94,14 +103,9 @@ def _header(design: Design) -> str:
 def _dpi_package(design: Design, calls: list[Call]) -> str:
     sizes = {name: code_count(stage) for name, stage in stage_table(design).items() if stage.inner_axes}
     # The calls take LLRs with or without soft output.
-    sizes |= dict.fromkeys(
-        ["llr", *["level_llr"] * design.has_search], sizes["symbols"] * design.constellation.bits
-    )
-    values = {
-        "types": "".join(f"  typedef longint {name}_t[{size}];\n" for name, size in sizes.items()),
-        "functions": "\n".join(dpi_function(call, stage_table(design)) for call in calls),
-    }
-    rest = _filled("wrappers/model_pkg.sv", values)
+    llrs = [name for call in calls for name in call.arrays if name not in sizes]
+    sizes |= dict.fromkeys(llrs, sizes["symbols"] * design.constellation.bits)
+    rest = _filled("wrappers/model_pkg.sv", {"sizes": sizes, "calls": calls, "stages": stage_table(design)})
     return _DPI_HEADING + package_text("gfdm_model_pkg", design, model_constants(design), rest)
 
 
@@ -119,19 +123,18 @@ def _scoreboard(design: Design) -> str:
     return _filled("wrappers/scoreboard_pkg.sv", values)
 
 
-def _mex_gateway(design: Design) -> str:
+def _mex_gateway(design: Design, calls: list[Call]) -> str:
     shapes = {name: [*stage.inner_axes.values()] for name, stage in stage_table(design).items()}
     stages = [
         (name, axes_text(stage), stage.parts, len(shapes[name]), (shapes[name] + [1] * _MEX_AXES)[:_MEX_AXES])
         for name, stage in stage_table(design).items()
     ]
-    calls = stage_calls(design)
     values = {
         "stages": initialiser([*stages, ("bits_per_symbol", "", 1, 0, [1] * _MEX_AXES)]),
         "constants": initialiser(
             [each for group in model_constants(design) for each in group.values.items()]
         ),
-        "stage_calls": "".join(map(mex_call, calls)),
+        "calls": calls,
         "names": ", ".join(["receiver", *(call.name for call in calls)]),
     }
     return _filled("wrappers/mex.c", values)

@@ -1,19 +1,23 @@
 """The one description behind the model, the RTL, the benches and the vectors."""
 
+import copy
 import functools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from gfdm_model.arithmetic.formats import Format
-from gfdm_model.design import migrations
+from gfdm_model.design import versions
+from gfdm_model.design.catalogue import PARTS, Keys
 from gfdm_model.design.constellation import CONSTELLATIONS
-from gfdm_model.design.keys import KEYS, folded
-from gfdm_model.design.signals import SIGNALS
-from gfdm_model.design.values import TWO_STAGE, Values
+from gfdm_model.design.keys import KEYS, keys_of
+from gfdm_model.design.settings import Settings, folded
+from gfdm_model.design.signals import SIGNAL_INDEX, SIGNALS, default_formats, signals_of
 from gfdm_model.errors import InputError, one_of
 
 FormatSpec = Format | str | Mapping[str, str]
+
+_OWNERS = {name: part for part in PARTS for name in part.keys}
 
 
 class Formats(Mapping[str, Format]):
@@ -44,15 +48,16 @@ class Formats(Mapping[str, Format]):
 
 
 @dataclass(frozen=True, init=False)
-class Design(Values):
+class Design(Keys):
     """A waveform, its antennas, the detector's settings and every number format.
 
     The arguments are the keys of a design file (see docs/reference/design-file.md). One that is left out is
-    derived from the others, and the attribute of the same name holds the resolved value. `node_budget` and
-    `llr_clip` take "none" for no limit.
+    derived from the others, and the attribute of the same name holds the resolved value. It is None for a
+    key that only another algorithm takes. `node_budget` and `llr_clip` take "none" for no limit.
     """
 
     _given: dict[str, Any] = field(compare=False, repr=False)
+    _aliases: tuple[tuple[str, str], ...] = field(repr=False)
 
     def __init__(
         self,
@@ -69,23 +74,24 @@ class Design(Values):
         roll_off: float | None = None,
         active: str | Sequence[int] | None = None,
         algorithm: str | None = None,
-        regularise: bool | None = None,
-        node_budget: int | str | None = None,
-        pool: int | None = None,
-        lanes: int | None = None,
-        qr_multipliers: int | None = None,
-        clocks_per_sample: int | None = None,
         input_fifo: int | None = None,
         clock_ratio: float | None = None,
         soft_output: bool | None = None,
         llr_clip: float | str | None = None,
         formats: Mapping[str, FormatSpec] | None = None,
+        **keys: Any,  # those of its parts, such as `node_budget`
     ) -> None:
-        given = {name: value for name, value in locals().items() if value is not None and name != "self"}
-        self._set(_given=given, version=migrations.checked_version(version))
+        named = {name: value for name, value in locals().items() if name not in ("self", "keys")}
+        given = {name: value for name, value in (named | keys).items() if value is not None}
+        for name in keys:
+            one_of("design key", name, KEYS)
+        self._set(_given=given, _aliases=(), version=versions.checked_version(version))
         for name, key in KEYS.items():
-            if name in given and key.algorithm and not key.serves(self):
-                raise self._not_ours(f"the key {name}", key.algorithm)
+            if (owner := _OWNERS.get(name)) and not owner.serves(self):
+                if name in given:
+                    raise self._not_ours(f"the key {name}", owner)
+                self._set(**{name: key.otherwise})
+                continue
             value = given[name] if name in given else key.default and key.default(self)
             self._set(**{name: key.check(self, name, value)})
             if name in given and not isinstance(value, str):
@@ -109,9 +115,22 @@ class Design(Values):
             raise InputError(f"the design has no {modulation}: it takes {' or '.join(self.modulations)}")
         return _narrowed(self, self.version, modulation) if self.has_modulation_list else self
 
-    def _not_ours(self, what: str, algorithm: str) -> InputError:
+    def seen_as(self, names: Mapping[str, str]) -> "Design":
+        """As a unit sees it that was written for one signal, and is placed on another."""
+        seen, aliases = copy.copy(self), {own: there for own, there in names.items() if own in SIGNALS}
+        formats = {own: self.formats[there] for own, there in aliases.items() if there in self.formats}
+        seen._set(
+            formats=Formats({**self.formats, **formats}), _aliases=tuple((n, aliases[n]) for n in formats)
+        )
+        return seen
+
+    def signal_index(self, signal: str) -> int:
+        """Where a tally counts its overflows."""
+        return SIGNAL_INDEX[dict(self._aliases).get(signal, signal)]
+
+    def _not_ours(self, what: str, owner: Settings) -> InputError:
         return InputError(
-            f'{what} is for algorithm = "{algorithm}", and not "{self.algorithm}": leave it out'
+            f'{what} is for algorithm = "{owner.algorithm}", and not "{self.algorithm}": leave it out'
         )
 
     def _set(self, **values: object) -> None:
@@ -119,13 +138,13 @@ class Design(Values):
             object.__setattr__(self, name, value)
 
     def _resolve_formats(self) -> None:
-        formats = migrations.default_formats(self)
+        formats = default_formats(self, lean=versions.is_lean(self))
         chosen = self._given.get("formats", {})
         if not isinstance(chosen, Mapping):
             raise InputError(f"formats must be a table of signals, not {chosen!r}")
         for name, spec in chosen.items():
             if name in SIGNALS and name not in formats:
-                raise self._not_ours(f"the signal {name}", str(SIGNALS[name].algorithm))
+                raise self._not_ours(f"the signal {name}", next(p for p in PARTS if name in p.signals))
             one_of("signal in [formats]", name, formats)
             try:
                 formats[name] = _format_from(self, spec, formats[name])
@@ -134,11 +153,10 @@ class Design(Values):
         self._given["formats"] = {
             name: dict(s) if isinstance(s, Mapping) else s for name, s in chosen.items()
         }
-        if not self.soft_output:
-            del formats["llr"]
-        if self.algorithm == TWO_STAGE and self.filter == "dirichlet":
-            del formats["weight"], formats["matrix"]  # every weight is 1, so H is the response
-        self._set(formats=Formats(formats))
+        signals = signals_of(self)
+        self._set(
+            formats=Formats({name: spec for name, spec in formats.items() if signals[name].is_used(self)})
+        )
 
 
 @functools.lru_cache(maxsize=256)
@@ -150,7 +168,7 @@ def _narrowed(design: Design, version: int, modulation: str) -> Design:
 def result_settings(design: Design) -> dict[str, object]:
     """Every resolved key that can change a result."""
     formats = {f"formats.{name}": f"{f} {f.rounding} {f.overflow}" for name, f in design.formats.items()}
-    names = [name for name, key in KEYS.items() if key.changes_bits and key.serves(design)]
+    names = [name for name in keys_of(design) if KEYS[name].changes_bits]
     return {name: getattr(design, name) for name in names} | formats
 
 
@@ -164,7 +182,7 @@ def _format_from(design: Design, spec: object, default: Format) -> Format:
                 raise InputError(f"{key} must be text, not {value!r}")
         rules = {key: str(folded(value)) for key, value in spec.items() if key != "format"}
         text = spec.get("format", str(default))
-        spec = Format.parse(text, **migrations.implied_rules(design, text) | rules)
+        spec = Format.parse(text, **versions.implied_rules(design, text) | rules)
         for key, rule in rules.items():
             if rule != getattr(spec, key):
                 raise InputError(f"{text} has the {key} {getattr(spec, key)!r}, and the key says {rule!r}")

@@ -1,57 +1,24 @@
 """The table of design keys. The design, its file, `init`, manifests and the benches all read it."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+import dataclasses
+from typing import Any
 
 import numpy as np
 
-from gfdm_model.design import defaults
 from gfdm_model.design.allocation import allocate
+from gfdm_model.design.catalogue import ALGORITHMS, PARTS, Keys, parts_of
 from gfdm_model.design.constellation import CONSTELLATIONS
-from gfdm_model.design.migrations import default_node_budget
-from gfdm_model.design.values import MAX_NODE_BUDGET, SPHERE, TWO_STAGE, Values
+from gfdm_model.design.settings import Key, boolean, folded, whole
+from gfdm_model.design.values import MAX_BLOCK, Values
 from gfdm_model.errors import InputError, one_of, real_number, whole_number
 
-MAX_BLOCK = 4096
 MAX_SUBSYMBOLS = 8
 MAX_TRANSMIT = 4
 MAX_RECEIVE = 8
 MAX_LEVELS = 16
-MAX_LANES = 64
 MIN_INPUT_FIFO, MAX_INPUT_FIFO = 16, 1 << 17
-MAX_TWO_STAGE_TRANSMIT = 2
-MAX_CLOCKS_PER_SAMPLE = 64
 MAX_CLOCK_RATIO = 10**6
-
-Check = Callable[[Values, str, Any], object]
-
-
-class Key(NamedTuple):
-    """`check` and `default` may read the keys above their own row, which are already resolved."""
-
-    section: str
-    comment: str  # that `init` writes beside it
-    check: Check  # takes the key's name and its value, and gives the value to keep
-    default: Callable[[Values], object] | None = None  # None if the key must be given
-    changes_bits: bool = True  # otherwise only speed and area, so a vector set serves any value of it
-    algorithm: str | None = None  # the only one that takes it
-
-    def serves(self, design: Values) -> bool:
-        return self.algorithm in (None, design.algorithm)
-
-
-def folded(value: object) -> object:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _whole(low: int, high: int) -> Check:
-    return lambda _, name, value: whole_number(name, value, low, high)
-
-
-def _boolean(_: Values, name: str, value: object) -> bool:
-    if not isinstance(value, bool):
-        raise InputError(f"{name} must be true or false, not {value!r}")
-    return value
+LLR_CLIP = 8.0
 
 
 def _subsymbols(design: Values, name: str, value: object) -> int:
@@ -82,20 +49,9 @@ def _modulation(_: Values, name: str, value: object) -> str | tuple[str, ...]:
     return tuple(each for each in CONSTELLATIONS if each in names) if names[1:] else names[0]
 
 
-def check_two_stage(design: Values) -> None:
-    if design.transmit > MAX_TWO_STAGE_TRANSMIT:
-        raise InputError(
-            f"the two-stage detector takes at most {MAX_TWO_STAGE_TRANSMIT} transmit antennas, "
-            f"and transmit is {design.transmit}"
-        )
-
-
 def _algorithm(design: Values, name: str, value: object) -> str:
-    algorithm = one_of(name, folded(value), (SPHERE, TWO_STAGE))
-    if algorithm == TWO_STAGE:
-        check_two_stage(design)
-    elif design.has_modulation_list:
-        raise InputError(f'a list of modulations needs algorithm = "{TWO_STAGE}"')
+    algorithm = one_of(name, folded(value), ALGORITHMS)
+    ALGORITHMS[algorithm].check(design)
     return algorithm
 
 
@@ -138,10 +94,9 @@ def _active(design: Values, _: str, value: object) -> str | None:
     return None if allocation is None or allocation.is_full else str(allocation)
 
 
-def _node_budget(design: Values, name: str, value: object) -> int | str:
-    what = f'{name} (at least subsymbols × transmit, or "none")'
-    budget = folded(value)
-    return "none" if budget == "none" else whole_number(what, budget, design.levels, MAX_NODE_BUDGET)
+def default_input_fifo(design: Values) -> int:
+    """Enough to hold the next block while one that ended early is filled up."""
+    return design.block_size + max(16 - design.cyclic_prefix, 0) if design.block_size >= 16 else 32
 
 
 def _llr_clip(_: Values, name: str, value: object) -> float | str:
@@ -149,8 +104,8 @@ def _llr_clip(_: Values, name: str, value: object) -> float | str:
     return "none" if clip == "none" else real_number(f'{name} (or "none")', clip, 1e-3, 1e6)
 
 
-KEYS: Mapping[str, Key] = {
-    "subcarriers": Key("waveform", "K", _whole(2, MAX_BLOCK)),
+_COMMON = {
+    "subcarriers": Key("waveform", "K", whole(2, MAX_BLOCK)),
     "subsymbols": Key("waveform", "M; a block has D = K*M symbols for each antenna", _subsymbols),
     "transmit": Key("antennas", "T", _transmit),
     "receive": Key("antennas", "R, at least T", _receive),
@@ -160,55 +115,21 @@ KEYS: Mapping[str, Key] = {
     "roll_off": Key("waveform", 'only with filter = "rc"', _roll_off, lambda _: None),
     "first_bin": Key("waveform", "the FFT bin of the filter's first value", _first_bin, _centred),
     "active": Key("waveform", "the subcarriers that carry data, in data order", _active, lambda _: None),
-    "algorithm": Key("detector", f'or "{SPHERE}", the default', _algorithm, lambda _: SPHERE),
-    "regularise": Key("detector", "false: the plain sorted QR", _boolean, lambda _: True, algorithm=SPHERE),
-    "soft_output": Key("detector", "true: max-log LLRs beside the labels", _boolean, lambda _: False),
-    "pool": Key(
+    "algorithm": Key(
         "detector",
-        "vectors that share a budget",
-        _whole(1, MAX_BLOCK),
-        lambda _: defaults.POOL,
-        algorithm=SPHERE,
+        " or ".join(f'"{name}"' for name in ALGORITHMS),
+        _algorithm,
+        lambda _: next(iter(ALGORITHMS)),
     ),
-    "node_budget": Key(
-        "detector",
-        'mean nodes a vector; "none": search to the end',
-        _node_budget,
-        default_node_budget,
-        algorithm=SPHERE,
-    ),
+    "soft_output": Key("detector", "true: max-log LLRs beside the labels", boolean, lambda _: False),
     "llr_clip": Key(
-        "detector", 'the largest LLR, with soft_output; or "none"', _llr_clip, lambda _: defaults.LLR_CLIP
-    ),
-    "lanes": Key(
-        "detector",
-        "parallel searches: speed and area, never a result",
-        _whole(1, MAX_LANES),
-        defaults.default_lanes,
-        changes_bits=False,
-        algorithm=SPHERE,
-    ),
-    "qr_multipliers": Key(
-        "detector",
-        "the size of the QR: speed and area, never a result",
-        _whole(1, 128),
-        lambda design: min(defaults.QR_MULTIPLIERS, design.qr_rows),
-        changes_bits=False,
-        algorithm=SPHERE,
-    ),
-    "clocks_per_sample": Key(
-        "detector",
-        "shares hardware in time: speed and area, never a result",
-        _whole(1, MAX_CLOCKS_PER_SAMPLE),
-        lambda _: 1,
-        changes_bits=False,
-        algorithm=TWO_STAGE,
+        "detector", 'the largest LLR, with soft_output; or "none"', _llr_clip, lambda _: LLR_CLIP
     ),
     "input_fifo": Key(
         "detector",
         "samples that the receiver holds while a channel is late",
-        _whole(MIN_INPUT_FIFO, MAX_INPUT_FIFO),
-        defaults.default_input_fifo,
+        whole(MIN_INPUT_FIFO, MAX_INPUT_FIFO),
+        default_input_fifo,
         changes_bits=False,
     ),
     "clock_ratio": Key(
@@ -219,9 +140,23 @@ KEYS: Mapping[str, Key] = {
         changes_bits=False,
     ),
 }
+KEYS = _COMMON | {name: key for part in PARTS for name, key in part.keys.items()}
 
-# Each section's keys, in the order of a design file.
+
+def keys_of(design: Values) -> list[str]:
+    """Those that the design takes."""
+    return [*_COMMON, *(name for part in parts_of(design) for name in part.keys)]
+
+
+def _file_order() -> list[str]:
+    """The parts' own keys follow `algorithm`."""
+    common = [field.name for field in dataclasses.fields(Values)]
+    declared = (field.name for field in dataclasses.fields(Keys))
+    split = common.index("algorithm") + 1
+    return [*common[:split], *(name for name in declared if name not in common), *common[split:]]
+
+
 SECTIONS = {
-    section: [name for name in Values.__annotations__ if name in KEYS and KEYS[name].section == section]
+    section: [name for name in _file_order() if name in KEYS and KEYS[name].section == section]
     for section in dict.fromkeys(key.section for key in KEYS.values())
 }

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes
-from gfdm_model.chain.steps import per_design
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError
 
 _ROUNDING_ERROR = 1e-12

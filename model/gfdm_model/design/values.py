@@ -10,15 +10,12 @@ from gfdm_model.arithmetic.formats import Format
 from gfdm_model.design.allocation import Allocation, allocation_of
 from gfdm_model.design.constellation import CONSTELLATIONS, Constellation
 
-# Where nothing prunes (a zero channel), a search without a budget stops here and is flagged.
-NODE_LIMIT = 1 << 22
-MAX_NODE_BUDGET = 1 << 16
-SPHERE, TWO_STAGE = "sphere", "two-stage"
+MAX_BLOCK = 4096
 
 
 @dataclass(frozen=True, init=False)
 class Values:
-    """The attributes are in the order in which a design file lists them."""
+    """The keys that every design has, in the order in which a design file lists them."""
 
     version: int = field(compare=False)  # it only says how the rest were derived
     subcarriers: int
@@ -32,12 +29,6 @@ class Values:
     transmit: int
     receive: int
     algorithm: str
-    regularise: bool
-    node_budget: int | str
-    pool: int
-    lanes: int
-    qr_multipliers: int
-    clocks_per_sample: int
     input_fifo: int
     clock_ratio: float | None
     soft_output: bool
@@ -79,11 +70,6 @@ class Values:
         return self.subsymbols * self.receive
 
     @property
-    def qr_rows(self) -> int:
-        """The rows of the matrix that is factorised: F_k, with σI below it if regularised."""
-        return self.rows + self.levels * self.regularise
-
-    @property
     def modulations(self) -> tuple[str, ...]:
         """From the smallest up. With several, each channel says which one it has."""
         return (self.modulation,) if isinstance(self.modulation, str) else self.modulation
@@ -100,26 +86,6 @@ class Values:
     @property
     def has_modulation_list(self) -> bool:
         return not isinstance(self.modulation, str)
-
-    @property
-    def has_search(self) -> bool:
-        """Otherwise the effort is fixed, and there are no nodes, pools or lanes."""
-        return self.algorithm == SPHERE
-
-    @property
-    def pools(self) -> int:
-        """Pool p holds the vectors a ≡ p modulo this. With no budget each has a pool of its own."""
-        return self.active_count if self.node_budget == "none" else math.ceil(self.active_count / self.pool)
-
-    @property
-    def vector_budget(self) -> int:
-        """The nodes that each vector brings to its pool."""
-        return self.node_budget if isinstance(self.node_budget, int) else NODE_LIMIT
-
-    @property
-    def pool_budget(self) -> int:
-        """The nodes that the largest pool may visit."""
-        return math.ceil(self.active_count / self.pools) * self.vector_budget
 
     @property
     def fft_gain(self) -> float:

@@ -1,1 +1,1 @@
-"""The bit-true stages. Arrays hold integer codes; a last axis of 2 is (real, imaginary)."""
+"""The bit-true receiver, a channel at a time: plainly, with probes, and by a fast route."""

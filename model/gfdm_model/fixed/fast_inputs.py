@@ -1,4 +1,4 @@
-"""`fixed.inputs.encode` in one pass."""
+"""`link.encoding.encode` in one pass."""
 
 import numpy as np
 
@@ -8,13 +8,13 @@ from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.arithmetic.quantise import HALF_EVEN, HALF_UP
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNAL_INDEX
-from gfdm_model.fixed import inputs
+from gfdm_model.link import encoding
 
 
 def encode(design: Design, signal: str, values: Complexes, tally: Codes) -> Codes:
     spec = design.formats[signal]
     if spec.overflow == "wrap" or spec.rounding in ("round", "fix"):
-        return inputs.encode(design, signal, values, tally)
+        return encoding.encode(design, signal, values, tally)
     parts = np.ascontiguousarray(values, np.complex128).view(np.float64).ravel()
     codes = np.empty(parts.size, np.int64)
     rounding = ROUNDINGS.index(spec.rounding)

@@ -5,19 +5,19 @@ import functools
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes
-from gfdm_model.chain.steps import per_design
-from gfdm_model.chains import algorithm_of, computed_units
+from gfdm_model.chain.part import Route
+from gfdm_model.chains import computed_units, detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
+from gfdm_model.design.steps import per_design
 from gfdm_model.fixed.fast_inputs import encode
-from gfdm_model.fixed.inputs import encode_noise
 from gfdm_model.fixed.receiver import FixedReceiver
-from gfdm_model.parts.sphere.fast.route import Route
+from gfdm_model.link.encoding import encode_noise
 
 
 @per_design
 def route_of(design: Design) -> type[Route] | None:
-    route = algorithm_of(design).fast
+    route = detector_of(design).fast
     return route if route and route.computes(design, computed_units(design)) else None
 
 

@@ -1,69 +1,64 @@
 """Every value that the bit-true model quantises, read from its own kernels."""
 
+import copy
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Codes, Reals
-from gfdm_model.arithmetic.formats import Format
+from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.tally_log import COLUMNS, ENTRIES, LEVEL, LOG_START, NO_LEVEL
-from gfdm_model.chain.unit import Run, Stages, Unit
-from gfdm_model.chains import computed_units
+from gfdm_model.chain.probe import Probe
+from gfdm_model.chain.runner import tally_axes
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chain.unit import Run, Unit
+from gfdm_model.chains import RECEIVER, computed_units
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNALS
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Probe:
-    """What one quantise step was given, and what it made of it (see docs/word-lengths/word-lengths.md).
-
-    Both arrays are flat, in the order of computing, with each real part before its imaginary part.
-    """
-
-    signal: str
-    step: str
-    level: int | None  # of the QR or of the tree, for a step that is taken at each
-    format: Format
-    exact: Reals = field(repr=False)  # before rounding and overflow
-    held: Reals = field(repr=False)  # after them: a code times `format.lsb`
-
-
 class ProbedReceiver:
-    """Runs one channel and its blocks at a time."""
+    """Runs one burst at a time. With `resume`, a piece carries on from the one before."""
 
-    def __init__(self, design: Design) -> None:
-        self._design = design
-        self._room = dict.fromkeys(computed_units(design), 0)  # the entries that each block's log has needed
+    def __init__(self, design: Design, chain: str = RECEIVER) -> None:
+        self._design, self._states = design, dict[Unit, Any]()
+        self._room = dict.fromkeys(
+            computed_units(design, chain), 0
+        )  # the entries that each unit's log has needed
 
-    def run(self, inputs: Stages) -> tuple[dict[str, Codes], dict[Unit, tuple[list[Probe], Codes]]]:
-        """From `samples`, `response` and `noise` to every stage; and each block's probes and overflows."""
+    def run(
+        self, inputs: Stages, *, resume: bool = False
+    ) -> tuple[dict[str, Codes], dict[Unit, tuple[list[Probe], Codes]]]:
+        """From the chain's inputs to every stage; and each unit's probes and overflows."""
         stages, found = dict(inputs), {}
-        for block in self._room:
-            results, tallies = self._logged(block, stages)
+        for unit in self._room:
+            if unit.state and not resume:
+                self._states[unit] = unit.state(self._design)
+            results, tallies = self._logged(unit, stages)
             stages |= {**results, **inputs}
             logs = [each[LOG_START : LOG_START + each[ENTRIES, 0]] for each in tallies]
-            found[block] = (
-                list(self._probes(block, np.concatenate(logs))),
+            found[unit] = (
+                list(self._probes(unit, np.concatenate(logs))),
                 tallies[:, : len(SIGNALS), 0].sum(axis=0),
             )
         return stages, found
 
-    def _logged(self, block: Unit, stages: Stages) -> tuple[Stages, Codes]:
-        count = 1 if block.per_channel else len(stages["samples"])
-        tallies = np.zeros((count, LOG_START + self._room[block], COLUMNS), np.int64)
+    def _logged(self, unit: Unit, stages: Stages) -> tuple[Stages, Codes]:
+        frames, state = tally_axes(unit, stages), copy.deepcopy(self._states.get(unit))
+        tallies = np.zeros((*(frames or [1]), LOG_START + self._room[unit], COLUMNS), np.int64)
         tallies[:, LEVEL] = NO_LEVEL
-        results = block.compute(Run(self._design, stages, tallies[0] if block.per_channel else tallies))
-        if tallies[:, ENTRIES].max() <= self._room[block]:
+        results = unit.compute(Run(self._design, stages, tallies if frames else tallies[0], state=state))
+        if tallies[:, ENTRIES].max() <= self._room[unit]:
+            self._states[unit] = state
             return results, tallies
-        self._room[block] = int(tallies[:, ENTRIES].max())
-        return self._logged(block, stages)
+        self._room[unit] = int(tallies[:, ENTRIES].max())
+        return self._logged(unit, stages)
 
-    def _probes(self, block: Unit, log: Codes) -> Iterator[Probe]:
+    def _probes(self, unit: Unit, log: Codes) -> Iterator[Probe]:
         signals, numbers, levels, given, codes = np.ascontiguousarray(log.T)
-        for name, step in block.steps(self._design).items():
+        for name, step in unit.steps(self._design).items():
             signal, rows = (
-                list(SIGNALS)[step.signal],
+                SIGNALS[step.signal],
                 np.flatnonzero((signals == step.signal) & (numbers == step.number)),
             )
             spec = self._design.formats[signal]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Complexes, Labels
-from gfdm_model.chain.steps import per_design
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import pulse
+from gfdm_model.design.steps import per_design
 
 
 @per_design

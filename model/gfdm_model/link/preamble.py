@@ -5,9 +5,9 @@ import hashlib
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Complexes
-from gfdm_model.chain.steps import per_design
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
+from gfdm_model.design.steps import per_design
 
 _OVERSAMPLING, _ROUNDS, _CLIPPING = 4, 60, 1.2
 

@@ -1,16 +1,17 @@
 """The one source of received signals: bounded chunks, simulated or brought by the user."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol, Self
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Complexes, Labels
+from gfdm_model.arithmetic.arrays import Codes, Complexes, Labels
 from gfdm_model.design.constellation import CONSTELLATIONS
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import folded
+from gfdm_model.design.settings import folded
+from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError, one_of, real_number, whole_number
 from gfdm_model.link.channel import (
     CORRELATION_MODELS,
@@ -22,6 +23,7 @@ from gfdm_model.link.channel import (
 )
 from gfdm_model.link.channel_set import ChannelSet
 from gfdm_model.link.cyclic import received_cyclically
+from gfdm_model.link.encoding import encode, encode_noise
 from gfdm_model.link.estimator import default_estimator
 from gfdm_model.link.modulator import modulate
 from gfdm_model.link.profiles import PROFILES
@@ -40,6 +42,15 @@ _CHANNEL_SETTINGS = {
 }
 
 
+class Inputs(Protocol):
+    """A chain's inputs for one burst, or for a piece of it."""
+
+    def codes(self, design: Design, tally: Codes) -> dict[str, Codes]: ...
+
+    def frames(self, chosen: Sequence[int]) -> Self:
+        """With only these of its blocks or codewords."""
+
+
 @dataclass(frozen=True)
 class Chunk:
     """Consecutive blocks of one channel, at the level at which the receiver takes them."""
@@ -51,6 +62,22 @@ class Chunk:
     noise_variance: float
     sent: Labels | None = None  # [block, transmit, M·A]
     modulation: str | None = None  # if the design has a list
+
+    def codes(self, design: Design, tally: Codes) -> dict[str, Codes]:
+        """A channel's own overflows are counted with its first chunk."""
+        channel = self.channel_codes(design, new_tally() if self.first_block else tally)
+        return {"samples": encode(design, "samples", self.samples, tally), **channel}
+
+    def channel_codes(self, design: Design, tally: Codes) -> dict[str, Codes]:
+        codes = {
+            "response": encode(design, "response", self.response, tally),
+            "noise": np.array(encode_noise(design, self.noise_variance, tally)),
+        }
+        bits = np.array(design.using(self.modulation).constellation.bits)
+        return codes | ({"modulation": bits} if design.has_modulation_list else {})
+
+    def frames(self, chosen: Sequence[int]) -> Self:
+        return replace(self, samples=self.samples[list(chosen)], sent=None)
 
 
 def modulation_in_turn(design: Design, chosen: str | None, channel: int) -> str | None:
@@ -68,6 +95,7 @@ class Stimulus(ABC):
 
     channels: int
     blocks: int
+    chain = "receiver"  # whose inputs it gives
 
     @abstractmethod
     def describe(self, design: Design) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 import itertools
 
-from gfdm_model.reports.rendering import render
 from gfdm_model.reports.tables import text_table
+from gfdm_model.templating import render_report
 from gfdm_model.vectors.coverage import Coverage
 
 
@@ -18,4 +18,4 @@ def coverage_text(result: Coverage) -> str:
         rows.append([kind, *map(str, figures)])
         kinds.append((kind, excused, missed))
     table = text_table(("event", "listed", "reached", "cannot occur", "missed", "fewest hits"), rows)
-    return render("coverage.txt", result=result, table=table, kinds=kinds)
+    return render_report("coverage.txt", result=result, table=table, kinds=kinds)

@@ -11,11 +11,11 @@ from gfdm_model.files.atomic import staged_folder
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import SNR_DEFINITION
 from gfdm_model.reports.plots import draw_rates, draw_work, figure
-from gfdm_model.reports.rendering import render
 from gfdm_model.reports.tables import csv_table, text_table
 from gfdm_model.studies.error_rates.crossing import Crossing
 from gfdm_model.studies.error_rates.curves import ErrorRates
 from gfdm_model.studies.error_rates.point import ErrorRate
+from gfdm_model.templating import render_report
 
 FORMAT = "mimo-gfdm error rates"
 FORMAT_VERSION = 1
@@ -63,7 +63,7 @@ def rates_as_json(rates: ErrorRates, at_ser: float | None = None) -> dict[str, A
 
 
 def rates_as_text(rates: ErrorRates, at_ser: float | None = None) -> str:
-    return render(
+    return render_report(
         "error_rates.txt",
         curves={name: text_table(_HEADING, map(_point_row, curve)) for name, curve in rates.curves().items()},
         at_ser=at_ser,

@@ -15,10 +15,10 @@ from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.designs.design_writer import write_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.reports.plots import figure, style
-from gfdm_model.reports.rendering import render
 from gfdm_model.reports.tables import text_table
 from gfdm_model.studies.filters.measures import OVERSAMPLING, Band, power_spectrum
 from gfdm_model.studies.filters.quality import PAPR_PROBABILITY, FilterQuality
+from gfdm_model.templating import render_report
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +64,7 @@ def _measures(quality: FilterQuality) -> dict[str, Any]:
 def quality_as_text(quality: FilterQuality) -> str:
     columns = _columns(quality)
     names = ("decouples", "leak", "noise enhancement", "emission", "peak to average", "its 95% interval")
-    return render(
+    return render_report(
         "filter.txt",
         quality=quality,
         table=text_table(("", *columns), zip(names, *map(_cells, columns.values()), strict=True)),

@@ -6,10 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gfdm_model.design.values import SPHERE
+from gfdm_model.chains import DETECTORS
 from gfdm_model.files.atomic import staged_folder
 from gfdm_model.files.reading import PathLike
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.reports.plots import save, style
 from gfdm_model.reports.tables import csv_table, text_table
 from gfdm_model.studies.error_rates.intervals import TAIL
@@ -27,7 +26,7 @@ LOSS_HEADING = ("Es/N0", "loss dB", "interval", "channels", "ML errors")
 
 
 def loss_heading(algorithm: str) -> tuple[str, ...]:
-    return LOSS_HEADING if algorithm == SPHERE else (*LOSS_HEADING[:-1], "reference errors")
+    return LOSS_HEADING if DETECTORS[algorithm].is_ml else (*LOSS_HEADING[:-1], "reference errors")
 
 
 def write_sweep(sweep: LossSweep, folder: PathLike, *, overwrite: bool = False) -> None:
@@ -73,7 +72,7 @@ def loss_cells(loss: Loss) -> list[str]:
 
 def describe_target(target: Target, algorithm: str, soft: bool) -> str:
     criterion = "mutual information at the same llr_clip" if soft else "symbol errors"
-    return f"against {FLOATING[algorithm].title} at {target}, by {criterion}"
+    return f"against {DETECTORS[algorithm].reference.title} at {target}, by {criterion}"
 
 
 def _target_of(loss: Loss) -> str:
@@ -96,7 +95,7 @@ def ml_gap_cell(gap: Mapping[str, Any]) -> str:
 
 
 def loss_as_text(loss: Loss) -> str:
-    if loss.algorithm == SPHERE:
+    if DETECTORS[loss.algorithm].is_ml:
         shares = ["-" if each is None else f"{each:.3f}" for each in (loss.formats_db, loss.budget_db)]
         table = text_table((*LOSS_HEADING, "formats dB", "budget dB"), [loss_cells(loss) + shares])
     else:

@@ -4,14 +4,14 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from gfdm_model.reports.rendering import render
 from gfdm_model.sign_off.neighbours import TABLE, Neighbour
+from gfdm_model.templating import render_report
 
 
 def neighbours_text(found: Sequence[Neighbour]) -> str:
     rules, entries = [n for n in found if n.kind != TABLE], [n for n in found if n.kind == TABLE]
     hidden = [each.name for each in entries if not each.caught]
-    return render(
+    return render_report(
         "neighbours.txt",
         caught=sum(each.caught for each in rules),
         proved=[each for each in rules if each.proof],

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
-from gfdm_model.reports.rendering import render
 from gfdm_model.scoring.result import Score
+from gfdm_model.templating import render_report
 
 _UNITS = {"distance": "vectors", "reconstruction": "matrices"}
 
@@ -19,7 +19,9 @@ def score_lines(result: Score) -> list[str]:
     counts = f"{result.compared} {_UNITS.get(result.by, 'words')} compared, "
     counts += f"{result.errors} errors" if result.by == "errors" else f"{result.mismatches} mismatches"
     counts += f", {result.tolerated} more within the tolerance" if result.tolerated else ""
-    text = render("score.txt", result=result, criterion=_criterion(result), figures=figures, counts=counts)
+    text = render_report(
+        "score.txt", result=result, criterion=_criterion(result), figures=figures, counts=counts
+    )
     return text.splitlines()
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.chain.stage import Stage
+from gfdm_model.chains import detector_of
 from gfdm_model.design.constellation import Constellation
 from gfdm_model.design.design import Design
 from gfdm_model.parts.frontend.fft import stream_positions
@@ -85,11 +86,8 @@ def _gain_name(design: Design, stage: Stage, gain: float) -> str:
     known = {
         "1/fft_gain, as if the FFT were unitary": 1 / design.fft_gain,
         "the design's fft_gain": design.fft_gain,
+        **detector_of(design).gains(design, stage.name),
     }
-    if design.has_search and stage.name in ("matrix", "r"):
-        known["that of symbols with unit energy, where ours are odd integers"] = (
-            design.constellation.energy**0.5
-        )
     return next(
         (f", which is {name}" for name, each in known.items() if abs(gain / each - 1) < _NAMED_GAIN), ""
     )

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, Labels, Reals, join_parts
-from gfdm_model.chains import stage_table
+from gfdm_model.chains import detector_of, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.design.values import NODE_LIMIT
 from gfdm_model.errors import InputError, real_number
 from gfdm_model.floating.decouple import channel_matrices, received_vectors
 from gfdm_model.parts.sphere.floating.search import search
 from gfdm_model.parts.sphere.floating.sorted_qr import sorted_qr
+from gfdm_model.parts.sphere.keys import NODE_LIMIT
 from gfdm_model.parts.sphere.regulariser import regulariser
 from gfdm_model.scoring.mismatch import KEPT_MISMATCHES, Mismatch
 from gfdm_model.scoring.result import Score
@@ -59,7 +59,7 @@ class Judged(NamedTuple):
 
 
 def check_judgeable(design: Design) -> None:
-    if not design.has_search:
+    if not detector_of(design).is_ml:
         raise InputError(
             f"judging by distance asks for ML's labels, which a right {design.algorithm} detector "
             "does not always give: judge it by value, or by errors"

@@ -14,11 +14,10 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, Reals, join_parts
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.inputs import check_input
 from gfdm_model.scoring.mismatch import KEPT_MISMATCHES, Mismatch
 from gfdm_model.scoring.result import Score
 from gfdm_model.scoring.values import as_integers, sqnr_db
-from gfdm_model.vectors.vector_set import VectorSet
+from gfdm_model.vectors.vector_set import VectorSet, stages_of
 
 # About twice what the bit-true model's own rounding was seen to need.
 DEFAULT_TOLERANCE = 1.5
@@ -42,7 +41,7 @@ def by_reconstruction(
 ) -> Score:
     """`q` and `r` are values, with their stages' axes. With `fit`, R's gain is fitted."""
     try:
-        check_input("order", order)
+        stages_of(vectors)["order"].check(order)
     except InputError as error:
         return dataclasses.replace(result, faults=(str(error),))
     design = vectors.design

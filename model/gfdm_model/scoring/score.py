@@ -119,12 +119,12 @@ class _Reader(NamedTuple):
         spec = stage.format if own is None else own if isinstance(own, Format) else Format.parse(str(own))
         if own is None and is_fxp(dump) and not self.by_codes and stage.name not in UNORDERED_STAGES:
             spec = Format(width=dump.n_word, fraction=dump.n_frac, signed=dump.signed)
-        shape = stage.shape(self.vectors.channels, self.vectors.blocks)
+        shape = stage.shape(self.vectors.extent)
         codes = dump_words(dataclasses.replace(stage, format=spec), dump, shape, self.reading)
         return codes.astype(np.float64) * (spec.lsb / stage.format.lsb)
 
     def whole(self, stage: Stage, words: Array) -> Array:
-        return whole_dump(stage, words, stage.shape(self.vectors.channels, self.vectors.blocks))
+        return whole_dump(stage, words, stage.shape(self.vectors.extent))
 
 
 def _judged(reader: _Reader, stage: Stage, dump: Dump, criterion: _Criterion) -> Score:

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.arithmetic.arrays import Array
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chains import chain_of, effort_of
 from gfdm_model.design.design import Design
-from gfdm_model.sign_off.limits import bounded, is_unbounded, quick_nodes
-from gfdm_model.sign_off.tops import Reference
+from gfdm_model.sign_off.tops import Reference, frames_in, with_frames
 
 
 class Affordable(NamedTuple):
@@ -18,19 +19,20 @@ class Affordable(NamedTuple):
     work: int  # that it took to tell
 
 
-def affordable_blocks(design: Design, inputs: dict[str, Codes]) -> Affordable:
-    blocks, limit = np.arange(len(inputs["samples"])), quick_nodes(design)
-    if design.active_count * design.vector_budget <= limit:
+def affordable_blocks(design: Design, top: str, inputs: Stages) -> Affordable:
+    chain, blocks = chain_of(design, top).name, np.arange(frames_in(design, top, inputs))
+    effort = effort_of(design, chain)
+    if effort.most_work <= effort.quick_work:
         return Affordable(blocks, blocks[:0], 0)
-    if is_unbounded(design):
-        run = Reference(bounded(design), "receiver", inputs)
-        return Affordable(blocks[~run.stages["cut_short"].any(axis=-1)], blocks[:0], run.work)
-    most = limit + 2 * design.pool_budget
+    if effort.is_unbounded:
+        run = Reference(effort.bounded(), chain, inputs)
+        return Affordable(blocks[~effort.ran_out(run.stages)], blocks[:0], run.work)
+    most = effort.quick_work + 2 * effort.group_work
     # Most long searches come from the channel, so the first block speaks for the rest.
-    first = Reference(design, "receiver", inputs | {"samples": inputs["samples"][:1]})
-    if first.stages["nodes"].sum() > most:
+    first = Reference(design, chain, with_frames(design, top, inputs, slice(1)))
+    if effort.work(first.stages).sum() > most:
         return Affordable(blocks[:0], blocks[:0], first.work)
-    run = Reference(design, "receiver", inputs)
-    nodes, cut_short = run.stages["nodes"].sum(axis=-1), run.stages["cut_short"].any(axis=-1)
-    exhausting = cut_short & (nodes > limit) & (nodes <= most)
-    return Affordable(blocks[nodes <= limit], blocks[exhausting], first.work + run.work)
+    run = Reference(design, chain, inputs)
+    work = effort.work(run.stages)
+    exhausting = effort.ran_out(run.stages) & (work > effort.quick_work) & (work <= most)
+    return Affordable(blocks[work <= effort.quick_work], blocks[exhausting], first.work + run.work)

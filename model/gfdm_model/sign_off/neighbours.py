@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
-from gfdm_model.chains import packing
+from gfdm_model.chains import effort_of, keeps_state
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
 from gfdm_model.sign_off.tables import TableFaults
 from gfdm_model.sign_off.tops import Reference
 from gfdm_model.sign_off.variants import variants
 from gfdm_model.vectors.folder import read_vectors
-from gfdm_model.vectors.vector_set import VectorSet, inputs_of, node_counts
+from gfdm_model.vectors.vector_set import VectorSet, by_block, check_chain, inputs_of
 
 TABLE = "table"
 
@@ -28,14 +28,18 @@ def neighbours(vectors: VectorSet | PathLike, *, top: str = "receiver") -> tuple
     """Run each neighbour of the set's design on the set, and compare the outputs of `top` bit for bit."""
     if not isinstance(vectors, VectorSet):
         vectors = read_vectors(vectors)
-    design, stages = vectors.design, vectors.stages
-    packing(design, top)
+    design = vectors.design
+    check_chain(vectors, top)
+    # A unit that keeps state must see each burst from its start.
+    step = vectors.blocks if keeps_state(design, vectors.chain) else CHUNK_BLOCKS
     candidates = variants(design, top)
     uncaught, faults = [variant for variant in candidates if not variant.proof], TableFaults(design, top)
     # The quick channels first, so that few neighbours are left for the slow ones.
-    for channel in node_counts(design, stages).sum(axis=(1, 2)).argsort(kind="stable"):
-        for first in range(0, vectors.blocks, CHUNK_BLOCKS) if uncaught or faults.hidden else ():
-            inputs = inputs_of(vectors, channel, slice(first, first + CHUNK_BLOCKS))
+    for channel in (
+        by_block(vectors, effort_of(design, vectors.chain).work).sum(axis=1).argsort(kind="stable")
+    ):
+        for first in range(0, vectors.blocks, step) if uncaught or faults.hidden else ():
+            inputs = inputs_of(vectors, channel, slice(first, first + step))
             run = Reference(design, top, inputs)
             uncaught = [
                 each for each in uncaught if not run.differs(each.design, each.subject, each.departures).any()

@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.chain.unit import Run, Stages, Unit
-from gfdm_model.chains import check_computable, computed_units, stage_table
+from gfdm_model.chain.stage import Rate, Stages
+from gfdm_model.chain.unit import Run, Unit
+from gfdm_model.chains import RECEIVER, check_computable, computed_units, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.inputs import at_full_scale, chunk_codes
+from gfdm_model.link.encoding import at_full_scale
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked
@@ -50,14 +51,14 @@ def _rare(design: Design, seed: int, stage: str, count: int) -> Iterator[Pick]:
 def _far(design: Design, top: str, seed: int, stage: str) -> Iterator[Pick]:
     """RTL that overlooks one high bit is wrong only in one octave, and only if the bits below it are small.
 
-    For each element, sign and octave, these subcarriers have such a value, and the next block feels it.
+    For each element, sign and octave, these subcarriers have such a value, and the next unit feels it.
     """
-    blocks, spec = (
-        [block for block in computed_units(design, top) if block.per_channel],
+    units, spec = (
+        [unit for unit in computed_units(design, top) if unit.rate is Rate.BURST],
         design.formats[stage],
     )
-    makers = [block for block in blocks if stage in block.obeys and stage not in block.reads]
-    readers = [block for block in blocks if stage in block.reads]
+    makers = [unit for unit in units if stage in unit.obeys and stage not in unit.reads]
+    readers = [unit for unit in units if stage in unit.reads]
     try:
         coarse = design.replace(formats={stage: dataclasses.replace(spec, fraction=spec.fraction - _OCTAVES)})
         check_computable(coarse)
@@ -82,8 +83,8 @@ def _far(design: Design, top: str, seed: int, stage: str) -> Iterator[Pick]:
         yield from _channels(design, seed, number, SINGULAR, sorted(rows))
 
 
-def _results(design: Design, block: Unit, stages: Stages) -> Codes:
-    return np.hstack([_by_row(codes) for codes in block.compute(Run(design, stages, new_tally())).values()])
+def _results(design: Design, unit: Unit, stages: Stages) -> Codes:
+    return np.hstack([_by_row(codes) for codes in unit.compute(Run(design, stages, new_tally())).values()])
 
 
 def _by_row(codes: Array) -> Array:
@@ -95,8 +96,5 @@ def _channels(design: Design, seed: int, number: int, kind: str, rows: Sequence[
     channels = np.resize(rows, (-(-len(rows) // design.active_count), design.active_count))
     for some in channels.tolist():
         pick = Pick(number, tuple(range(BLOCKS)), tuple(some), kind)
-        if (
-            len(affordable_blocks(design, chunk_codes(design, pick.chunk(design, seed), new_tally())).quick)
-            == BLOCKS
-        ):
+        if len(affordable_blocks(design, RECEIVER, pick.codes(design, RECEIVER, seed)).quick) == BLOCKS:
             yield pick

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes, Complexes
-from gfdm_model.chain.unit import Run, Stages
+from gfdm_model.chain.stage import Rate, Stages
+from gfdm_model.chain.unit import Run
 from gfdm_model.chains import computed_units
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import channel_codes
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.patterns import (
     boundary_symbols,
@@ -82,19 +82,19 @@ def _climbed(
 
 def channel_stages(design: Design, population: Population) -> Stages:
     """What the model computes once for a channel, for every row of the population."""
-    blocks = [block for block in computed_units(design) if block.per_channel]
-    # Only the block that takes the response is bound to the design's own number of subcarriers.
-    (first,) = (block for block in blocks if "response" in block.reads)
+    units = [unit for unit in computed_units(design) if unit.rate is Rate.BURST]
+    # Only the unit that takes the response is bound to the design's own number of subcarriers.
+    (first,) = (unit for unit in units if "response" in unit.reads)
     pieces: list[Stages] = []
     for rows in np.arange(population.gains.shape[2]).reshape(-1, design.active_count).tolist():
-        stages: dict[str, Codes] = channel_codes(
-            design, _chunk(design, population, rows, population.gains), new_tally()
+        stages: dict[str, Codes] = _chunk(design, population, rows, population.gains).channel_codes(
+            design, new_tally()
         )
         pieces.append(first.compute(Run(design, stages, new_tally())))
     stages |= {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    for block in blocks:
-        if block is not first:
-            stages |= block.compute(Run(design, stages, new_tally()))
+    for unit in units:
+        if unit is not first:
+            stages |= unit.compute(Run(design, stages, new_tally()))
     return stages
 
 

@@ -9,15 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gfdm_model.chain.part import Variant
+from gfdm_model.chain.stage import Rate
 from gfdm_model.chains import computed_units
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks
 from gfdm_model.sign_off.populations import channel_stages, draw_population
-from gfdm_model.sign_off.tops import Reference
-from gfdm_model.sign_off.variants import Variant
+from gfdm_model.sign_off.tops import Reference, with_frames
 
 _POPULATIONS, _TRIES = 48, 48  # and channels from each
 _MAX_WORK = 60_000_000  # in the units of `Reference.work`
@@ -30,10 +29,10 @@ def rare_picks(design: Design, top: str, seed: int, missed: list[Variant]) -> It
             return
         for rows in itertools.islice(_channels(design, top, seed, number, missed), _TRIES):
             pick = Pick(number, tuple(range(pattern_blocks(design))), rows)
-            inputs = chunk_codes(design, pick.chunk(design, seed), new_tally())
-            quick, _, spent = affordable_blocks(design, inputs)
+            inputs = pick.codes(design, top, seed)
+            quick, _, spent = affordable_blocks(design, top, inputs)
             if len(quick):
-                run = Reference(design, top, inputs | {"samples": inputs["samples"][quick]})
+                run = Reference(design, top, with_frames(design, top, inputs, quick))
                 hits = [run.differs(variant.design, variant.subject) for variant in missed]
                 chosen, spent = best_blocks([(1, hit) for hit in hits], len(quick)), spent + run.work
                 if any(hit.any() for hit in hits):
@@ -52,7 +51,7 @@ def _channels(
     count, ours = population.gains.shape[2], channel_stages(design, population)
     inside, changed, any_will_do = computed_units(design, top), np.zeros(count, bool), False
     for variant in missed:
-        kinds = {block.per_channel for block in inside if variant.subject in block.obeys}
+        kinds = {unit.rate is Rate.BURST for unit in inside if variant.subject in unit.obeys}
         any_will_do |= False in kinds
         if True in kinds:
             for name, codes in channel_stages(variant.design, population).items():

@@ -8,22 +8,22 @@ from collections import Counter
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.arithmetic.arrays import Array
+from gfdm_model.chain.part import Variant
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chains import RECEIVER, chain_of, effort_of, packing
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.link.patterns import FIRST_CORNER, draw_pattern
+from gfdm_model.link.patterns import FIRST_CORNER
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.events import top_events
-from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.overflows import overflow_picks
 from gfdm_model.sign_off.picks import BLOCKS, Pick, Picked, best_blocks, pattern_blocks
 from gfdm_model.sign_off.rare import rare_picks
 from gfdm_model.sign_off.table_search import table_picks
-from gfdm_model.sign_off.tops import Reference
-from gfdm_model.sign_off.variants import Variant, variants
+from gfdm_model.sign_off.tops import Reference, with_frames
+from gfdm_model.sign_off.variants import variants
 from gfdm_model.vectors.make import make_vectors
-from gfdm_model.vectors.vector_set import node_counts
 
 FEWEST_PATTERNS, MAX_PATTERNS = 80, 2000
 MAX_WORK = 60_000_000  # in the units of `Reference.work`
@@ -51,10 +51,12 @@ def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
     for pick in links:
         backward.is_needed(pick)
     picks = (*links, *reversed([pick for pick in reversed(others) if backward.is_needed(pick)]))
+    if chain_of(design, top).name != RECEIVER:
+        return picks  # the rest are composed of subcarriers
     picks += overflow_picks(design, top, seed, picks)
     missed = [variant for variant in forward.variants if not forward.reached[variant.name]]
     picks += tuple(rare_picks(design, top, seed, missed))
-    inputs = (chunk_codes(design, pick.chunk(design, seed), new_tally()) for pick in picks)
+    inputs = (pick.codes(design, top, seed) for pick in picks)
     return (*picks, *table_picks(design, top, seed, inputs))
 
 
@@ -68,6 +70,11 @@ class _Goals:
 
     def __init__(self, design: Design, top: str, seed: int) -> None:
         self._design, self._top, self._seed = design, top, seed
+        self._chain = chain_of(design, top)
+        self._effort, self._has_flags = (
+            effort_of(design, self._chain.name),
+            "saturated" in packing(design, top).output.flags,
+        )
         self.variants = [variant for variant in variants(design, top) if not variant.proof]
         self.reached, self.thorough, self.work = Counter[str](), True, 0
         self._possible_events: set[str] = set()
@@ -80,13 +87,13 @@ class _Goals:
     @property
     def done(self) -> bool:
         # Which causes can raise the receiver's flag alone is not known.
-        more = self._top == "receiver" or self._possible_events - self.reached.keys()
+        more = self._has_flags or self._possible_events - self.reached.keys()
         return not self.open() and not (self.thorough and more)
 
     def pick(self, number: int) -> list[Pick]:
         """The pattern's best blocks, if they reach a goal. A plain link does, unless it is too slow."""
         inputs = self._inputs(number)
-        quick, exhausting, work = affordable_blocks(self._design, inputs)
+        quick, exhausting, work = affordable_blocks(self._design, self._top, inputs)
         self.work += work
         if number < FIRST_CORNER:
             return self._best(number, inputs, quick, always=True) if len(quick) else []
@@ -96,10 +103,8 @@ class _Goals:
             picks += self._best(number, inputs, exhausting[:1])
         return picks
 
-    def _best(
-        self, number: int, inputs: dict[str, Codes], blocks: Array, *, always: bool = False
-    ) -> list[Pick]:
-        hits = self._hits(inputs | {"samples": inputs["samples"][blocks]})
+    def _best(self, number: int, inputs: Stages, blocks: Array, *, always: bool = False) -> list[Pick]:
+        hits = self._hits(with_frames(self._design, self._top, inputs, blocks))
         # A goal that no pattern has reached yet outweighs any that are only repeated.
         weighed = [(1 if self.reached[name] else len(hits), mask) for name, mask in hits.items()]
         chosen = best_blocks(weighed, len(blocks))
@@ -108,8 +113,7 @@ class _Goals:
         return [pick] * (self._reach(goals | (self._events(pick) if self.thorough else set())) or always)
 
     def is_needed(self, pick: Pick) -> bool:
-        inputs = self._inputs(pick.pattern)
-        hits = self._hits(inputs | {"samples": inputs["samples"][list(pick.blocks)]})
+        hits = self._hits(pick.codes(self._design, self._top, self._seed))
         return self._reach(hits.keys() | self._events(pick))
 
     def _wants(self, goal: str) -> bool:
@@ -119,23 +123,20 @@ class _Goals:
         self.reached.update(goals)
         return bool(goals)
 
-    def _inputs(self, number: int) -> dict[str, Codes]:
-        return chunk_codes(
-            self._design,
-            draw_pattern(self._design, self._seed, number, pattern_blocks(self._design)),
-            new_tally(),
-        )
+    def _inputs(self, number: int) -> Stages:
+        design, count = self._design, pattern_blocks(self._design, self._top)
+        return self._chain.pattern(design, self._seed, number, count).codes(design, new_tally())
 
-    def _hits(self, inputs: dict[str, Codes]) -> dict[str, Array]:
+    def _hits(self, inputs: Stages) -> dict[str, Array]:
         """[block] for each wanted goal that some block reaches."""
         run = Reference(self._design, self._top, inputs)
-        slow = node_counts(self._design, run.stages).sum(axis=-1).max() > 2 * quick_nodes(self._design)
+        slow = self._effort.work(run.stages).max() > 2 * self._effort.quick_work
         tried = [variant for variant in self.open() if variant.kind == "budget" or not slow]
         hits = {
             variant.name: run.differs(variant.design, variant.subject, variant.departures)
             for variant in tried
         }
-        if self.thorough and self._top == "receiver":
+        if self.thorough and self._has_flags:
             # A cause that is left out of the flag shows only where there is no other.
             causes = run.saturation_causes()
             alone = causes & (causes.sum(axis=-1, keepdims=True) == 1)
@@ -150,7 +151,8 @@ class _Goals:
         """Those that it is the first to reach."""
         if self._possible_events and self._possible_events <= self.reached.keys():
             return set()
-        events = top_events(make_vectors(self._design, Picked(picks=(pick,), seed=self._seed)), self._top)
+        picked = Picked(picks=(pick,), seed=self._seed, chain=self._chain.name)
+        events = top_events(make_vectors(self._design, picked), self._top)
         named = {f"{event.kind} {event.name}": event for event in events}
         self._possible_events = {name for name, event in named.items() if not event.impossible}
         return {name for name, event in named.items() if event.count} - self.reached.keys()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from gfdm_model.cache import cache_folder
-from gfdm_model.chains import check_computable, packing
+from gfdm_model.chains import chain_of, check_computable
 from gfdm_model.design.design import Design, result_settings
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.atomic import write_atomic
@@ -46,14 +46,14 @@ def find_sign_off(design: DesignSource, *, top: str = "receiver", seed: int = 0)
     """
     design, seed = load_design(design), whole_number("the seed", seed, 0, 2**63 - 1)
     check_computable(design)  # refuses a design that the model cannot compute, before any work
-    packing(design, top)
+    chain = chain_of(design, top).name
     entry = cache_folder() / "sign-off" / f"{_key(design, top, seed)}.json"
     picks = _cached(entry)
     if picks is None:
         picks = choose_picks(design, top, seed)
         with contextlib.suppress(InputError):  # a cache that cannot be written only costs time
             write_atomic(entry, _entry_text(entry, picks), overwrite=True)
-    return SignOff(picks=picks, seed=seed, design=design, top=top)
+    return SignOff(picks=picks, seed=seed, design=design, top=top, chain=chain)
 
 
 def _key(design: Design, top: str, seed: int) -> str:

@@ -4,15 +4,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gfdm_model.chain.unit import Stages
+from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import chunk_codes
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.picks import Pick, best_blocks, pattern_blocks
 from gfdm_model.sign_off.populations import Population, channel_stages, draw_population, population_pattern
 from gfdm_model.sign_off.tables import TableFaults
-from gfdm_model.sign_off.tops import Reference
+from gfdm_model.sign_off.tops import Reference, with_frames
 
 # The subcarriers of all the channels that are added, for each wrong entry and at most.
 _SUBCARRIERS_EACH, _MOST_SUBCARRIERS, _LEAST_CHANNELS = 1, 3072, 3
@@ -35,10 +34,10 @@ def table_picks(design: Design, top: str, seed: int, earlier: Iterable[Stages]) 
         population, barren = draw_population(design, seed, number), barren + 1
         for rows in _channels(design, faults, population):
             pattern = population_pattern(design, seed, population, rows, pattern_blocks(design))
-            inputs = chunk_codes(design, pattern, new_tally())
-            if not len(quick := affordable_blocks(design, inputs).quick):
+            inputs = pattern.codes(design, new_tally())
+            if not len(quick := affordable_blocks(design, top, inputs).quick):
                 continue
-            run = Reference(design, top, inputs | {"samples": inputs["samples"][quick]})
+            run = Reference(design, top, with_frames(design, top, inputs, quick))
             shown, work = faults.shown_lookups(run), work + run.work
             if shown:
                 chosen = best_blocks(

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.chain.unit import Run, Stages, Table, Unit
-from gfdm_model.chains import computed_units, stage_table
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chain.unit import Run, Table, Unit
+from gfdm_model.chains import chain_of, computed_units, effort_of, keeps_state
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.sign_off.limits import bounded
-from gfdm_model.sign_off.tops import Reference
+from gfdm_model.sign_off.tops import Reference, frames_in, with_frames
 
 _INVERTED_BITS = (1, 2, 3, 4)
 _READERS = 48  # of one entry, that are tried
@@ -66,7 +66,7 @@ class Effect(NamedTuple):
 
     wrong: WrongEntry
     subcarrier: int
-    results: Stages  # of the block that holds the table, without their subcarrier axis
+    results: Stages  # of the unit that holds the table, without their subcarrier axis
 
 
 class TableFaults:
@@ -74,10 +74,8 @@ class TableFaults:
 
     def __init__(self, design: Design, top: str) -> None:
         self._design, self._top, self._failures = design, top, 0
-        self._tables = [
-            (block, each) for block in computed_units(design, top) for each in block.tables(design)
-        ]
-        self._per_block = {name for name, stage in stage_table(design).items() if stage.per_block}
+        self._tables = [(unit, each) for unit in computed_units(design, top) for each in unit.tables(design)]
+        self._bounded = effort_of(design, chain_of(design, top).name).bounded()
         self.all = [wrong for _, table in self._tables for wrong in wrong_entries(table)]
         self.hidden = set(self.all)
         self.looked_up = [w for _, table in self._tables if table.lookups for w in wrong_entries(table)]
@@ -89,21 +87,21 @@ class TableFaults:
         )
 
     def effects(self, stages: Stages) -> Iterator[Effect]:
-        """Of the hidden entries that are looked up, where they change a result of their own block."""
-        for block, table in self._tables:
+        """Of the hidden entries that are looked up, where they change a result of their own unit."""
+        for unit, table in self._tables:
             if table.lookups:
-                yield from self._effects(block, table, stages, stages[table.lookups])
+                yield from self._effects(unit, table, stages, stages[table.lookups])
 
-    def _effects(self, block: Unit, table: Table, stages: Stages, lookups: Codes) -> Iterator[Effect]:
+    def _effects(self, unit: Unit, table: Table, stages: Stages, lookups: Codes) -> Iterator[Effect]:
         for entry in np.unique(lookups).tolist():
             if hidden := [
                 each for each in self._by_entry.get((table.name, entry), ()) if each in self.hidden
             ]:
                 readers = np.flatnonzero((lookups == entry).any(axis=-1))[:_READERS]
-                own = {n: stages[n][readers] if stages[n].ndim else stages[n] for n in block.reads}
-                right = block.compute(Run(self._design, own, new_tally()))
+                own = {n: stages[n][readers] if stages[n].ndim else stages[n] for n in unit.reads}
+                right = unit.compute(Run(self._design, own, new_tally()))
             for wrong in hidden:
-                results = block.compute(Run(self._design, own, new_tally(), tables=wrong.within(table)))
+                results = unit.compute(Run(self._design, own, new_tally(), tables=wrong.within(table)))
                 changes = [(results[n] != right[n]).reshape(len(readers), -1) for n in results]
                 for row in np.flatnonzero(np.hstack(changes).any(axis=-1)):
                     yield Effect(wrong, int(readers[row]), {n: codes[row] for n, codes in results.items()})
@@ -114,7 +112,7 @@ class TableFaults:
         One run tries an entry in each group of subcarriers, since the groups do not affect each other.
         """
         shown: dict[WrongEntry, Array] = {}
-        # A table at a time, or a block that runs again would undo the changes that were made to its results.
+        # A table at a time, or a unit that runs again would undo the changes that were made to its results.
         for _, effects in itertools.groupby(self.effects(run.stages), lambda effect: effect.wrong.table):
             shown |= self._shown(run, effects)
         return shown
@@ -143,17 +141,20 @@ class TableFaults:
 
     def try_constants(self, inputs: Stages) -> None:
         """Takes from `hidden` the entries that every block reads, if one of these blocks shows them."""
-        step = max(512 // self._design.block_size, 1)
-        for first in range(0, len(inputs["samples"]), step):
+        design, blocks = self._design, frames_in(self._design, self._top, inputs)
+        step = (
+            blocks
+            if keeps_state(design, chain_of(design, self._top).name)
+            else max(512 // design.block_size, 1)
+        )
+        for first in range(0, blocks, step):
             if not self._constants or self._failures >= _FAILURES:
                 return
-            some = {
-                n: each[first : first + step] if n in self._per_block else each for n, each in inputs.items()
-            }
+            some = with_frames(design, self._top, inputs, slice(first, first + step))
             run, failures = Reference(self._design, self._top, some), 0
             for _ in range(len(self._constants)):
                 table, wrong = self._constants.popleft()
-                if run.differs(bounded(self._design), table.signal or "", tables=wrong.within(table)).any():
+                if run.differs(self._bounded, table.signal or "", tables=wrong.within(table)).any():
                     self.hidden.remove(wrong)
                     failures = 0
                     continue

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gfdm_model.chain.stage import INPUT_SIGNALS
 from gfdm_model.design.design import Design
+from gfdm_model.link.encoding import INPUT_SIGNALS
 
 
 def clipping_warnings(

@@ -6,18 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gfdm_model.chain.event import Event, event
-from gfdm_model.chains import constants_of
+from gfdm_model.chains import RECEIVER, chain_of, computed_units, constants_of, input_names
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import CONSTANTS
-from gfdm_model.design.values import SPHERE, TWO_STAGE
 from gfdm_model.files.reading import PathLike
 from gfdm_model.parts.frontend.fft import fft_passes
-from gfdm_model.parts.sphere import events as sphere
-from gfdm_model.parts.two_stage import events as two_stage
 from gfdm_model.vectors.folder import read_vectors
 from gfdm_model.vectors.vector_set import VectorSet
-
-_EVENTS = {SPHERE: sphere, TWO_STAGE: two_stage}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,19 +31,27 @@ def coverage(vectors: VectorSet | PathLike) -> Coverage:
     """Count each overflow, tie and label in a vector set, and the other events of its detector."""
     if not isinstance(vectors, VectorSet):
         vectors = read_vectors(vectors)
-    return Coverage(events=(*_overflows(vectors), *_EVENTS[vectors.design.algorithm].events(vectors)))
+    parts = chain_of(vectors.design, vectors.chain).parts
+    own = (each for part in parts for each in part.events(vectors.design, vectors.stages))
+    return Coverage(events=(*_overflows(vectors), *own))
 
 
 def _overflows(vectors: VectorSet) -> Iterator[Event]:
-    reasons = cannot_overflow(vectors.design)
-    for signal in vectors.design.formats:
-        if signal not in CONSTANTS:
+    design, chain = vectors.design, vectors.chain
+    reasons = cannot_overflow(design, chain)
+    quantised = {
+        *input_names(design, chain),
+        *(each for unit in computed_units(design, chain) for each in unit.obeys),
+    }
+    for signal in design.formats:
+        if signal in quantised and signal not in CONSTANTS:
             yield event("overflow", signal, vectors.overflows.get(signal, 0), reasons.get(signal))
 
 
-def cannot_overflow(design: Design) -> dict[str, str]:
+def cannot_overflow(design: Design, top: str = RECEIVER) -> dict[str, str]:
     """The signals whose formats hold a bound that no input can pass."""
-    formats, bounds = design.formats, _EVENTS[design.algorithm].bounds(design)
+    formats, parts = design.formats, chain_of(design, top).parts
+    bounds = {signal: bound for part in parts for signal, bound in part.limits(design).items()}
     for weights in constants_of(design, "weight"):
         weight = np.abs(weights).sum(axis=-1).max() * formats["weight"].lsb
         largest = -formats["response"].low * formats["response"].lsb

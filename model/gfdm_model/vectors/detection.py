@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Labels, join_parts
-from gfdm_model.chains import check_computable
+from gfdm_model.chains import check_computable, detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import named_overflows, new_tally
 from gfdm_model.errors import InputError, whole_number
@@ -22,7 +22,6 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.fixed.fast_inputs import encode
 from gfdm_model.fixed.fast_receiver import FastReceiver
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.capture import Capture
 from gfdm_model.link.stimulus import Chunk, Stimulus
 from gfdm_model.vectors.clipping import clipping_warnings
@@ -173,7 +172,7 @@ def _run(
 def _pieces(design: Design, stimulus: Stimulus, floating: bool, jobs: int) -> Generator[_Piece, None, None]:
     """Each chunk's result, in order. Only `jobs` chunks are ever ahead of the one that is awaited."""
     prepare: Callable[..., Any] = (
-        FLOATING[design.algorithm].receiver if floating else FastReceiver.for_channel
+        detector_of(design).reference.receiver if floating else FastReceiver.for_channel
     )
     run: Callable[..., _Piece] = _floating_piece if floating else _fixed_piece
     pending: deque[Future[_Piece]] = deque()

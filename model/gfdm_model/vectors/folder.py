@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chain.stage import Stage
-from gfdm_model.chains import stage_table
+from gfdm_model.chain.stage import Extent, Stage
+from gfdm_model.chains import RECEIVER, chains_of, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import SECTIONS
-from gfdm_model.design.migrations import FIRST_KEYS, FIRST_STAGES, without_later
 from gfdm_model.design.signals import SIGNALS
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.atomic import MANIFEST, staged_folder
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
+from gfdm_model.files.migrations import FIRST_KEYS, FIRST_STAGES, is_first_manifest, without_later
 from gfdm_model.files.ownership import checksum
 from gfdm_model.files.reading import PathLike, read_bytes, read_text
 from gfdm_model.files.stages.hex import format_hex, hex_digits, parse_hex
@@ -36,9 +36,6 @@ MAX_MANIFEST_BYTES = 1 << 25  # it may list a gain for each channel
 MAX_FILE_BYTES = 1 << 30
 
 _FILE_NAME = re.compile(r"[A-Za-z]\w{0,63}\.[a-z]{1,4}", re.ASCII)
-_MANIFEST_KEYS = (
-    "format format_version channels blocks stimulus from overflows conventions design stages files"
-)
 _CONVENTIONS = {
     "words": "one a line, last axis fastest; signed fields are two's complement; padding bits are 0",
     "value": "code * scale",
@@ -62,7 +59,7 @@ def write_vectors(
     the chosen `stages` or for all. What an earlier set left in the folder is removed, and nothing else.
     Any other file is replaced only with `overwrite`.
     """
-    design, channels, blocks = vectors.design, vectors.channels, vectors.blocks
+    design, extent = vectors.design, vectors.extent
     written = _choose_files(vectors, formats, stages)
     package_name(prefix)
     earlier = _earlier_files(Path(folder) / MANIFEST)
@@ -73,16 +70,12 @@ def write_vectors(
     with staged_folder(folder, overwrite=overwrite, stale=earlier, listed=listed) as staging:
         entries = {}
         for name, stage in stages_of(vectors).items():
-            if name not in vectors.stages or vectors.stages[name].shape != codes_shape(
-                stage, channels, blocks
-            ):
-                raise InputError(
-                    f"the set needs a stage {name} of shape {codes_shape(stage, channels, blocks)}"
-                )
+            if name not in vectors.stages or vectors.stages[name].shape != codes_shape(stage, extent):
+                raise InputError(f"the set needs a stage {name} of shape {codes_shape(stage, extent)}")
             data = format_hex(stage, vectors.stages[name])
             (staging / f"{name}.hex").write_bytes(data)
             digest = hashlib.sha256(data).hexdigest()
-            entries[name] = {"meaning": stage.meaning, **_layout(stage, channels, blocks), "sha256": digest}
+            entries[name] = {"meaning": stage.meaning, **_layout(stage, extent), "sha256": digest}
         files = {}
         for name, data in _other_files(vectors, written, prefix):
             (staging / name).write_bytes(data)
@@ -90,8 +83,8 @@ def write_vectors(
         manifest = {
             "format": FORMAT,
             "format_version": FORMAT_VERSION,
-            "channels": channels,
-            "blocks": blocks,
+            **({} if vectors.chain == RECEIVER else {"chain": vectors.chain}),
+            **{f"{axis}s": size for axis, size in extent.items()},
             "stimulus": dict(vectors.stimulus),
             **({"from": {name: dict(each) for name, each in vectors.given.items()}} if vectors.given else {}),
             "overflows": dict(vectors.overflows),
@@ -110,8 +103,7 @@ def _is_as_written(path: Path) -> bool:
     manifest = _read_json(path)
     if stated := manifest.pop("checksum", None):
         return bool(stated == checksum(json.dumps(manifest)))
-    # Release 0.1.0 wrote none, but a person's note would be under a key of theirs.
-    return bool(manifest.keys() <= set(_MANIFEST_KEYS.split()))
+    return is_first_manifest(manifest)
 
 
 def _has_hash(path: Path, digest: object) -> bool:
@@ -159,15 +151,15 @@ def read_vectors(folder: PathLike) -> VectorSet:
     path = Path(folder) / MANIFEST
     manifest = _read_json(path)
     try:
-        design, channels, blocks = _check_manifest(manifest)
+        design, chain, extent = _check_manifest(manifest)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     for name, digest in manifest.get("files", {}).items():
         if path.with_name(name).exists():  # a user may keep only the formats that they need
             _check_hash(path.with_name(name), digest)
     stages = {
-        name: _read_stage(stage, path.with_name(f"{name}.hex"), manifest["stages"][name], channels, blocks)
-        for name, stage in stage_table(design, sent=True).items()
+        name: _read_stage(stage, path.with_name(f"{name}.hex"), manifest["stages"][name], extent)
+        for name, stage in stage_table(design, chain, sent=True).items()
         if name in manifest["stages"]
     }
     stored = VectorSet(
@@ -176,19 +168,20 @@ def read_vectors(folder: PathLike) -> VectorSet:
         overflows=manifest["overflows"],
         stimulus=manifest["stimulus"],
         given=manifest.get("from", {}),
+        chain=chain,
     )
-    if stages.keys() >= stage_table(design).keys():
+    if stages.keys() >= stage_table(design, chain).keys():
         return stored
     return dataclasses.replace(stored, stages={**recompute_vectors(stored).stages, **stages})
 
 
-def _layout(stage: Stage, channels: int, blocks: int) -> dict[str, Any]:
+def _layout(stage: Stage, extent: Extent) -> dict[str, Any]:
     """All that another reader needs to turn the stage's file into values."""
     spec = stage.format
     return {
         "file": f"{stage.name}.hex",
         "axes": list(stage.axes),
-        "shape": list(stage.shape(channels, blocks)),
+        "shape": list(stage.shape(extent)),
         "format": str(spec),
         "signed": spec.signed,
         "width": spec.width,
@@ -221,7 +214,7 @@ def _earlier_files(path: Path) -> dict[str, Any]:
     return {name: hashes[name] for name in hashes if _FILE_NAME.fullmatch(name) and _is_ours(manifest)}
 
 
-def _check_manifest(manifest: Any) -> tuple[Design, int, int]:
+def _check_manifest(manifest: Any) -> tuple[Design, str, Extent]:
     if not _is_ours(manifest):
         raise InputError("it is not the manifest of a vector set")
     version = manifest.get("format_version")
@@ -241,22 +234,21 @@ def _check_manifest(manifest: Any) -> tuple[Design, int, int]:
     for name in (*SECTIONS, "formats"):
         tables[name] = without_later(tables[name], manifest["design"].get(name, {}), FIRST_KEYS)
     _check_holds(manifest["design"], {name: table for name, table in tables.items() if table}, "design")
-    channels = whole_number("channels", manifest.get("channels"), 1, MAX_COUNT)
-    blocks = whole_number("blocks", manifest.get("blocks"), 1, MAX_COUNT)
-    check_size(design, channels, blocks)
-    layouts = {
-        name: _layout(stage, channels, blocks) for name, stage in stage_table(design, sent=True).items()
-    }
+    chain = one_of("chain", manifest.get("chain", RECEIVER), [each.name for each in chains_of(design)])
+    axes = {axis: None for stage in stage_table(design, chain).values() for axis in stage.rate.value}
+    extent = {axis: whole_number(f"{axis}s", manifest.get(f"{axis}s"), 1, MAX_COUNT) for axis in axes}
+    check_size(design, chain, extent)
+    layouts = {name: _layout(stage, extent) for name, stage in stage_table(design, chain, sent=True).items()}
     _check_holds(manifest["stages"], without_later(layouts, manifest["stages"], FIRST_STAGES), "stages")
     given = manifest.get("from", {})
     if not isinstance(given, dict) or not all(
-        name in manifest["stages"] and name in replaceable(design) and isinstance(entry, dict)
+        name in manifest["stages"] and name in replaceable(design, chain) and isinstance(entry, dict)
         for name, entry in given.items()
     ):
-        raise InputError(f"from must describe some of the stages {', '.join(replaceable(design))}")
+        raise InputError(f"from must describe some of the stages {', '.join(replaceable(design, chain))}")
     for name, count in manifest["overflows"].items():
         whole_number(f"the overflow count of {one_of('signal', name, SIGNALS)}", count, 0, 2**63 - 1)
-    return design, channels, blocks
+    return design, chain, extent
 
 
 def _check_holds(found: Any, wanted: Any, place: str) -> None:
@@ -281,10 +273,10 @@ def _check_hash(path: Path, digest: object, limit: int = MAX_FILE_BYTES) -> byte
     return data
 
 
-def _read_stage(stage: Stage, path: Path, entry: dict[str, Any], channels: int, blocks: int) -> Codes:
-    words = math.prod(stage.shape(channels, blocks))
+def _read_stage(stage: Stage, path: Path, entry: dict[str, Any], extent: Extent) -> Codes:
+    words = math.prod(stage.shape(extent))
     limit = words * (hex_digits(stage) + len("\r\n")) + MAX_MANIFEST_BYTES
     codes = parse_hex(stage, _check_hash(path, entry.get("sha256"), limit), path)
     if len(codes) != words:
         raise InputError(f"{path} has {len(codes)} words, and its shape in the manifest needs {words}")
-    return codes.reshape(codes_shape(stage, channels, blocks))
+    return codes.reshape(codes_shape(stage, extent))

@@ -9,14 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, join_parts
-from gfdm_model.chain.stage import INPUT_STAGES
-from gfdm_model.chains import packing, reads_of, stage_table
+from gfdm_model.chains import RECEIVER, input_names, packing, reads_of, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.errors import GfdmWarning, InputError, one_of
 from gfdm_model.files.reading import BadDump
 from gfdm_model.files.stages.dump_options import Names, Reading
 from gfdm_model.files.stages.dumps import Dump, dump_words, whole_dump
-from gfdm_model.fixed.inputs import check_input
 from gfdm_model.vectors.make import recompute_vectors
 from gfdm_model.vectors.vector_set import VectorSet
 
@@ -52,15 +50,16 @@ def continue_vectors(
         raise InputError(
             f"this set already carries on from {', '.join(vectors.given)}: start from the original"
         )
-    design, table = vectors.design, stage_table(vectors.design, sent=True)
+    design, table = vectors.design, stage_table(vectors.design, vectors.chain, sent=True)
+    known, inputs = replaceable(design, vectors.chain), input_names(design, vectors.chain)
     if not (isinstance(stages, Mapping) and stages):
-        raise InputError(f"give a dump for each stage, by name: any of {', '.join(replaceable(design))}")
+        raise InputError(f"give a dump for each stage, by name: any of {', '.join(known)}")
     codes, given = dict(vectors.stages), {}
     for name, dump in stages.items():
-        if one_of("stage", name, table) not in replaceable(design):
-            why = "an input of the receiver" if name in INPUT_STAGES else "read by no later stage"
-            raise InputError(f"{name} is {why}: carry on from one of {', '.join(replaceable(design))}")
-        shape = table[name].shape(vectors.channels, vectors.blocks)
+        if one_of("stage", name, table) not in known:
+            why = f"an input of the {vectors.chain}" if name in inputs else "read by no later stage"
+            raise InputError(f"{name} is {why}: carry on from one of {', '.join(known)}")
+        shape = table[name].shape(vectors.extent)
         try:
             words = dump_words(
                 table[name], dump, shape, Reading(radix=radix, layout=layout, columns=columns, valid=valid)
@@ -68,7 +67,7 @@ def continue_vectors(
             codes[name] = whole_dump(table[name], words, shape).reshape(codes[name].shape)
         except BadDump as error:
             raise InputError(f"cannot carry on from {name}: {error}") from None
-        check_input(name, codes[name])
+        table[name].check(codes[name])
         changed = (codes[name] != vectors.stages[name]).reshape(len(words), -1).any(axis=-1)
         file = Path(dump).name if isinstance(dump, str | os.PathLike) else None
         given[name] = {"file": file, "changed_words": int(changed.sum())}
@@ -82,16 +81,16 @@ def continue_vectors(
     return mixed
 
 
-def replaceable(design: Design) -> list[str]:
-    """The stages that one block makes and another reads."""
-    read = reads_of(design)
-    return [name for name in stage_table(design) if name in read and name not in INPUT_STAGES]
+def replaceable(design: Design, chain: str = RECEIVER) -> list[str]:
+    """The stages that one unit makes and another reads."""
+    read = reads_of(design, chain).difference(input_names(design, chain))
+    return [name for name in stage_table(design, chain) if name in read]
 
 
 def given_inside(vectors: VectorSet, top: str) -> list[str]:
     """The set's given stages that differ from the model's, and that this top would compute for itself."""
     ports = packing(vectors.design, top)
-    shown = {field.stage.name for field in ports.output.fields} | reads_of(vectors.design, top)
+    shown = set(ports.output_stages()) | reads_of(vectors.design, top)
     inside = shown.difference(ports.input_stages())
     return [name for name, each in vectors.given.items() if name in inside and each.get("changed_words")]
 

@@ -1,22 +1,24 @@
 """Running the bit-true model and keeping every stage."""
 
 import dataclasses
-from collections.abc import Callable, Collection, Mapping
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chain.stage import CHANNEL_INPUTS, INPUT_SIGNALS, INPUT_STAGES
-from gfdm_model.chains import check_computable, stage_table
+from gfdm_model.chain.probe import Probe
+from gfdm_model.chain.runner import run_bursts
+from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chains import chain_of, check_computable, computed_units, input_names, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNAL_INDEX, named_overflows, new_tally
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.inputs import channel_codes, encode
-from gfdm_model.fixed.probes import Probe, ProbedReceiver
-from gfdm_model.fixed.receiver import FixedReceiver
-from gfdm_model.link.stimulus import CHUNK_BLOCKS, Stimulus
-from gfdm_model.vectors.vector_set import VectorSet, check_size, codes_shape, inputs_of
+from gfdm_model.fixed.probes import ProbedReceiver
+from gfdm_model.link.stimulus import Chunk, Stimulus
+from gfdm_model.vectors.vector_set import VectorSet, check_size, inputs_of
 
 Progress = Callable[[int, int], None]  # blocks done, and blocks in all
 
@@ -25,36 +27,36 @@ def make_vectors(design: DesignSource, stimulus: Stimulus, *, progress: Progress
     """Quantise the stimulus and run the bit-true model on it."""
     design = load_design(design)
     check_computable(design)  # refuses a design that the model cannot compute, before any work
-    check_size(design, stimulus.channels, stimulus.blocks)
-    description = stimulus.describe(design)
-    stages, tally = _empty_stages(design, stimulus.channels, stimulus.blocks), new_tally()
-    for channel in range(stimulus.channels):
-        for chunk in stimulus.chunks(design, channel):
-            if chunk.first_block == 0:
-                for name, codes in channel_codes(design, chunk, tally).items():
-                    stages[name][channel] = codes
-            blocks = slice(chunk.first_block, chunk.first_block + len(chunk.samples))
-            stages["samples"][channel, blocks] = encode(design, "samples", chunk.samples, tally)
-            if chunk.sent is not None:
-                if "sent" not in stages:
-                    stages["sent"] = np.zeros_like(stages["symbols"])
-                stages["sent"][channel, blocks] = chunk.sent
-    _fill_outputs(design, stages, tally, progress, ())
-    return VectorSet(design=design, stages=stages, overflows=named_overflows(tally), stimulus=description)
+    check_size(design, stimulus.chain, {"channel": stimulus.channels, "block": stimulus.blocks})
+    description, tally, done = stimulus.describe(design), new_tally(), itertools.count(1)
+
+    def burst_done() -> None:
+        if progress:
+            progress(next(done) * stimulus.blocks, stimulus.channels * stimulus.blocks)
+
+    inputs = _encoded(design, stimulus, stage_table(design, stimulus.chain, sent=True), tally)
+    return VectorSet(
+        design=design,
+        stages=_computed(design, stimulus.chain, inputs, tally, burst_done),
+        overflows=named_overflows(tally),
+        stimulus=description,
+        chain=stimulus.chain,
+    )
 
 
 def recompute_vectors(vectors: VectorSet) -> VectorSet:
     """A new set whose outputs the model computes from this one's inputs, and from its `given` stages."""
-    design = vectors.design
-    stages, tally = _empty_stages(design, vectors.channels, vectors.blocks), new_tally()
-    for name in stages.keys() & {*INPUT_STAGES, *vectors.given}:
-        stages[name][:] = vectors.stages[name]
-    for name in INPUT_SIGNALS:
+    design, tally = vectors.design, new_tally()
+    inputs = input_names(design, vectors.chain)
+    for name in SIGNAL_INDEX.keys() & inputs:
         # The codes cannot tell how many values were clipped on the way in.
         tally[SIGNAL_INDEX[name]] = vectors.overflows.get(name, 0)
-    _fill_outputs(design, stages, tally, None, vectors.given)
-    if "sent" in vectors.stages:
-        stages["sent"] = vectors.stages["sent"].copy()
+    kept = {
+        n: np.array(c, np.int64, order="C")
+        for n, c in vectors.stages.items()
+        if n in (*inputs, *vectors.given, "sent")
+    }
+    stages = _computed(design, vectors.chain, kept, tally, lambda: None)
     return dataclasses.replace(vectors, stages=stages, overflows=named_overflows(tally))
 
 
@@ -65,37 +67,36 @@ def probe_signals(vectors: VectorSet, *, channel: int = 0) -> tuple[Probe, ...]:
             f"probes need a VectorSet, from make_vectors or read_vectors, not {type(vectors).__name__}"
         )
     channel = whole_number("the channel", channel, 0, vectors.channels - 1)
-    _, by_block = ProbedReceiver(vectors.design).run(inputs_of(vectors, channel))
-    return tuple(probe for probes, _ in by_block.values() for probe in probes)
+    _, by_unit = ProbedReceiver(vectors.design, vectors.chain).run(inputs_of(vectors, channel))
+    return tuple(probe for probes, _ in by_unit.values() for probe in probes)
 
 
-def _empty_stages(design: Design, channels: int, blocks: int) -> dict[str, Codes]:
-    table = stage_table(design)
-    return {name: np.zeros(codes_shape(stage, channels, blocks), np.int64) for name, stage in table.items()}
+def _encoded(design: Design, stimulus: Stimulus, table: Mapping[str, Stage], tally: Codes) -> Stages:
+    bursts = defaultdict[str, list[Codes]](list)
+    for channel in range(stimulus.channels):
+        pieces = defaultdict[str, list[Codes]](list)
+        for chunk in stimulus.chunks(design, channel):
+            for name, codes in chunk.codes(design, tally).items():
+                pieces[name].append(codes)
+            if isinstance(chunk, Chunk) and chunk.sent is not None:
+                pieces["sent"].append(chunk.sent.astype(np.int64))
+        for name, own in pieces.items():
+            bursts[name].append(own[0] if table[name].rate is Rate.BURST else np.concatenate(own))
+    return {
+        name: (np.concatenate if table[name].rate is Rate.STREAM else np.stack)(own).astype(
+            np.int64, copy=False
+        )
+        for name, own in bursts.items()
+    }
 
 
-def _fill_outputs(
-    design: Design,
-    stages: Mapping[str, Codes],
-    tally: Codes,
-    progress: Progress | None,
-    given: Collection[str],
-) -> None:
-    table = stage_table(design)
-    channels, blocks = stages["samples"].shape[:2]
-    for channel in range(channels):
-        response, *others = (stages[name][channel] for name in CHANNEL_INPUTS if name in stages)
-        own = {name: stages[name][channel] for name in given if not table[name].per_block}
-        receiver = FixedReceiver(design, response, *map(int, others), given=own)
-        tally += receiver.tally
-        for name, codes in receiver.stages.items():
-            stages[name][channel] = codes
-        for first in range(0, blocks, CHUNK_BLOCKS):
-            last = min(first + CHUNK_BLOCKS, blocks)
-            own = {name: stages[name][channel, first:last] for name in given if table[name].per_block}
-            results, block_tallies = receiver.detect(stages["samples"][channel, first:last], given=own)
-            tally += block_tallies.sum(axis=0)
-            for name, codes in results.items():
-                stages[name][channel, first:last] = codes
-            if progress:
-                progress(channel * blocks + last, channels * blocks)
+def _computed(
+    design: Design, name: str, given: Stages, tally: Codes, burst_done: Callable[[], None]
+) -> Stages:
+    chain, table = chain_of(design, name), stage_table(design, name, sent=True)
+
+    def finish(stages: Stages, tallies: list[Codes]) -> Stages:
+        burst_done()
+        return chain.flags(design, stages, tallies)
+
+    return run_bursts(design, computed_units(design, name), table, given, tally, finish)

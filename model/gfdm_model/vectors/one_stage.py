@@ -1,14 +1,16 @@
-"""One block of the bit-true model, on a user's own inputs."""
+"""One unit of the bit-true model, on a user's own inputs."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes, join_parts
-from gfdm_model.chain.stage import Stage
-from gfdm_model.chain.unit import Run
+from gfdm_model.chain.runner import run_bursts
+from gfdm_model.chain.stage import Extent, Rate, Stage, Stages
 from gfdm_model.chains import check_computable, computed_units, packing, reads_of, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import named_overflows, new_tally
@@ -16,9 +18,8 @@ from gfdm_model.errors import InputError, one_of
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.stages.dumps import fxp_codes
 from gfdm_model.files.stages.stage_files import as_codes
-from gfdm_model.fixed.inputs import check_input
 from gfdm_model.link.user_arrays import as_numbers, is_fxp
-from gfdm_model.vectors.vector_set import as_fxp
+from gfdm_model.vectors.vector_set import as_fxp, codes_shape
 
 if TYPE_CHECKING:
     from fxpmath import Fxp
@@ -31,6 +32,7 @@ class StageResult:
     design: Design
     stages: Mapping[str, Codes] = field(repr=False)
     overflows: Mapping[str, int]
+    unit: str
 
     def __getitem__(self, stage: str) -> Codes:
         return self.stages[one_of("stage", stage, self.stages)]
@@ -38,11 +40,11 @@ class StageResult:
     def fxp(self, stage: str) -> "Fxp":
         """A stage's values, real or complex, as an `fxpmath.Fxp` in its format."""
         codes = self[stage]
-        return as_fxp(stage_table(self.design)[stage], codes)
+        return as_fxp(stage_table(self.design, self.unit)[stage], codes)
 
 
-def run_stage(design: DesignSource, block: str, /, **inputs: Any) -> StageResult:
-    """Run one block of the bit-true model, or the tops "detector" or "receiver", on the stages that it reads.
+def run_stage(design: DesignSource, unit: str, /, **inputs: Any) -> StageResult:
+    """Run one unit of the bit-true model, or the tops "detector" or "receiver", on the stages that it reads.
 
     Each input is an `Fxp`, or integer codes: complex, or with a last axis of (real, imaginary). It has its
     stage's axes. Those of the channel, or of both the channel and the block, may be left out, and the results
@@ -50,39 +52,29 @@ def run_stage(design: DesignSource, block: str, /, **inputs: Any) -> StageResult
     """
     design = load_design(design)
     check_computable(design)
-    table, wanted = stage_table(design), stages_read(design, block)
+    table, wanted = stage_table(design, unit), stages_read(design, unit)
     if inputs.keys() != set(wanted):
-        raise InputError(f"{block} reads {', '.join(wanted)}, and was given {', '.join(inputs) or 'nothing'}")
-    given = {name: _codes(table[name], inputs[name]) for name in wanted}
-    channel_axis, block_axis = _outer_axes(table, given)
-    channels, blocks, tally = (
-        channel_axis[0] if channel_axis else 1,
-        block_axis[0] if block_axis else 1,
-        new_tally(),
-    )
-    results = []
-    for channel in range(channels):
-        stages = {name: _of_channel(table[name], codes, channel, blocks) for name, codes in given.items()}
-        for each in computed_units(design, block):
-            counts = new_tally() if each.per_channel else new_tally(blocks)
-            stages |= each.compute(Run(design, stages, counts))
-            tally += counts.reshape(-1, len(tally)).sum(axis=0)
-        results.append(stages)
-    found = {
-        name: np.reshape(
-            [each[name] for each in results], channel_axis + block_axis * stage.per_block + _inner(stage)
-        )
-        for name, stage in table.items()
-        if name in results[0] and name not in given
+        raise InputError(f"{unit} reads {', '.join(wanted)}, and was given {', '.join(inputs) or 'nothing'}")
+    given, tally = {name: _codes(table[name], inputs[name]) for name in wanted}, new_tally()
+    extent = _extent(table, given)
+    sizes = defaultdict(lambda: 1, extent)
+    whole = {
+        name: np.broadcast_to(codes, codes_shape(table[name], sizes)).copy() for name, codes in given.items()
     }
-    return StageResult(design=design, stages=found, overflows=named_overflows(tally))
+    left_out = {axis for name in given for axis in table[name].rate.value} - extent.keys()
+    found = {
+        name: codes.squeeze(tuple(n for n, axis in enumerate(table[name].rate.value) if axis in left_out))
+        for name, codes in run_bursts(design, computed_units(design, unit), table, whole, tally).items()
+        if name not in given
+    }
+    return StageResult(design=design, stages=found, overflows=named_overflows(tally), unit=unit)
 
 
-def stages_read(design: Design, block: str) -> list[str]:
+def stages_read(design: Design, unit: str) -> list[str]:
     """Those on its input ports, less any that it only passes on."""
-    ports, read = packing(design, block), reads_of(design, block)
+    ports, read = packing(design, unit), reads_of(design, unit)
     if not read:
-        raise InputError(f"{block} changes no bits, so the model has no stage for it")
+        raise InputError(f"{unit} changes no bits, so the model has no stage for it")
     return [name for name in ports.input_stages() if name in read]
 
 
@@ -99,7 +91,7 @@ def _codes(stage: Stage, given: Any) -> Codes:
     has_parts = stage.is_complex and values.dtype.kind != "c" and not is_fxp(given)
     wanted = inner + (2,) * has_parts
     outer = values.shape[: max(values.ndim - len(wanted), 0)]
-    if values.shape[len(outer) :] != wanted or len(outer) > 1 + stage.per_block or 0 in outer:
+    if values.shape[len(outer) :] != wanted or len(outer) > len(stage.rate.value) or 0 in outer:
         parts = ", and be complex or end in (real, imaginary)" if has_parts else ""
         raise InputError(
             f"{stage.name} must have the axes [{stage.described_axes}]{parts}; its shape is {values.shape}"
@@ -109,27 +101,24 @@ def _codes(stage: Stage, given: Any) -> Codes:
     else:
         flat = as_codes(stage, join_parts(values) if has_parts else values, stage.name)
     codes = flat.reshape(outer + _inner(stage))
-    check_input(stage.name, codes)
+    stage.check(codes)
     return codes
 
 
-def _outer_axes(
-    table: Mapping[str, Stage], given: Mapping[str, Codes]
-) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The channel axis and the block axis, each empty if it is left out."""
-    outer = {name: _outer(table[name], codes) for name, codes in given.items()}
-    of_blocks = {shape for name, shape in outer.items() if table[name].per_block}
-    of_channels = {shape for name, shape in outer.items() if shape and not table[name].per_block}
-    of_channels |= {shape[:-1] for shape in of_blocks}
-    if len(of_blocks) > 1 or len(of_channels) > 1:
+def _extent(table: Mapping[str, Stage], given: Stages) -> Extent:
+    """The sizes of the first axes that are not left out."""
+    outer, sizes = (
+        {name: _outer(table[name], codes) for name, codes in given.items()},
+        defaultdict[str, set[Any]](set),
+    )
+    for name, shape in outer.items():
+        # One channel's own stage serves any number of channels.
+        for axis, size in zip_longest(table[name].rate.value[::-1], shape[::-1]):
+            sizes[axis] |= {size} if size or table[name].rate is not Rate.BURST else set()
+    if any(len(each) > 1 for each in sizes.values()):
         listed = ", ".join(f"{name} {list(shape)}" for name, shape in outer.items())
         raise InputError(
             f"the inputs must have the same channels and blocks, and their first axes are {listed}. "
             "A stage of blocks with one such axis has blocks, and no channels"
         )
-    return next(iter(of_channels), ()), next(iter(of_blocks), ())[-1:]
-
-
-def _of_channel(stage: Stage, codes: Codes, channel: int, blocks: int) -> Codes:
-    own = codes[channel] if len(_outer(stage, codes)) > stage.per_block else codes
-    return np.reshape(own, (blocks,) * stage.per_block + _inner(stage))
+    return {axis: size for axis, each in sizes.items() for size in each if size}

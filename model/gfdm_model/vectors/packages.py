@@ -9,6 +9,7 @@ from gfdm_model.chains import stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 from gfdm_model.files.ownership import checksum
+from gfdm_model.templating import render
 from gfdm_model.vectors.vector_set import VectorSet, stages_of
 
 _HEADING = "The sizes and formats of a vector set. Written by mimo-gfdm; see packing.md."
@@ -21,30 +22,6 @@ TIMESCALE = """\
 `else
 `timescale 1ns/1ps
 `endif
-"""
-_PACKAGE = """\
-{timescale}
-/* verilator lint_off UNUSED */
-/* verilator lint_off DECLFILENAME */
-// A vector set's package and the C model's pass on these same declarations, so a bench can import both.
-// Icarus gets copies: it runs no C model, and its older versions cannot export.
-`ifndef __ICARUS__
-`ifndef {guard}
-`define {guard}
-package {shared};
-{constants}endpackage
-`endif
-`endif
-
-package {name};
-`ifdef __ICARUS__
-{constants}`else
-{imports}  export {shared}::*;
-`endif
-
-{own}endpackage
-/* verilator lint_on DECLFILENAME */
-/* verilator lint_on UNUSED */
 """
 
 
@@ -75,14 +52,13 @@ def package_text(name: str, design: Design, groups: Iterable[Group], more: str =
     names, constants = [key for group in shared for key in group.values], _systemverilog_constants(shared)
     own = [each._replace(values={k: n for k, n in each.values.items() if k not in names}) for each in groups]
     # Packages of different designs share nothing, so a name that both have is refused as ambiguous.
-    shared_name = f"mimo_gfdm_sizes_{checksum(constants)}_pkg"
-    return _PACKAGE.format(
+    return render(
+        "gfdm_model/vectors/package.sv.j2",
         timescale=TIMESCALE,
-        guard=shared_name.upper(),
-        shared=shared_name,
+        shared=f"mimo_gfdm_sizes_{checksum(constants)}_pkg",
+        shared_names=names,
         constants=constants,
         name=name,
-        imports="".join(f"  import {shared_name}::{key.upper()};\n" for key in names),
         own=_systemverilog_constants(each for each in own if each.values) + more,
     )
 
@@ -140,7 +116,7 @@ def _listing(groups: Iterable[Group], comment: str, line: Callable[[str, int], s
 
 def _constants(vectors: VectorSet) -> list[Group]:
     design = vectors.design
-    sizes = (*SIZES, *("active_count", "data_size") * bool(design.active))
+    sizes = (*SIZES, *(("active_count", "data_size") if design.active else ()))
     groups = [
         {
             "channels": vectors.channels,
@@ -150,7 +126,7 @@ def _constants(vectors: VectorSet) -> list[Group]:
     ]
     for name, stage in stages_of(vectors).items():
         constants = {
-            "words": math.prod(stage.shape(vectors.channels, vectors.blocks)),
+            "words": math.prod(stage.shape(vectors.extent)),
             "word_bits": stage.word_bits,
             "width": stage.format.width,
             "fraction": stage.format.fraction,

@@ -1,4 +1,4 @@
-"""Area with no tool. Each block lists its parts as its RTL makes them, and a family's rules count them.
+"""Area with no tool. Each unit has an inventory of what its RTL makes, and a family's rules count that.
 
 Multipliers and memories follow Yosys's mapping. LUTs and flip-flops are weighted by scripts/estimate/fit.py.
 """

@@ -1,4 +1,4 @@
-"""The list of a block's parts, with one method for each primitive of the RTL."""
+"""The inventory of a unit, with one method for each primitive of the RTL."""
 
 import math
 from collections import Counter
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.quantise import FLOOR, HALF_UP, Step
 from gfdm_model.design.design import Design
-from gfdm_model.fixed.area import MULTIPLIER_BITS
+from gfdm_rtl.primitives.arithmetic import MULTIPLIER_BITS
 from gfdm_rtl.primitives.sharing import turns
 from gfdm_rtl.primitives.streams import FLAGS
 

@@ -1,22 +1,23 @@
-"""From a block's counted parts to its area, by the weights that were fitted to Yosys."""
+"""From a unit's counted inventory to its area, by the weights that were fitted to Yosys."""
 
 import functools
 import json
 from pathlib import Path
 
 from gfdm_model.design.design import Design
-from gfdm_rtl.estimate.blocks import parts_by_block
 from gfdm_rtl.estimate.mapping import Counted, counted
+from gfdm_rtl.estimate.units import inventories
 from gfdm_rtl.synthesis.report import Area
 
 WEIGHTS = Path(__file__).with_name("weights.json")
+ANY_UNIT = "any"  # the weights that suit all units together, for one that has none of its own
 
 
-def terms_of(parts: Counted) -> dict[str, tuple[float, ...]]:
+def terms_of(logic: Counted) -> dict[str, tuple[float, ...]]:
     """What each resource's weights multiply."""
     return {
-        "luts": (parts.adders, parts.muxes, parts.product_adders, parts.shift_luts, parts.loose_registers, 1),
-        "flip_flops": (parts.registers, parts.product_registers, parts.shift_bits, 1),
+        "luts": (logic.adders, logic.muxes, logic.product_adders, logic.shift_luts, logic.loose_registers, 1),
+        "flip_flops": (logic.registers, logic.product_registers, logic.shift_bits, 1),
     }
 
 
@@ -25,10 +26,11 @@ def _weights() -> dict[str, dict[str, list[float]]]:
     return dict(json.loads(WEIGHTS.read_bytes()))
 
 
-def estimated_blocks(design: Design, top: str, family: str) -> dict[str, Area]:
+def estimated_units(design: Design, top: str, family: str) -> dict[str, Area]:
     areas = {}
-    for name, parts in parts_by_block(design, top).items():
-        found, weights = counted(parts, family), _weights()[f"{family} {name}"]
+    for name, inventory in inventories(design, top).items():
+        found = counted(inventory, family)
+        weights = _weights().get(f"{family} {name}") or _weights()[f"{family} {ANY_UNIT}"]
         fitted = {
             resource: getattr(found.whole, resource)
             + round(sum(weight * term for weight, term in zip(weights[resource], terms, strict=True)))

@@ -1,16 +1,16 @@
 """A Verilog bench and its vectors, which run without Python."""
 
 import math
-import re
 from collections.abc import Iterator
-from importlib import resources
 
 from gfdm_model import Design, Simulation, VectorSet, make_vectors, recompute_vectors
 from gfdm_model.chain.ports import Port
-from gfdm_model.chains import packing
+from gfdm_model.chains import RECEIVER, chain_of, effort_of, packing
+from gfdm_model.errors import InputError
 from gfdm_model.files.ownership import checksum, stamped
+from gfdm_model.sign_off.picks import Pick, Picked
+from gfdm_model.templating import render
 from gfdm_model.vectors.packages import TIMESCALE
-from gfdm_model.vectors.vector_set import node_counts
 from gfdm_rtl.tops import timing
 
 RESET_CLOCKS = 2
@@ -20,8 +20,15 @@ CHANNELS, BLOCKS = 4, 3
 
 def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
     """The text of each file by its path in the folder, with the bench first."""
-    ports, vectors = packing(design, top), _vectors(design)
-    streams = {"channel": ports.channel, "data": ports.data, "output": ports.output}
+    ports = packing(design, top)
+    if not ports.is_plain:
+        raise InputError(f"the Verilog bench cannot drive the ports of {top}: use gfdm verify")
+    # The bench calls an input for bursts `channel`, and one for blocks `data`.
+    roles = {prefix: "data" if port.per_block else "channel" for prefix, port in ports.sinks().items()}
+    streams = dict.fromkeys(("channel", "data")) | {
+        roles[prefix]: port for prefix, port in ports.sinks().items()
+    }
+    streams["output"], vectors = ports.output, _vectors(design, top)
     settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS, "channels": CHANNELS}
     settings |= _waits(vectors, top)
     files = {}
@@ -37,24 +44,27 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
             files[path] = "".join(lines)
 
     pins = ports.pins()
-    absent = [
-        pin for pin in ("s_axis_channel_tready", "s_axis_data_tready", "m_axis_tuser") if pin not in pins
-    ]
+    wires = {
+        pin: f"s_axis_{roles[prefix]}_{end}" if prefix in roles else pin
+        for pin in pins
+        for prefix, _, end in [pin.rpartition("_")]
+    }
     settings |= {
-        "checksums": "".join(f"//   {path} {checksum(text)}\n" for path, text in files.items()),
+        "checksums": {path: checksum(text) for path, text in files.items()},
         "timescale": TIMESCALE,
         "widest": max(port.bits for port in ports.named().values()),
         "user_bits": pins.get("m_axis_tuser", 1),
-        "connections": ",\n".join(f"    .{pin}({pin})" for pin in pins),
-        "tie_offs": "".join(f"  assign {pin} = 0;\n" for pin in absent),
+        "wires": wires,
     }
-    template = resources.files(__package__).joinpath("bench_template.v").read_text("ascii")
-    bench = re.sub(r"\{\{(\w+)\}\}", lambda found: str(settings[found[1]]), template)
+    bench = render("gfdm_rtl/export/bench_template.v", **settings)
     return {f"bench/{name}_bench.v": stamped(bench, ".v"), **files}
 
 
-def _vectors(design: Design) -> VectorSet:
-    """Noisy enough to make the search backtrack, unless no budget would end it."""
+def _vectors(design: Design, top: str) -> VectorSet:
+    """A link is noisy enough to make the search backtrack, unless no budget would end it."""
+    if (chain := chain_of(design, top).name) != RECEIVER:
+        picks = tuple(Pick(number, tuple(range(BLOCKS))) for number in range(CHANNELS))
+        return make_vectors(design, Picked(picks=picks, seed=0, chain=chain))
     snr_db = design.constellation.bits * (6 if design.node_budget == "none" else 3)
     vectors = make_vectors(design, Simulation(snr_db=snr_db, channels=CHANNELS, blocks=BLOCKS))
     # One clipped sample, so that `saturated` rises and falls again.
@@ -75,7 +85,7 @@ def _lines(port: Port, vectors: VectorSet, *, is_output: bool) -> Iterator[str]:
 def _waits(vectors: VectorSet, top: str) -> dict[str, int]:
     design, bounds = vectors.design, timing(vectors.design, top=top)
     # The worst case is scaled to the longest search here, since with no budget it would be hours.
-    share = int(node_counts(design, vectors.stages).max()) / design.vector_budget
+    share = float(effort_of(design, vectors.chain).latency_share(vectors.stages).max())
     latency = min(bounds.latency, math.ceil(bounds.latency * share) + 4 * design.block_samples + 256)
     hold = CHANNELS * BLOCKS * design.block_samples * design.clocks_per_sample
     quiet = 64 + (latency if packing(design, top).output.per_block else bounds.channel_cycles)

@@ -1,7 +1,10 @@
 // A self-checking bench for {{name}}. Run it from the folder above this one.
 // It prints one line that starts with PASS or FAIL. +seed=N changes the idles and the back-pressure.
 // Its vectors, with their checksums:
-{{checksums}}{{timescale}}
+{% for path, checksum in checksums.items() %}
+//   {{path}} {{checksum}}
+{% endfor %}
+{{timescale}}
 module {{name}}_bench;
   // A port that the design lacks has no beats.
   localparam CHANNEL_BEATS = {{channel_beats}}, CHANNEL_BITS = {{channel_bits}};
@@ -25,9 +28,14 @@ module {{name}}_bench;
   wire s_axis_channel_tready, s_axis_data_tready, m_axis_tvalid, m_axis_tlast;
 
   {{name}} dut (
-{{connections}}
+{% for pin, wire in wires.items() %}
+    .{{pin}}({{wire}}){{"," if not loop.last}}
+{% endfor %}
   );
-{{tie_offs}}
+{% for wire in ("s_axis_channel_tready", "s_axis_data_tready", "m_axis_tuser") if wire not in wires.values() %}
+  assign {{wire}} = 0;
+{% endfor %}
+
   always #5 aclk = !aclk;
 
   // ---- The verdict

@@ -1,11 +1,12 @@
 """Where each stage's codes can be seen inside a top."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from gfdm_model.chain.ports import Field
-from gfdm_model.chains import algorithm_of, packing, units_of
+from gfdm_model.chain.ports import Field, Port
+from gfdm_model.chains import packing
 from gfdm_model.design.design import Design
+from gfdm_rtl.tops import inner_tops
 
 
 class StageSignal(NamedTuple):
@@ -22,15 +23,14 @@ class StageSignal(NamedTuple):
 
 
 def stage_signals(design: Design, top: str) -> list[StageSignal]:
-    """The top's inputs, then the output of each block in it."""
-    detector = [block.name for block in algorithm_of(design).blocks if block.ports]
-    inside = {"receiver": [block.name for block in units_of(design) if block.ports], "detector": detector}
-    streams = {f"core.{top}_{name}": getattr(packing(design, top), name) for name in ("channel", "data")}
-    for name in inside.get(top, [top]):
-        scope = (
-            "core"
-            + (".detector" if top == "receiver" and name in detector else "")
-            + (f".{name}" if name != top else "")
-        )
-        streams[f"{scope}.{name}_output"] = packing(design, name).output
-    return [StageSignal(stream, field) for stream, port in streams.items() if port for field in port.fields]
+    """The top's inputs, then the outputs of each unit in it."""
+    inputs = {f"core.{top}_{name}": port for name, port in packing(design, top).inputs.items()}
+    streams = inputs | dict(_outputs(design, top, "core"))
+    return [StageSignal(stream, field) for stream, port in streams.items() for field in port.fields]
+
+
+def _outputs(design: Design, top: str, scope: str) -> Iterator[tuple[str, Port]]:
+    if not (members := inner_tops(design, top)):
+        yield from ((f"{scope}.{top}_{name}", port) for name, port in packing(design, top).outputs.items())
+    for name in members:
+        yield from _outputs(design, name, f"{scope}.{name}")

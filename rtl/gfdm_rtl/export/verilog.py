@@ -1,4 +1,4 @@
-"""A block as Verilog-2005."""
+"""A unit as Verilog-2005."""
 
 import contextlib
 import gc
@@ -38,16 +38,16 @@ def generate_verilog(design: DesignSource, *, top: str = DEFAULT_TOP, prefix: st
     return stamped(_lanes_once(unit_verilog(build_unit(load_design(design), top), name)), ".v")
 
 
-def unit_verilog(block: UnitComponent, name: str) -> str:
+def unit_verilog(unit: UnitComponent, name: str) -> str:
     """With a module for each instance, so that a line tells which lane it belongs to."""
-    text, comments = yosys_verilog(block, name)
+    text, comments = yosys_verilog(unit, name)
     modules = "\nendmodule".join(map(_readable, plain_names(_wake_processes(text)).split("\nendmodule")))
     return re.sub(r"\nmodule (\w+)", lambda found: f"\n{comments[found[1]]}{found[0]}", modules)
 
 
-def yosys_verilog(block: UnitComponent, name: str) -> tuple[str, dict[str, str]]:
+def yosys_verilog(unit: UnitComponent, name: str) -> tuple[str, dict[str, str]]:
     """The logic as Yosys writes it, and each module's comment."""
-    shell = AxiShell(block)
+    shell = AxiShell(unit)
     ports = list(shell.ports.values())
     with _collector_paused():
         fragment = Fragment.get(shell, None)

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gfdm_model.chain.stage import INPUT_SIGNALS
-from gfdm_model.chains import check_computable
+from gfdm_model.chains import check_computable, detector_of
+from gfdm_model.design.catalogue import ALGORITHMS
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import KEYS, MAX_CLOCK_RATIO
-from gfdm_model.design.values import SPHERE, TWO_STAGE
+from gfdm_model.design.keys import KEYS, MAX_CLOCK_RATIO, keys_of
 from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
+from gfdm_model.link.encoding import INPUT_SIGNALS
 from gfdm_model.link.stimulus import MAX_COUNT
 from gfdm_model.reports.loss import describe_target
 from gfdm_model.studies.error_rates.intervals import TAIL
@@ -20,13 +20,14 @@ from gfdm_model.studies.word_lengths.confirmation import Confirmed
 from gfdm_model.studies.word_lengths.envelope import Envelope
 from gfdm_model.studies.word_lengths.goal import CONFIRM, Goal
 from gfdm_rtl.parts.frontend.framer import framer_slack
-from gfdm_rtl.planning.sizing import Limit, Link, lower_budgets, smallest_core
+from gfdm_rtl.planning.sizing import Limit, Link, smallest_core
 from gfdm_rtl.synthesis.area import unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_DEVICE, Device, find_device
 from gfdm_rtl.synthesis.report import Area
+from gfdm_rtl.tops import detector_hardware
 
-# The placed receivers of docs/reference/synthesis.md.
-MEASURED_MHZ = {"ecp5": {SPHERE: 97.4, TWO_STAGE: 92.0}}
+# The placed receivers of docs/reference/synthesis.md, which a test holds to this table.
+MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 92.0}}
 _ESTIMATE_ERROR = 0.1
 # LLRs are for a code, which works at a far lower SNR. There a low budget costs much more.
 _HARD_SER, _SOFT_INFORMATION = 1e-3, 0.75
@@ -121,7 +122,9 @@ def plan(
         if at_ser is None and at_information is None:
             at_ser, at_information = (None, _SOFT_INFORMATION) if design.soft_output else (_HARD_SER, None)
         target: dict[str, Any] = {"at_ser": at_ser, "at_information": at_information}
-        goal = Goal(design, max_loss_db=max_loss_db, **target, envelope=envelope, seed=seed, jobs=jobs)
+        goal = Goal(
+            design, max_loss_db=max_loss_db, **target, envelope=envelope, seed=seed, jobs=jobs, device=part
+        )
         found = _with_its_goal(_within_a_loss(goal, link, clock, part, progress), goal)
     if found.passed:
         return found
@@ -145,12 +148,12 @@ def _planned(design: Design, link: Link, clock: float, device: Device | None) ->
     bounds, area = link.timing(core), counted_on.area_of(core)
     # What `late_cycles` allows beyond the FIFO is time that the channel has to spare.
     spare = (bounds.late_cycles or 0) - math.floor(framer_slack(core) * link.clock_ratio)
-    keys = [name for name, key in KEYS.items() if key.serves(core) and not key.changes_bits]
+    keys = [name for name in keys_of(core) if not KEYS[name].changes_bits or name == "node_budget"]
     keys.remove("clock_ratio")  # it was given, and not chosen
     result = dataclasses.replace(
         result,
         design=core.replace(clock_ratio=link.clock_ratio),
-        settings={name: getattr(core, name) for name in keys + ["node_budget"] * core.has_search},
+        settings={name: getattr(core, name) for name in sorted(keys, key=_setting_order)},
         cycles_per_block=bounds.cycles_per_block,
         blocks_per_channel=bounds.blocks_per_channel,
         latency_us=(bounds.latency + max(link.lateness(bounds) - spare, 0)) / clock * 1e6,
@@ -175,6 +178,11 @@ def _planned(design: Design, link: Link, clock: float, device: Device | None) ->
     return dataclasses.replace(result, share=share, warnings=result.warnings + tight)
 
 
+def _setting_order(name: str) -> tuple[bool, bool]:
+    """The detector's size first, and last the one that changes results."""
+    return KEYS[name].changes_bits, name == "input_fifo"
+
+
 def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
     if family not in MEASURED_MHZ:
         return (f"no clock rate has been measured on {family}: check {mhz:g} MHz with the vendor's tools",)
@@ -182,15 +190,19 @@ def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
     above = (
         f"{mhz:g} MHz is above the {most:g} MHz measured for this algorithm on {family}: check it with synth"
     )
-    return (above,) * (mhz > most)
+    return (above,) if mhz > most else ()
 
 
 def _within_a_loss(
     goal: Goal, link: Link, clock: float, device: Device | None, progress: Callable[[int, int], None] | None
 ) -> Plan:
     """The first plan whose loss is confirmed, from the lowest budget up."""
-    lower = lower_budgets(goal.design, link) if link.clock_ratio >= 1 else []
-    designs = [*(goal.design.replace(node_budget=each) for each in lower), goal.design]
+    lower = (
+        detector_hardware(goal.design).lower_budgets(goal.design, link.is_served_by)
+        if link.clock_ratio >= 1
+        else []
+    )
+    designs = [*lower, goal.design]
     plans = [_planned(each, link, clock, device) for each in designs]
     fitting, failed = [each for each in plans if each.design], plans[0]
     for attempt, each in enumerate(fitting):
@@ -202,7 +214,7 @@ def _within_a_loss(
             return dataclasses.replace(each, loss=loss)
         budget = (
             f"the largest budget that fits, {each.design.node_budget},"
-            if each.design.has_search
+            if each.design.node_budget
             else "the design"
         )
         cause = next(check.failure for check in loss.checks if check.failure)
@@ -233,8 +245,8 @@ def _with_its_goal(found: Plan, goal: Goal) -> Plan:
 
 
 def _other(design: Design, link: Link, clock: float, device: Device | None) -> str:
-    other = TWO_STAGE if design.has_search else SPHERE
-    foreign = {name: None for name, key in KEYS.items() if key.algorithm}
+    (other,) = ALGORITHMS.keys() - {design.algorithm}
+    foreign = dict.fromkeys(ALGORITHMS[design.algorithm].keys)
     shared = {name: spec for name, spec in design.formats.items() if name in INPUT_SIGNALS}
     try:
         changed = design.replace(**foreign, algorithm=other, formats=None).replace(formats=shared)
@@ -243,10 +255,10 @@ def _other(design: Design, link: Link, clock: float, device: Device | None) -> s
         return f"No: {error}"
     found = _planned(changed, link, clock, device)
     if found.passed:
-        own = ", ".join(name for name, key in KEYS.items() if key.algorithm == design.algorithm)
+        own = ", ".join(foreign)
         caution = (
             ". It is not ML, and its loss was not measured: gfdm loss gives the gap"
-            if design.has_search
+            if not detector_of(changed).is_ml
             else ""
         )
         return (

@@ -9,9 +9,9 @@ from amaranth.lib import data
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.formats import Format
 from gfdm_model.arithmetic.quantise import FIX, FLOOR, HALF_EVEN, ROUND, Step
-from gfdm_model.fixed.area import MULTIPLIER_BITS
 from gfdm_rtl.primitives.pipeline import Pipeline, named
 
+MULTIPLIER_BITS = 18  # of a hard multiplier's narrower operand
 PRODUCT_STAGES = 3
 
 

@@ -1,8 +1,8 @@
-"""Streams between blocks, and the flags that travel with them."""
+"""Streams between units, and the flags that travel with them."""
 
 import functools
 import operator
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -46,15 +46,20 @@ def send(m: Module, port: stream.Interface, valid: Value, **fields: Any) -> None
     drive(m, port.payload, **fields)
 
 
-def fork(m: Module, source: stream.Interface, sinks: Sequence[stream.Interface]) -> None:
-    """Give each beat to every sink, which takes the fields that it has."""
+def fork(
+    m: Module,
+    source: stream.Interface,
+    sinks: Sequence[stream.Interface],
+    names: Sequence[Mapping[str, str]] = (),
+) -> None:
+    """Give each beat to every sink, which takes the fields that it has, under the source's `names`."""
     taken = Signal(len(sinks))
     settled = taken | Cat(sink.ready for sink in sinks)
     m.d.comb += source.ready.eq(settled.all())
     with m.If(source.valid):
         m.d.sync += taken.eq(settled & ~source.ready.replicate(len(sinks)))
-    for sink, has_it in zip(sinks, taken, strict=True):
-        fields = {name: source.payload[name] for name, _ in sink.payload.shape()}
+    for sink, has_it, own in zip(sinks, taken, names or [{}] * len(sinks), strict=True):
+        fields = {name: source.payload[own.get(name, name)] for name, _ in sink.payload.shape()}
         send(m, sink, source.valid & ~has_it, **fields)
 
 

@@ -50,7 +50,7 @@ def live_source(
 
 
 def simple_timing(*, cycles_per_block: int = 0, latency: int = 0, channel_cycles: int = 0) -> Timing:
-    """For a block that takes the same time for any values, with the delay of its ports added."""
+    """For a unit that takes the same time for any values, with the delay of its ports added."""
     return Timing(
         cycles_per_block=cycles_per_block,
         latency=PORT_LATENCY + latency,

@@ -1,4 +1,4 @@
-"""AXI4-Stream ports around a block."""
+"""AXI4-Stream ports around a unit."""
 
 from collections.abc import Iterator
 
@@ -29,20 +29,20 @@ class AxiShell(Elaboratable):
     after every edge that samples `aresetn` low.
     """
 
-    def __init__(self, block: UnitComponent) -> None:
-        self.block = block
-        self.latency_text = block.latency_text
-        self.ports = {name: Signal(width, name=name) for name, width in block.ports.pins().items()}
+    def __init__(self, unit: UnitComponent) -> None:
+        self.unit = unit
+        self.latency_text = unit.latency_text
+        self.ports = {name: Signal(width, name=name) for name, width in unit.ports.pins().items()}
 
     def elaborate(self, platform: object) -> Module:
-        m, block = Module(), self.block
+        m, unit = Module(), self.unit
         m.domains.sync = domain = ClockDomain()
         m.d.comb += [domain.clk.eq(self.ports["aclk"]), domain.rst.eq(~self.ports["aresetn"])]
-        m.submodules.core = block
-        for name in ("channel", "data"):
-            if port := getattr(block.ports, name):
-                self._receive(m, name, port, getattr(block, name))
-        self._send(m, block.ports.output, block.output)
+        m.submodules.core = unit
+        for name, port in unit.ports.inputs.items():
+            self._receive(m, name, port, getattr(unit, name))
+        for prefix, (name, port) in zip(unit.ports.sources(), unit.ports.outputs.items(), strict=True):
+            self._send(m, prefix, port, getattr(unit, name))
         return m
 
     def _pins(self, prefix: str) -> dict[str, Signal]:
@@ -54,7 +54,7 @@ class AxiShell(Elaboratable):
         m.d.comb += [number.eq(bits) for number, bits in _placed(port, beat, pins["data"])]
         if port.per_block:
             m.d.comb += beat.flags.marked.eq(pins["user"])
-        if port.checks_last:
+        if port.has_last:
             m.d.comb += beat.last.eq(pins["last"])
         valid, ready = pins["valid"], sink.ready
         # The framer must see what the source does with a refused beat, and has registers of its own.
@@ -67,10 +67,12 @@ class AxiShell(Elaboratable):
             sink, valid, ready = fifo.input, valid & out_of_reset, fifo.input.ready & out_of_reset
         m.d.comb += [sink.payload.eq(beat), sink.valid.eq(valid), pins["ready"].eq(ready)]
 
-    def _send(self, m: Module, port: Port, source: stream.Interface) -> None:
-        pins = self._pins("m_axis_t")
+    def _send(self, m: Module, prefix: str, port: Port, source: stream.Interface) -> None:
+        pins = self._pins(f"{prefix}_t")
         m.d.comb += [bits.eq(number) for number, bits in _placed(port, source.payload, pins["data"])]
         m.d.comb += [pins["valid"].eq(source.valid), source.ready.eq(pins["ready"])]
-        m.d.comb += pins["last"].eq(Counter(m, "sent", port.beats, fires(source)).last)
+        m.d.comb += pins["last"].eq(
+            source.p.last if port.length else Counter(m, "sent", port.beats, fires(source)).last
+        )
         if port.per_block:
             m.d.comb += pins["user"].eq(Cat(source.p.flags[name] for name in port.flags))

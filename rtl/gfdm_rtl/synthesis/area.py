@@ -1,4 +1,4 @@
-"""Area by block, and whether it fits."""
+"""Area by unit, and whether it fits."""
 
 import re
 from collections import defaultdict
@@ -17,7 +17,7 @@ def total(areas: Iterable[Area]) -> Area:
     return Area(*map(sum, zip(*areas, strict=True)))
 
 
-def area_by_block(netlist: Netlist, family: Family, top: str) -> dict[str, Area]:
+def area_by_unit(netlist: Netlist, family: Family, top: str) -> dict[str, Area]:
     """Each cell counts in exactly one row."""
     costs = defaultdict(list)
     for name, cell in netlist.cells.items():
@@ -29,22 +29,22 @@ def area_by_block(netlist: Netlist, family: Family, top: str) -> dict[str, Area]
         costs[netlist.scopes[name]] += [family.costs["CCU2C"]] * 2
     rows: dict[str, list[Area]] = defaultdict(list)
     for scope, areas in costs.items():
-        rows[block_of(scope, top)] += areas
+        rows[unit_around(scope, top)] += areas
     return {name: total(rows[name]) for name in sorted(rows, key=_table_order)}
 
 
-def block_of(scope: str, top: str) -> str:
-    """The innermost block or lane around an instance."""
+def unit_around(scope: str, top: str) -> str:
+    """The innermost unit or lane around an instance."""
     outermost, *inner = scope.split(".")
     if outermost != "core":
         return PORTS
-    block = top
+    unit = top
     for name in inner:
         if name in UNIT_NAMES:
-            block = name
+            unit = name
         elif re.fullmatch(r"lane\d+", name):
-            return f"{block}.{name}"
-    return block
+            return f"{unit}.{name}"
+    return unit
 
 
 def shortages(usage: Mapping[str, Collection[int]], device: str) -> tuple[str, ...]:
@@ -61,8 +61,8 @@ def unmet(area: Area, available: Area, device: str) -> tuple[str, ...]:
 
 
 def _table_order(row: str) -> tuple[bool, str, int]:
-    block, _, lane = row.partition(".lane")
-    return row == PORTS, block, int(lane or -1)
+    unit, _, lane = row.partition(".lane")
+    return row == PORTS, unit, int(lane or -1)
 
 
 def _chain_starts(netlist: Netlist) -> list[str]:

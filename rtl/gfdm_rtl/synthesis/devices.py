@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of
-from gfdm_rtl.estimate.weights import estimated_blocks
+from gfdm_rtl.estimate.weights import estimated_units
 from gfdm_rtl.synthesis.area import total
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.report import Area
@@ -22,7 +22,7 @@ class Device:
 
     def area_of(self, design: Design) -> Area:
         """The receiver's, by the estimate."""
-        return total(estimated_blocks(design, "receiver", self.family).values())
+        return total(estimated_units(design, "receiver", self.family).values())
 
 
 # From Lattice's ECP5 data sheet (FPGA-DS-02012), and AMD's overviews DS180 and DS190.

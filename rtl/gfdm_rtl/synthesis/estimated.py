@@ -2,7 +2,7 @@
 
 from gfdm_model.chains import check_computable, check_top
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_rtl.estimate.weights import estimated_blocks
+from gfdm_rtl.estimate.weights import estimated_units
 from gfdm_rtl.synthesis.area import total, unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
 from gfdm_rtl.synthesis.report import Synthesis
@@ -19,7 +19,7 @@ def estimate_area(
     """What Yosys would count, in milliseconds. The report has not `passed` if that does not fit."""
     design, (family, part) = load_design(design), target_of(family, device)
     check_computable(design)
-    blocks = estimated_blocks(design, check_top(design, top), family)
+    blocks = estimated_units(design, check_top(design, top), family)
     area = total(blocks.values())
     return Synthesis(
         top=top,

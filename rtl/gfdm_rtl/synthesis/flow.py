@@ -17,7 +17,7 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
 from gfdm_rtl.export.verilog import module_name, unit_verilog
-from gfdm_rtl.synthesis.area import area_by_block, shortages, total, unmet
+from gfdm_rtl.synthesis.area import area_by_unit, shortages, total, unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.netlist import Netlist
@@ -126,7 +126,7 @@ def _map(
     (work / SCRIPT).write_text("".join(f"{line}\n" for line in script), "ascii")
     YOSYS.run(work, "-s", SCRIPT)
     netlist = Netlist(json.loads((work / NETLIST).read_bytes())["modules"][module])
-    blocks = area_by_block(netlist, family, top)
+    blocks = area_by_unit(netlist, family, top)
     area = total(blocks.values())
     report = Synthesis(
         top=top,

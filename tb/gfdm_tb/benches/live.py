@@ -7,6 +7,7 @@ from typing import Any
 import cocotb
 
 from gfdm_rtl import Timing, timing
+from gfdm_rtl.tops import detector_hardware
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import clocks
 from gfdm_tb.harness.framing import channel_turns, check_misframed, has_flag
@@ -54,7 +55,7 @@ async def line_rate(dut: Any) -> None:
         timetable.add(script)
         await timetable.play()
         _require_no_refusal(timetable)
-        if timetable.refused_bins and not bench.vectors.design.has_search:
+        if timetable.refused_bins and detector_hardware(bench.vectors.design).never_holds_a_channel:
             raise BenchFault(
                 f"s_axis_channel_tready was low for {timetable.refused_bins} clocks of a live signal"
             )

@@ -10,8 +10,10 @@ from cocotb.triggers import FallingEdge
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.arrivals import BLOCKS_AHEAD, CHANNELS_AHEAD, EVERY_OFFSET, NEAR
 from gfdm_tb.harness.bench import Bench, bench_pass
-from gfdm_tb.harness.drivers import CHANNEL, DATA, clocks, now
+from gfdm_tb.harness.drivers import clocks, now
 from gfdm_tb.harness.script import Turn, endless_stay, quick_turns
+
+CHANNEL, DATA = False, True  # whether an input takes a frame for each block
 
 
 @cocotb.test()
@@ -27,22 +29,24 @@ async def skewed(dut: Any) -> None:
 
 async def _blocks_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
     """Blocks until one is refused, and then each channel only when those before it are answered."""
-    first, refused = await bench.fill(DATA, endless_stay(bench.vectors, next(turns), bench.generator))
+    first, refused = await bench.fill(
+        bench.ports.sinks_of(per_block=True), endless_stay(bench.vectors, next(turns), bench.generator)
+    )
     others = [[turn] for turn in itertools.islice(turns, 2)]
     for stay in others:
-        bench.drivers.send(DATA, stay)
+        _send(bench, DATA, stay)
     for stay in (first, *others):
         await clocks(1 if stay is first else bench.far)
-        bench.drivers.send(CHANNEL, stay)
+        _send(bench, CHANNEL, stay)
         await bench.check(stay)
     bench.report.reached += [BLOCKS_AHEAD] if refused else []
 
 
 async def _channels_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
     """Channels until one is refused, and then each block only when the one before it is answered."""
-    script, refused = await bench.fill(CHANNEL, turns)
+    script, refused = await bench.fill(bench.ports.sinks_of(per_block=False), turns)
     for turn in script:
-        bench.drivers.send(DATA, [turn])
+        _send(bench, DATA, [turn])
         await bench.check([turn])
     bench.report.reached += [CHANNELS_AHEAD] if refused else []
 
@@ -59,10 +63,10 @@ async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:
         early, late = (CHANNEL, DATA) if offset >= 0 else (DATA, CHANNEL)
         await FallingEdge(bench.drivers.dut.aclk)
         start = now() + max(-offset, 0)
-        bench.drivers.send(early, [turn])
+        _send(bench, early, [turn])
         if offset:
             await clocks(abs(offset))
-        bench.drivers.send(late, [turn])
+        _send(bench, late, [turn])
         (frame,) = await bench.check([turn])
         return frame.start - start
 
@@ -74,3 +78,8 @@ async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:
     # A design that is still busy with its channel `far` later has its moment somewhere else.
     if len(offsets) == 2 * NEAR + 1 and abs(waiting - free) < far - NEAR:
         bench.report.reached.append(EVERY_OFFSET)
+
+
+def _send(bench: Bench, per_block: bool, script: list[Turn]) -> None:
+    for port in bench.ports.sinks_of(per_block=per_block):
+        bench.drivers.send(port, script)

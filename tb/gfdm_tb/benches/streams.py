@@ -1,4 +1,4 @@
-"""Two passes over a vector set, for any block: one at full rate, and one under stalls after a reset."""
+"""Two passes over a vector set, for any top: one at full rate, and one under stalls after a reset."""
 
 import random
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import cocotb
 
 from gfdm_tb.harness.bench import Bench, bench_pass
-from gfdm_tb.harness.drivers import clocks
+from gfdm_tb.harness.drivers import OUTPUT, clocks
 from gfdm_tb.harness.pacing import play_timed
 from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
 from gfdm_tb.harness.workload import signs_off
@@ -45,12 +45,12 @@ async def stalled(dut: Any) -> None:
         drivers.queue_untidy(script, bench.generator, thoroughly=bench.strict)
         generators = {name: random.Random(bench.generator.random()) for name in drivers.ends}
         for name in generators:
-            if name != "m_axis":
+            if name != OUTPUT:
                 cocotb.start_soon(drivers.stall(name, generators[name]))
         # The output is refused until every buffer is full. A design must offer it all the same.
         await drivers.offered()
         await clocks(2 * (bench.timing.blocks_in_flight + 1) * bench.vectors.design.block_samples)
-        cocotb.start_soon(drivers.stall("m_axis", generators["m_axis"]))
+        cocotb.start_soon(drivers.stall(OUTPUT, generators[OUTPUT]))
         await bench.check(script)
         await bench.finish()
 

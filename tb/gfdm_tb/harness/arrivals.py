@@ -16,5 +16,5 @@ def starved(port: str) -> str:
 
 def arrivals(ports: Ports) -> list[str]:
     """The checklist's entries for a top."""
-    orders = [CHANNELS_AHEAD, BLOCKS_AHEAD, EVERY_OFFSET] if ports.channel and ports.data else []
+    orders = [CHANNELS_AHEAD, BLOCKS_AHEAD, EVERY_OFFSET] if ports.has_marks else []
     return [*orders, FULL, *map(starved, ports.named())]

@@ -10,11 +10,12 @@ from typing import Any
 from cocotb.triggers import First
 
 from gfdm_model import read_vectors
-from gfdm_model.chains import packing
+from gfdm_model.chains import keeps_state, packing
 from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_rtl import timing
 from gfdm_tb.harness.answers import ANSWERS, Answers
-from gfdm_tb.harness.drivers import Drivers, clocks, to_clocks
+from gfdm_tb.harness.drivers import OUTPUT, Drivers, clocks, to_clocks
+from gfdm_tb.harness.follower import Follower
 from gfdm_tb.harness.rate import slowdown
 from gfdm_tb.harness.rules import require_known
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
@@ -43,13 +44,23 @@ class Bench:
             None if settings.tolerance is None else _solve_once(self.vectors, self.top, settings.tolerance)
         )
         self.scoreboard = Scoreboard(self.vectors, self.ports.output, report, self.answers or judge)
+        others = {name: port for name, port in self.ports.sources().items() if name != OUTPUT}
+        self._others = {name: Scoreboard(self.vectors, port, report) for name, port in others.items()}
+        self._follower = (
+            Follower(self.vectors, self.top) if keeps_state(self.vectors.design, self.top) else None
+        )
 
     async def check(self, script: Iterable[Turn], **raised: bool) -> list[range]:
         """Receive and score a frame for each turn. Returns the clocks from each first beat to the last."""
         spans = []
         for turn in script:
             frame = await self.drivers.receive()
-            self.scoreboard.check(turn, frame.tdata, frame.tuser, **raised)
+            expected = self._follower.follow(turn) if self._follower else None
+            self.scoreboard.check(turn, frame.tdata, frame.tuser, expected, **raised)
+            for name, scoreboard in self._others.items():
+                if turn.marked or self.ports.named()[name].per_block:
+                    other = await self.drivers.receive(name)
+                    scoreboard.check(turn, other.tdata, other.tuser, expected, **raised)
             spans.append(range(to_clocks(frame.sim_time_start), to_clocks(frame.sim_time_end)))
             print(PROGRESS_MARK)
         return spans
@@ -64,13 +75,14 @@ class Bench:
         slower = slowdown(self.vectors.design, self.top, self.cycles_per_block)
         return slower * far_clocks(self.vectors, self.top)
 
-    async def fill(self, port: str, turns: Iterator[Turn]) -> tuple[list[Turn], bool]:
-        """Send frames to one input until one is refused for long. Returns them, and whether one was."""
-        beats, script = self.ports.named()[port].beats, list[Turn]()
+    async def fill(self, ports: list[str], turns: Iterator[Turn]) -> tuple[list[Turn], bool]:
+        """Send frames until the first input refuses one for long. Returns them, and whether it did."""
+        beats, script = self.ports.named()[ports[0]].beats, list[Turn]()
         while len(script) < max(_MOST_HELD_BEATS // beats, 2 * self.timing.blocks_in_flight):
             script.append(next(turns))
-            self.drivers.send(port, script[-1:])
-            emptied = self.drivers.sources[port].emptied
+            for port in ports:
+                self.drivers.send(port, script[-1:])
+            emptied = self.drivers.sources[ports[0]].emptied
             await First(emptied.wait(), clocks(self.far))
             if not emptied.is_set():
                 return script, True
@@ -97,7 +109,7 @@ def bench_pass(dut: Any, name: str) -> Iterator[Bench]:
         # cocotbext-axi stops at an X without naming the signal, and the pass is cancelled.
         try:
             if bench:
-                require_known(dut)
+                require_known(dut, bench.ports)
         except BenchFault as fault:
             report.faults.append(str(fault))
         if isinstance(error, Exception) and not report.faults:

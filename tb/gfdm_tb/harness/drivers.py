@@ -1,4 +1,4 @@
-"""The clock, the reset, a source on each input, and cocotbext-axi's sink on the output."""
+"""The clock, the reset, a source on each input, and cocotbext-axi's sink on each output."""
 
 import logging
 import random
@@ -13,14 +13,14 @@ from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink
 
 from gfdm_model import VectorSet
 from gfdm_model.chain.ports import Port, Ports
-from gfdm_tb.harness.rules import handshakes, require_low_in_reset, watch_held, watch_known
+from gfdm_tb.harness.rules import handshakes, require_low_in_reset, valids, watch_held, watch_known
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.source import Beat, Source, framed
 
 PERIOD_NS = 10
 RESET_CLOCKS = 2
-CHANNEL, DATA = "s_axis_channel", "s_axis_data"
+CHANNEL, DATA, OUTPUT = "s_axis_channel", "s_axis_data", "m_axis"
 # The longest pause and the longest run of each stalling mood, in clocks.
 _MOODS = ((1, 1), (3, 3), (1, 12), (12, 2), (40, 60), (0, 80))
 
@@ -51,26 +51,23 @@ class Drivers:
         self, dut: Any, ports: Ports, vectors: VectorSet, patience: int, *, generated: bool = False
     ) -> None:
         self.dut, self._ports, self._patience = dut, ports, patience
-        inputs = {field.stage.name for port in (ports.channel, ports.data) if port for field in port.fields}
-        self._inputs = {name: vectors.stages[name] for name in inputs}
+        self._inputs = {name: vectors.stages[name] for name in ports.input_stages()}
         _check_ports(dut, ports)
         # AXI4-Stream leaves `tready` free in reset, and only our own RTL promises more.
-        self._low_in_reset = handshakes(dut) if generated else [dut.m_axis_tvalid]
+        self._low_in_reset = (handshakes if generated else valids)(dut, ports)
         dut.aresetn.value = 0
         Clock(dut.aclk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
-        self.sources = {name: Source(dut, name) for name in ports.named() if name != "m_axis"}
-        logging.getLogger(f"cocotb.{dut._name}.m_axis").setLevel(logging.WARNING)
-        bus = _WholeBeats.from_prefix(dut, "m_axis")
-        self.sink = AxiStreamSink(bus, dut.aclk, dut.aresetn, reset_active_level=False, byte_lanes=1)
-        self.ends: dict[str, Any] = {**self.sources, "m_axis": self.sink}
+        self.sources = {name: Source(dut, name) for name in ports.sinks()}
+        self.sinks = {name: _sink(dut, name) for name in ports.sources()}
+        self.sink = self.sinks[OUTPUT]
+        self.ends: dict[str, Any] = {**self.sources, **self.sinks}
 
     async def start(self) -> None:
         await self.reset()
-        for watcher in (
-            watch_held(self.dut),
-            *(watch_known(self.dut, each) for each in handshakes(self.dut)),
-        ):
-            cocotb.start_soon(watcher)
+        for name in self.sinks:
+            cocotb.start_soon(watch_held(self.dut, name))
+        for signal in handshakes(self.dut, self._ports):
+            cocotb.start_soon(watch_known(self.dut, self._ports, signal))
 
     async def reset(self) -> None:
         """Drops whatever was queued or under way, on both sides."""
@@ -84,66 +81,62 @@ class Drivers:
             require_low_in_reset(self._low_in_reset)
         self.dut.aresetn.value = 1
 
-    def channel_words(self, channel: int) -> list[int]:
-        return self._ports.channel.pack(self._inputs, channel) if self._ports.channel else []
-
-    def block_words(self, turn: Turn) -> list[int]:
-        return self._ports.data.pack(self._inputs, turn.channel, turn.block) if self._ports.data else []
+    def words(self, port: str, turn: Turn) -> list[int]:
+        """An input's frame for a turn: that of its block, or of its burst."""
+        return self._ports.named()[port].pack(self._inputs, turn.channel, turn.block)
 
     def beats(self, port: str, script: Iterable[Turn]) -> list[Beat]:
         """What one input carries of a script."""
-        if port == CHANNEL:
-            return [
-                beat for turn in script if turn.marked for beat in framed(self.channel_words(turn.channel))
-            ]
-        return [beat for turn in script for beat in framed(self.block_words(turn), marked=turn.marked)]
+        marks = self._ports.named()[port].per_block
+        turns = (turn for turn in script if marks or turn.marked)
+        return [
+            beat for turn in turns for beat in framed(self.words(port, turn), marked=marks and turn.marked)
+        ]
 
     def send(self, port: str, script: Iterable[Turn]) -> None:
         self.sources[port].send(self.beats(port, script))
 
     def queue(self, script: Sequence[Turn]) -> None:
-        """Both inputs are offered at once: only the marks tie a block to its channel."""
+        """All inputs are offered at once: only the marks tie a block to its channel."""
         for port in self.sources:
             self.send(port, script)
 
     def queue_untidy(self, script: Iterable[Turn], generator: random.Random, *, thoroughly: bool) -> None:
         """With noise in the padding, and `thoroughly` in every bit that the generated tops ignore."""
         for number, turn in enumerate(script):
-            frames = {"s_axis_channel": self.channel_words(turn.channel) if turn.marked else []}
-            for name, words in (frames | {"s_axis_data": self.block_words(turn)}).items():
-                if not words:
+            for name, port in self._ports.sinks().items():
+                if not (port.per_block or turn.marked):
                     continue
-                port = self._ports.named()[name]
-                first = _ignored(port, ())
-                later = _ignored(
-                    port, ("noise", "modulation") if thoroughly and name == "s_axis_channel" else ()
-                )
+                words, first = self.words(name, turn), _ignored(port, ())
+                # A burst's single values are read on its first beat.
+                once = tuple(each.name for each in port.fields if not each.stage.inner_axes)
+                later = _ignored(port, once if thoroughly and not port.per_block else ())
                 words = [
                     w ^ generator.getrandbits(port.bits) & (later if n else first)
                     for n, w in enumerate(words)
                 ]
                 marks = [int(turn.marked and (number > 0 or not thoroughly))]
                 marks += [generator.getrandbits(1) * thoroughly for _ in words[1:]]
-                stray_last = generator.randrange(len(words)) if thoroughly and not port.checks_last else 0
+                stray_last = generator.randrange(len(words)) if thoroughly and not port.has_last else 0
                 lasts = [beat + 1 in (stray_last, len(words)) for beat in range(len(words))]
                 self.sources[name].send(map(Beat, words, lasts, map(bool, marks)))
 
-    async def receive(self) -> AxiStreamFrame:
-        return await self._patiently(self.sink.recv(compact=False), "no output frame ended")
+    async def receive(self, output: str = OUTPUT) -> AxiStreamFrame:
+        return await self._patiently(self.sinks[output].recv(compact=False), "no output frame ended")
 
-    async def offered(self) -> None:
+    async def offered(self, output: str = OUTPUT) -> None:
         """Wait for an output beat to be on offer."""
-        if self.dut.m_axis_tvalid.value != 1:
-            await self._patiently(RisingEdge(self.dut.m_axis_tvalid), "no output came")
+        if (valid := getattr(self.dut, f"{output}_tvalid")).value != 1:
+            await self._patiently(RisingEdge(valid), "no output came")
 
-    async def take_one(self) -> None:
+    async def take_one(self, output: str) -> None:
         """From a falling edge with the sink paused, take one beat and wait for the next to be offered."""
         # The sink reads `pause` once between two edges, so it sees this for exactly one clock.
-        self.sink.pause = False
+        self.sinks[output].pause = False
         await Timer(1, "ns")
-        self.sink.pause = True
+        self.sinks[output].pause = True
         await clocks(3)
-        await self.offered()
+        await self.offered(output)
         await FallingEdge(self.dut.aclk)
 
     async def taken(self) -> None:
@@ -159,8 +152,12 @@ class Drivers:
     async def expect_silence(self, count: int) -> None:
         """After the last frame: every input was taken, and nothing more comes out."""
         await FallingEdge(self.dut.aclk)
-        spoke = RisingEdge(self.dut.m_axis_tvalid)
-        if self.dut.m_axis_tvalid.value == 1 or await First(spoke, clocks(count)) is spoke:
+        offers, silence = valids(self.dut, self._ports), clocks(count)
+        spoke = (
+            any(each.value == 1 for each in offers)
+            or await First(silence, *map(RisingEdge, offers)) is not silence
+        )
+        if spoke or not all(sink.empty() and sink.idle() for sink in self.sinks.values()):
             raise BenchFault("the design sent more beats than it was given blocks for")
         for name, source in self.sources.items():
             if not source.idle():
@@ -184,6 +181,12 @@ class Drivers:
             return await with_timeout(waiting, self._patience * PERIOD_NS, "ns")
         except SimTimeoutError:
             raise BenchFault(f"the design hung: {what} in {self._patience} clocks") from None
+
+
+def _sink(dut: Any, prefix: str) -> AxiStreamSink:
+    logging.getLogger(f"cocotb.{dut._name}.{prefix}").setLevel(logging.WARNING)
+    bus = _WholeBeats.from_prefix(dut, prefix)
+    return AxiStreamSink(bus, dut.aclk, dut.aresetn, reset_active_level=False, byte_lanes=1)
 
 
 def _ignored(port: Port, fields: tuple[str, ...]) -> int:

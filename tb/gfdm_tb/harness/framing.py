@@ -4,8 +4,9 @@ import itertools
 from typing import Any
 
 from gfdm_model.chains import RECEIVER_FLAGS
-from gfdm_model.design.defaults import default_input_fifo
+from gfdm_model.design.keys import default_input_fifo
 from gfdm_tb.harness.bench import Bench
+from gfdm_tb.harness.drivers import CHANNEL, DATA
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.source import framed
@@ -36,7 +37,7 @@ async def check_misframed(bench: Bench, timetable: Timetable, blocks_per_channel
             timetable.add_block([])
 
     plain = Turn(0, bench.vectors.blocks - 1, False)
-    words = drivers.block_words(plain)
+    words = drivers.words(DATA, plain)
     # Only a FIFO of the default depth holds the next block while a short one is filled up.
     hurried = design.input_fifo >= default_input_fifo(design)
     tail = [] if design.cyclic_prefix else [(None, True)]
@@ -61,40 +62,40 @@ async def check_misframed(bench: Bench, timetable: Timetable, blocks_per_channel
     faults += [([1, size - 1], False), ([size], True)]
     for visit, (lengths, whole) in enumerate(faults if size > 2 else faults[2:], 1):
         turns = channel_turns(bench, visit, blocks_per_channel)
-        bins = iter([*drivers.channel_words(turns[0].channel), 0])
+        bins = iter([*drivers.words(CHANNEL, turns[0]), 0])
         frames_in = [framed([*itertools.islice(bins, abs(n))], last=n > 0) for n in lengths]
         timetable.add_channel([beat for frame in frames_in for beat in frame])
         for turn in turns:
-            timetable.add_block(framed(drivers.block_words(turn), marked=turn.marked))
+            timetable.add_block(framed(drivers.words(DATA, turn), marked=turn.marked))
             expected.append((turn if whole else None, lengths != [size]))
         pause()
 
     if design.has_modulation_list:
-        turn, port = channel_turns(bench, 0, 1)[0], bench.ports.channel
+        turn, port = channel_turns(bench, 0, 1)[0], bench.ports.inputs.get("channel")
         assert port is not None
         others = (1 << port.offset(port.fields[-1])) - 1  # leaves a modulation of no bits
-        timetable.add_channel(framed([word & others for word in drivers.channel_words(turn.channel)]))
-        timetable.add_block(framed(drivers.block_words(turn), marked=True))
+        timetable.add_channel(framed([word & others for word in drivers.words(CHANNEL, turn)]))
+        timetable.add_block(framed(drivers.words(DATA, turn), marked=True))
         expected.append((None, True))
         add_good(channel_turns(bench, 1, 1))
 
     # A block's last sample is lost, so the next one's start is missed. Its mark must still count.
     first, *rest = channel_turns(bench, 0, blocks_per_channel + 1)
-    timetable.add_channel(framed(drivers.channel_words(first.channel)))
+    timetable.add_channel(framed(drivers.words(CHANNEL, first)))
     timetable.add_block(framed(words[:-1], last=False))
-    timetable.add_block(framed(drivers.block_words(first), marked=True))
+    timetable.add_block(framed(drivers.words(DATA, first), marked=True))
     expected += [(None, True)] * 2
     pause()
     add_good(rest)
     # A mark that is held high until a late tlast must count only once.
     first, *rest = channel_turns(bench, 1, blocks_per_channel + 1)
-    timetable.add_channel(framed(drivers.channel_words(first.channel)))
-    timetable.add_block([beat._replace(marked=True) for beat in framed([*drivers.block_words(first), 0])])
+    timetable.add_channel(framed(drivers.words(CHANNEL, first)))
+    timetable.add_block([beat._replace(marked=True) for beat in framed([*drivers.words(DATA, first), 0])])
     expected += [(first, True), *tail]
     pause()
     add_good(rest)
     # A mark counts on the block after a misframed one.
-    timetable.add_block(framed(drivers.block_words(rest[-1]), last=False))
+    timetable.add_block(framed(drivers.words(DATA, rest[-1]), last=False))
     expected.append((rest[-1], True))
     add_good(channel_turns(bench, 0, 2))
 

@@ -4,7 +4,6 @@ import math
 
 from gfdm_tb.harness import drivers
 from gfdm_tb.harness.bench import Bench
-from gfdm_tb.harness.drivers import CHANNEL
 from gfdm_tb.harness.rate import OFTEN, Pace, recent_lap, settled_lap
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.workload import signs_off
@@ -79,7 +78,7 @@ async def _lap(bench: Bench, pattern: list[Turn], limit: float, *, channels_late
 async def _ends(bench: Bench, script: list[Turn], *, channels_late: bool = False) -> list[int]:
     """From empty buffers, or a backlog would leave faster than blocks can come in."""
     for port in reversed(bench.drivers.sources):
-        if channels_late and port == CHANNEL:
+        if channels_late and port in bench.ports.sinks_of(per_block=False):
             await drivers.clocks(bench.far)
         bench.drivers.send(port, script)
     return [frame.stop for frame in await bench.check(script)]

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model import Design
-from gfdm_model.chains import packing
-from gfdm_model.sign_off.tops import subjects
+from gfdm_model.chains import effort_of, packing
 from gfdm_rtl import timing
 from gfdm_tb.harness.script import Turn
 
@@ -40,8 +39,8 @@ class Pace(NamedTuple):
     def of(cls, design: Design, top: str, rate: int) -> "Pace":
         bounds, ports, own = timing(design, top=top), packing(design, top), own_rate(design, top)
         turnaround = 1 + math.ceil((bounds.channel_cycles + bounds.latency) / own)
-        channel_blocks = (bounds.blocks_per_channel or turnaround) if ports.channel and ports.data else 1
-        bursts = math.ceil(bounds.latency / own) if "search" in subjects(design, top) else 0
+        channel_blocks = (bounds.blocks_per_channel or turnaround) if ports.has_marks else 1
+        bursts = math.ceil(bounds.latency / own) if effort_of(design, top).varies else 0
         return cls(rate, channel_blocks, (bounds.period + bursts) * rate)
 
     def lap(self, pattern: Sequence[Turn]) -> int:

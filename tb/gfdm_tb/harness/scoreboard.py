@@ -5,6 +5,7 @@ import numpy as np
 from gfdm_model import Design, InputError, VectorSet
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.chain.ports import Field, Port
+from gfdm_model.chain.stage import Stages
 from gfdm_model.chains import TOPS
 from gfdm_model.errors import one_of
 from gfdm_model.scoring.distance import DistanceJudge, by_subcarrier, check_judgeable
@@ -39,31 +40,34 @@ class Scoreboard:
         )
         self._counted: set[str] = set()
 
-    def check(self, turn: Turn, words: list[int], users: list[int], **raised: bool) -> None:
-        """`words` and `users` are one frame's `tdata` and `tuser`. `raised` names flags to expect."""
+    def check(
+        self, turn: Turn, words: list[int], users: list[int], own: Stages | None = None, /, **raised: bool
+    ) -> None:
+        """`words` and `users` are one frame's `tdata` and `tuser`. `raised` names flags to expect.
+
+        `own` are the turn's stages, as a set with one block, if they are not those of the vector set.
+        """
         port, frame = self._port, self._frame(turn)
-        if len(words) != port.beats:
+        stages, channel, block = (own, 0, 0) if own else (self._vectors.stages, turn.channel, turn.block)
+        if len(words) != (beats := port.beats_of(stages, channel, block)):
             where = ", ".join(f"{axis} {index}" for axis, index in frame.items())
-            raise BenchFault(f"tlast came after {len(words)} beats and not {port.beats}, at {where}")
+            raise BenchFault(f"tlast came after {len(words)} beats and not {beats}, at {where}")
         received = port.unpack(words)
         if isinstance(self._judge, Answers):
             self._check_repeats(self._judge, turn, received)
         elif self._judge:
             self._check_distances(self._judge, turn, received[port.fields[0].name])
         else:
-            self._check_values(turn, received)
+            for field in port.fields:
+                expected = field.codes(stages, channel, block)[:beats]
+                self._report.compared += expected[..., 0].size
+                self._compare(turn, field, expected, received[field.name])
         if port.per_block:
-            flags = port.user(self._vectors.stages, turn.channel, turn.block, marked=turn.marked, **raised)
+            flags = port.user(stages, channel, block, marked=turn.marked, **raised)
             if wrong := [(beat, user) for beat, user in enumerate(users) if (user ^ flags) & ~self._unjudged]:
                 place = frame | {"beat": wrong[0][0]}
                 self._record(Mismatch(stage="tuser", place=place, expected=flags, got=wrong[0][1]))
         self._report.frames += 1
-
-    def _check_values(self, turn: Turn, received: dict[str, Codes]) -> None:
-        for field in self._port.fields:
-            expected, got = field.codes(self._vectors.stages, turn.channel, turn.block), received[field.name]
-            self._report.compared += expected[..., 0].size
-            self._compare(turn, field, expected, got)
 
     def _check_repeats(self, answers: Answers, turn: Turn, received: dict[str, Codes]) -> None:
         self._report.compared += self._vectors.design.active_count
@@ -96,7 +100,7 @@ class Scoreboard:
             self._record(judge.mismatch(labels, turn.channel, turn.block, subcarrier))
 
     def _frame(self, turn: Turn) -> dict[str, int]:
-        return {"channel": turn.channel} | ({"block": turn.block} if self._port.per_block else {})
+        return {"channel": turn.channel} | ({self._port.frame: turn.block} if self._port.per_block else {})
 
     def _place(self, field: Field, beat: int, entry: int) -> dict[str, int]:
         axes, subcarriers = field.stage.inner_axes, self._port.subcarriers

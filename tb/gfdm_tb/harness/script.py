@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model import Design, VectorSet
-from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chains import packing
-from gfdm_model.sign_off.tops import subjects
-from gfdm_model.vectors.vector_set import constellations_of, node_counts
+from gfdm_model import VectorSet
+from gfdm_model.arithmetic.arrays import Array
+from gfdm_model.chains import effort_of, packing
+from gfdm_model.vectors.vector_set import by_block, constellations_of
 from gfdm_rtl import timing
 
 _QUICK_CHANNEL_CLOCKS = 4000
@@ -27,25 +26,21 @@ def _stay(vectors: VectorSet, top: str, channel: int) -> list[Turn]:
     return [Turn(channel, block, block == 0) for block in range(blocks)]
 
 
-def lane_loads(vectors: VectorSet) -> Codes:
-    """[channel, block]: the nodes of the busiest lane."""
-    return (node_counts(vectors.design, vectors.stages) @ _lanes(vectors.design)).max(axis=-1)
+def _work(vectors: VectorSet) -> Array:
+    """[channel, block]"""
+    return by_block(vectors, effort_of(vectors.design, vectors.chain).work)
 
 
-def lane_budget(design: Design) -> int:
-    return int(_lanes(design).sum(axis=0).max()) * design.vector_budget
-
-
-def _lanes(design: Design) -> Codes:
-    """[subcarrier, lane]: 1 where the lane searches it."""
-    return np.eye(design.lanes, dtype=np.int64)[np.arange(design.active_count) % design.pools % design.lanes]
+def rate_shares(vectors: VectorSet) -> Array:
+    """[channel, block]: of the most clocks that a block can take."""
+    return by_block(vectors, effort_of(vectors.design, vectors.chain).rate_share)
 
 
 def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], Turn]:
     """Every block, ending on the channel of the one with the busiest lane; and that one, to time."""
     # Where every block takes as long, the largest modulation is the likeliest to be slow in other RTL.
-    load = 8 * lane_loads(vectors) + np.array([each.bits for each in constellations_of(vectors)])[:, None]
-    hardest, block = map(int, np.unravel_index(load.argmax(), load.shape))
+    shares, bits = rate_shares(vectors), np.array([each.bits for each in constellations_of(vectors)])
+    hardest, block = divmod(int(np.argmax((shares == shares.max()) * bits[:, None])), vectors.blocks)
     channels = sorted(range(vectors.channels), key=lambda channel: channel == hardest)
     per_block = packing(vectors.design, top).output.per_block
     timed = Turn(hardest, block, False) if per_block else Turn(hardest, 0, True)
@@ -62,18 +57,8 @@ def lagging_scripts(vectors: VectorSet, top: str) -> list[list[Turn]]:
 
     A result that is read before its lane is done shows only then. The lanes that lag most come first.
     """
-    design = vectors.design
-    lanes = min(design.lanes, design.pools)
-    if lanes == 1 or "search" not in subjects(design, top):
-        return []
-    nodes = (
-        node_counts(vectors.design, vectors.stages)
-        @ np.eye(design.pools)[np.arange(design.active_count) % design.pools]
-    )
-    ends = np.stack([nodes[..., lane::lanes].max(axis=-1) for lane in range(lanes)])
-    lags = ends - np.sort(ends, axis=0)[-2]
-    scripts = []
-    for lag in sorted(lags, key=lambda lag: -lag.max()):
+    design, scripts = vectors.design, []
+    for lag in sorted(effort_of(design, top).lags(vectors.stages), key=lambda lag: -lag.max()):
         channel, block = divmod(int(lag.argmax()), vectors.blocks)
         repeats = timing(design, top=top).blocks_in_flight + 1
         scripts.append([Turn(channel, block, marked=not n) for n in range(repeats)])
@@ -86,22 +71,22 @@ def early_channels_script(vectors: VectorSet, top: str, clocks: int) -> list[Tur
     A bank that is freed too soon shows only then. Each repeats its slowest block, a different number of
     times. Slow channels take turns with quick ones, which are the least likely to raise a flag.
     """
-    bounds, nodes = timing(vectors.design, top=top), node_counts(vectors.design, vectors.stages).sum(axis=-1)
-    if not (bounds.cycles_per_block and packing(vectors.design, top).channel):
+    bounds, work = timing(vectors.design, top=top), _work(vectors)
+    if not (bounds.cycles_per_block and packing(vectors.design, top).sinks_of(per_block=False)):
         return []
     least, script = bounds.channel_cycles // bounds.cycles_per_block + bounds.blocks_in_flight, list[Turn]()
-    ranked = np.argsort(-nodes.max(axis=-1), kind="stable")
+    ranked = np.argsort(-work.max(axis=-1), kind="stable")
     for visit, channel in enumerate(np.stack([ranked, ranked[::-1]], axis=-1).ravel().tolist()):
         if (len(script) + least + visit) * bounds.cycles_per_block > clocks:
             break
-        script += [Turn(channel, int(nodes[channel].argmax()), marked=not n) for n in range(least + visit)]
+        script += [Turn(channel, int(work[channel].argmax()), marked=not n) for n in range(least + visit)]
     return script if sum(turn.marked for turn in script) > 2 else []
 
 
 def quick_turns(vectors: VectorSet, top: str, generator: random.Random) -> Iterator[Turn]:
     """The quickest block of each channel, for ever. In a fixed order, a bank could keep its channel."""
-    nodes = node_counts(vectors.design, vectors.stages).sum(axis=-1)
-    blocks = nodes.argmin(axis=-1) * packing(vectors.design, top).output.per_block
+    work = _work(vectors)
+    blocks = work.argmin(axis=-1) * packing(vectors.design, top).output.per_block
     while True:
         for channel in generator.sample(range(vectors.channels), vectors.channels):
             yield Turn(channel, int(blocks[channel]), True)
@@ -109,8 +94,8 @@ def quick_turns(vectors: VectorSet, top: str, generator: random.Random) -> Itera
 
 def endless_stay(vectors: VectorSet, first: Turn, generator: random.Random) -> Iterator[Turn]:
     """That turn, and then its channel's quicker blocks in no fixed order."""
-    nodes = node_counts(vectors.design, vectors.stages)[first.channel].sum(axis=-1)
-    quick = np.flatnonzero(nodes <= 2 * np.median(nodes)).tolist()
+    work = _work(vectors)[first.channel]
+    quick = np.flatnonzero(work <= 2 * np.median(work)).tolist()
     yield first
     while True:
         yield Turn(first.channel, generator.choice(quick), False)
@@ -119,7 +104,7 @@ def endless_stay(vectors: VectorSet, first: Turn, generator: random.Random) -> I
 def brief_script(vectors: VectorSet, top: str) -> list[Turn]:
     """Two blocks of the first channel. If channels are quick, one of the second shows the other bank."""
     quick = timing(vectors.design, top=top).channel_cycles <= _QUICK_CHANNEL_CLOCKS and vectors.channels > 1
-    return _stay(vectors, top, 0)[:2] + [Turn(1, 0, True)] * quick
+    return _stay(vectors, top, 0)[:2] + ([Turn(1, 0, True)] if quick else [])
 
 
 def crowded_script(vectors: VectorSet, top: str, generator: random.Random) -> list[Turn]:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from cocotb.triggers import RisingEdge
 
-from gfdm_tb.harness.drivers import Drivers, now
+from gfdm_tb.harness.drivers import CHANNEL, DATA, Drivers, now
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.source import Beat, framed
 
@@ -41,8 +41,8 @@ class Timetable:
     def add(self, turns: Sequence[Turn], *, late: int = 0) -> None:
         for turn in turns:
             if turn.marked:
-                self.add_channel(framed(self._drivers.channel_words(turn.channel)), late=late)
-            self.add_block(framed(self._drivers.block_words(turn), marked=turn.marked))
+                self.add_channel(framed(self._drivers.words(CHANNEL, turn)), late=late)
+            self.add_block(framed(self._drivers.words(DATA, turn), marked=turn.marked))
 
     async def play(self) -> None:
         dut, channels, samples = self._drivers.dut, *self._drivers.sources.values()

@@ -1,12 +1,10 @@
 """How many clocks a vector set should need: for the watchdog, and to choose a simulator."""
 
-import numpy as np
-
 from gfdm_model import Design, VectorSet
-from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chains import packing
+from gfdm_model.arithmetic.arrays import Array
+from gfdm_model.chains import effort_of, packing
 from gfdm_model.sign_off.stimulus import KIND
-from gfdm_model.vectors.vector_set import node_counts
+from gfdm_model.vectors.vector_set import by_block
 from gfdm_rtl import timing
 from gfdm_tb.harness.arrivals import NEAR
 
@@ -21,38 +19,36 @@ def signs_off(vectors: VectorSet) -> bool:
     return vectors.stimulus.get("kind") == KIND
 
 
-def _pool_nodes(vectors: VectorSet) -> Codes:
-    """[channel, block]: what the busiest pool used. It scales bounds that with no budget would be hours."""
-    design, nodes = vectors.design, node_counts(vectors.design, vectors.stages)
-    padded = np.pad(nodes, [(0, 0), (0, 0), (0, -design.active_count % design.pools)])
-    return padded.reshape(*nodes.shape[:2], -1, design.pools).sum(axis=2).max(axis=-1)
+def _shares(vectors: VectorSet) -> Array:
+    """[channel, block]: of the worst case. It scales bounds that with no budget would be hours."""
+    return by_block(vectors, effort_of(vectors.design, vectors.chain).latency_share)
 
 
-def _latency(design: Design, top: str, pool_nodes: int) -> int:
+def _latency(design: Design, top: str, share: float) -> int:
     bound = timing(design, top=top).latency
-    return min(bound, round(bound * pool_nodes / design.pool_budget) + 4 * design.block_samples) + 64
+    return min(bound, round(bound * share) + 4 * design.block_samples) + 64
 
 
 def settling_clocks(vectors: VectorSet, top: str) -> int:
     """Long enough for any of these blocks to come out."""
-    return _latency(vectors.design, top, int(_pool_nodes(vectors).max()))
+    return _latency(vectors.design, top, float(_shares(vectors).max()))
 
 
 def patience(vectors: VectorSet, top: str) -> int:
-    return patience_for(vectors.design, top, int(_pool_nodes(vectors).max()))
+    return patience_for(vectors.design, top, float(_shares(vectors).max()))
 
 
-def patience_for(design: Design, top: str, pool_nodes: int) -> int:
-    """For blocks in which no pool visits more nodes than this."""
+def patience_for(design: Design, top: str, share: float) -> int:
+    """For blocks that take no more than this share of the worst case."""
     bounds = timing(design, top=top)
     beats = design.active_count * design.levels + design.block_samples * (bounds.blocks_in_flight + 4)
     beats *= design.clocks_per_sample
-    return _MARGIN * (bounds.channel_cycles + _latency(design, top, pool_nodes) + 2 * beats + 500)
+    return _MARGIN * (bounds.channel_cycles + _latency(design, top, share) + 2 * beats + 500)
 
 
 def live_visits(vectors: VectorSet) -> int:
     """The channels that are played at line rate. A sign-off set's many would add only time."""
-    least = 3 if vectors.design.has_search else _FIXED_EFFORT_VISITS
+    least = 3 if effort_of(vectors.design).varies else _FIXED_EFFORT_VISITS
     return least if signs_off(vectors) else max(vectors.channels, least)
 
 
@@ -84,7 +80,7 @@ def reset_rounds(vectors: VectorSet, top: str) -> int:
 def far_clocks(vectors: VectorSet, top: str) -> int:
     """Long enough for a channel to be worked through, and for a block to go as far as it can."""
     bounds, block = timing(vectors.design, top=top), vectors.design.block_samples
-    quickest = _latency(vectors.design, top, int(_pool_nodes(vectors).min()))
+    quickest = _latency(vectors.design, top, float(_shares(vectors).min()))
     return bounds.channel_cycles + quickest + 2 * block * vectors.design.clocks_per_sample
 
 
@@ -95,22 +91,20 @@ def offset_trials(vectors: VectorSet, top: str) -> int:
 def timing_clocks(vectors: VectorSet, top: str) -> int:
     """A rough figure for the timing passes."""
     ports = packing(vectors.design, top)
-    skews = (
-        (offset_trials(vectors, top) + 16) * far_clocks(vectors, top) if ports.channel and ports.data else 0
-    )
+    skews = (offset_trials(vectors, top) + 16) * far_clocks(vectors, top) if ports.has_marks else 0
     return skews + 3 * len(ports.named()) * max(far_clocks(vectors, top), LONG_PAUSE)
 
 
 def brief_clocks(vectors: VectorSet, top: str) -> int:
     """A rough figure for the first channel and two of its blocks."""
-    latency = _latency(vectors.design, top, int(_pool_nodes(vectors)[0, :2].max()))
+    latency = _latency(vectors.design, top, float(_shares(vectors)[0, :2].max()))
     return timing(vectors.design, top=top).channel_cycles + latency + 3 * vectors.design.block_samples
 
 
 def expected_clocks(vectors: VectorSet, top: str, live: bool = False, clock_ratio: int | None = None) -> int:
     """A rough figure for all passes together."""
     design, blocks = vectors.design, vectors.channels * vectors.blocks
-    bounds, share = timing(design, top=top), float(_pool_nodes(vectors).max() / design.pool_budget)
+    bounds, share = timing(design, top=top), float(_shares(vectors).max())
     block = max(bounds.cycles_per_block * share, design.block_samples)
     channel = max(bounds.channel_cycles, settling_clocks(vectors, top))
     on_air = live_clocks(vectors, clock_ratio) if live else 0

@@ -5,17 +5,15 @@ import itertools
 import random
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from gfdm_model import Capture, Design, Simulation, VectorSet, make_vectors
-from gfdm_model.chains import TOPS, packing, stage_table
+from gfdm_model import Design, InputError, Simulation, Stimulus, VectorSet, make_vectors, recompute_vectors
+from gfdm_model.chains import TOPS, chain_of, effort_of, keeps_state, packing, stage_table
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.link.patterns import divider_pattern, draw_pattern
-from gfdm_model.link.stimulus import Chunk
+from gfdm_model.link.stimulus import Inputs
 from gfdm_model.sign_off.effort import affordable_blocks
-from gfdm_model.sign_off.limits import quick_nodes
 from gfdm_model.sign_off.search import MAX_PATTERNS
 from gfdm_rtl import timing
 
@@ -23,21 +21,19 @@ from gfdm_rtl import timing
 CHANNEL_BLOCKS = 32
 # The default's soak takes about so many clocks times levels, since a larger design simulates more slowly.
 _SHORT_WORK, _SHORT_CHANNELS, _FEWEST_BLOCKS = 8_000_000, 1600, 32
-# A block's own ports show its arithmetic at once. Labels hide it, so the tops that give them need more.
-_MOST_OF_A_BLOCK = 4000
+# A unit's own ports show its arithmetic at once. Labels hide it, so the tops that give them need more.
+_MOST_OF_A_UNIT = 4000
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
 _SAMPLE_BLOCKS, _SAMPLE_CHANNELS = 4, 64
-# One channel in so many is for the dividers. It shares no factor with the length of a list of modulations.
-_FOR_DIVIDERS = 5
 
 
 def short_soak(design: Design, top: str) -> int:
     """The blocks of the soak that ends the default. A top that takes no blocks counts channels."""
     bounds, most = timing(design, top=top), _most_blocks(design, top)
-    block = min(bounds.cycles_per_block, max(quick_nodes(design) // design.lanes, design.block_samples))
+    block = effort_of(design, chain_of(design, top).name).quick_clocks(bounds.cycles_per_block)
     clocks = block + 2 * bounds.channel_cycles // (1 + most)
     blocks = min(_SHORT_WORK // (design.levels * clocks), _SHORT_CHANNELS * (1 + most) // 2)
-    return max(blocks if top in TOPS else min(blocks, _MOST_OF_A_BLOCK), _FEWEST_BLOCKS)
+    return max(blocks if top in TOPS else min(blocks, _MOST_OF_A_UNIT), _FEWEST_BLOCKS)
 
 
 def _most_blocks(design: Design, top: str) -> int:
@@ -45,6 +41,20 @@ def _most_blocks(design: Design, top: str) -> int:
     if not packing(design, top).output.per_block:
         return 1
     return int(np.clip(2 * (timing(design).blocks_per_channel or 1), _SAMPLE_BLOCKS, CHANNEL_BLOCKS))
+
+
+class _OneChannel(Stimulus):
+    channels = 1
+
+    def __init__(self, chain: str, inputs: Inputs, blocks: list[int], description: dict[str, Any]) -> None:
+        self.chain, self.blocks = chain, len(blocks)
+        self._inputs, self._description = inputs.frames(blocks), description
+
+    def describe(self, design: Design) -> dict[str, Any]:
+        return self._description
+
+    def chunks(self, design: Design, channel: int) -> Iterator[Any]:
+        yield self._inputs
 
 
 class Batches:
@@ -55,7 +65,9 @@ class Batches:
 
     def __init__(self, design: Design, top: str, blocks: int, link: Simulation | None, seed: int) -> None:
         self._design, self.blocks, self.seed = design, blocks, seed
-        self._most = _most_blocks(design, top)
+        self._chain, self._most = chain_of(design, top), _most_blocks(design, top)
+        if link and link.chain != self._chain.name:
+            raise InputError(f"a link is for the {link.chain}, and the top {top} has other inputs")
         self._link = link and dataclasses.replace(link, blocks=self._most)
         self.stimulus = link.describe(design) if link else {"kind": "patterns", "seed": seed, "gain": 1.0}
         self.cut_short, self.overflows = 0, Counter[str]()
@@ -64,17 +76,12 @@ class Batches:
     def __iter__(self) -> Iterator[VectorSet]:
         left, channels = self.blocks, map(self._channel, itertools.count())
         while left:
-            chunk = next(channels)
-            if not len(samples := chunk.samples[:left]):
+            inputs, blocks = next(channels)
+            if not blocks:
                 continue
-            given = Capture(
-                samples=samples[None],
-                response=chunk.response[None],
-                noise_variance=chunk.noise_variance,
-                gain=1,
-                modulation=chunk.modulation,
+            batch = make_vectors(
+                self._design, _OneChannel(self._chain.name, inputs, blocks[:left], self.stimulus)
             )
-            batch = dataclasses.replace(make_vectors(self._design, given), stimulus=self.stimulus)
             left -= batch.blocks
             self.cut_short += batch.cut_short
             self.overflows.update(batch.overflows)
@@ -90,24 +97,25 @@ class Batches:
         }
         return dataclasses.replace(first, stages=stages, overflows=dict(self.overflows))
 
-    def _channel(self, number: int) -> Chunk:
-        blocks = random.Random(f"{self.seed} {number}").randint(1, self._most)
+    def _channel(self, number: int) -> tuple[Inputs, list[int]]:
+        """With the blocks to play."""
+        design, blocks = self._design, random.Random(f"{self.seed} {number}").randint(1, self._most)
         if self._link:
-            chunk = next(self._link.chunks(self._design, number))
-            return dataclasses.replace(chunk, samples=chunk.samples[:blocks])
+            return next(self._link.chunks(design, number)), list(range(blocks))
         # The sign-off set of this seed has had the best of the first patterns.
-        is_extreme = not self._design.has_search and number % _FOR_DIVIDERS == _FOR_DIVIDERS - 1
-        pattern = (divider_pattern if is_extreme else draw_pattern)(
-            self._design, self.seed, MAX_PATTERNS + number, blocks
+        pattern = (self._chain.soak_pattern or self._chain.pattern)(
+            design, self.seed, MAX_PATTERNS + number, blocks
         )
-        kept = affordable_blocks(self._design, chunk_codes(self._design, pattern, new_tally())).quick
-        return dataclasses.replace(pattern, samples=pattern.samples[kept])
+        return pattern, affordable_blocks(
+            design, self._chain.name, pattern.codes(design, new_tally())
+        ).quick.tolist()
 
 
 def _first_blocks(batch: VectorSet) -> VectorSet:
     """Always `_SAMPLE_BLOCKS`: a shorter batch is repeated."""
-    table, blocks = stage_table(batch.design), np.arange(_SAMPLE_BLOCKS) % batch.blocks
+    table, blocks = stage_table(batch.design, batch.chain), np.arange(_SAMPLE_BLOCKS) % batch.blocks
     stages = {
         name: codes[:, blocks] if table[name].per_block else codes for name, codes in batch.stages.items()
     }
-    return dataclasses.replace(batch, stages=stages)
+    repeated = dataclasses.replace(batch, stages=stages)
+    return recompute_vectors(repeated) if keeps_state(batch.design, batch.chain) else repeated

@@ -14,7 +14,6 @@ from gfdm_tb.simulators import Build
 from gfdm_tb.simulators.verilator import Pin, Verilator
 
 MARK = "@gfdm-soak "
-_STREAMS = {"s_axis_channel": "inputs[0]", "s_axis_data": "inputs[1]", "m_axis": "output"}
 _LAST, _MARKED = 1, 2
 
 
@@ -22,6 +21,8 @@ def build_bench(
     tool: Verilator, sources: Sequence[Path], module: str, ports: Ports, **options: bool
 ) -> Build:
     """Raises a `BenchFault` if the design's pins are not the packing's. `options` are the tool's."""
+    if not ports.is_plain:
+        raise BenchFault("the soak drives one output, two inputs at most, and frames of fixed lengths")
     template = Path(__file__).with_suffix(".cpp").read_text("utf-8")
 
     def main(pins: dict[str, Pin]) -> str:
@@ -38,7 +39,8 @@ def encode_batch(
 ) -> bytes:
     """The input beats of these turns, with noise in their padding."""
     counts, streams = [], []
-    for port, played in ((ports.channel, [turn for turn in turns if turn.marked]), (ports.data, turns)):
+    for per_block, played in ((False, [turn for turn in turns if turn.marked]), (True, turns)):
+        port = next((each for each in ports.inputs.values() if each.per_block == per_block), None)
         counts.append(port.beats * len(played) if port else 0)
         streams += [_encode_frames(vectors, port, played, generator)] if port else []
     return b"".join([struct.pack("=4Q", *counts, len(turns), settling_clocks), *streams])
@@ -81,7 +83,8 @@ def _connections(pins: dict[str, Pin], ports: Ports) -> list[str]:
         signals = ", ".join(f"&top.{prefix}_t{name}" for name in ("valid", "ready", "last"))
         user = f"&top.{prefix}_tuser" if port.per_block else "nullptr"
         data = f"&top.{prefix}_tdata, {port.bits // 8}, {port.beats}"
-        lines.append(f'pins.{_STREAMS[prefix]} = {{"{prefix}", {data}, {signals}, {user}}};')
+        stream = "output" if port is ports.output else f"inputs[{port.per_block:d}]"
+        lines.append(f'pins.{stream} = {{"{prefix}", {data}, {signals}, {user}}};')
         for name in filter(pins.__contains__, (f"{prefix}_tkeep", f"{prefix}_tstrb")):
             call = "set_ones" if pins[name].is_input else "pins.output_qualifiers.emplace_back"
             lines.append(f"{call}(&top.{name}, {pins[name].width});")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gfdm_model import Design, write_vectors
-from gfdm_model.sign_off.limits import LARGEST_POOL_BUDGET, quick_nodes
+from gfdm_model.chains import chain_of, effort_of
 from gfdm_tb.exercise import SOAK, checklist, with_reached
 from gfdm_tb.harness.workload import patience_for
 from gfdm_tb.job import Job, Run
@@ -15,7 +15,7 @@ from gfdm_tb.soak.run import Soaked, run_soak
 
 
 def soak_patience(design: Design, top: str) -> int:
-    return patience_for(design, top, min(design.pool_budget, quick_nodes(design) + LARGEST_POOL_BUDGET))
+    return patience_for(design, top, effort_of(design, chain_of(design, top).name).affordable_share)
 
 
 def play_soak(

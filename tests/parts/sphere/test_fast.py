@@ -5,9 +5,10 @@ import pytest
 
 from gfdm_model import Corners, Format, Simulation, load_design
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed import fast_inputs, inputs
+from gfdm_model.fixed import fast_inputs
 from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.fixed.receiver import FixedReceiver
+from gfdm_model.link import encoding
 from gfdm_model.link.stimulus import chunks_at_each_snr
 from gfdm_model.parts.sphere.fast import search, sorted_qr
 from gfdm_model.parts.sphere.fast.tables import tables_of
@@ -21,9 +22,9 @@ def compare(design, stimulus):
     for channel in range(stimulus.channels):
         chunk, tally = next(stimulus.chunks(design, channel)), new_tally()
         response, samples = (
-            inputs.encode(design, n, getattr(chunk, n), tally) for n in ("response", "samples")
+            encoding.encode(design, n, getattr(chunk, n), tally) for n in ("response", "samples")
         )
-        noise = inputs.encode_noise(design, chunk.noise_variance, tally)
+        noise = encoding.encode_noise(design, chunk.noise_variance, tally)
         fast, slow = FastReceiver(design, response, noise), FixedReceiver(design, response, noise)
         (found, found_tally), (wanted, wanted_tally) = fast.detect(samples), slow.detect(samples)
         assert {"symbols", "metric", "nodes", "cut_short"} <= found.keys()
@@ -90,7 +91,7 @@ def test_encoding(rounding, overflow):
     tallies = new_tally(2)
     found, wanted = (
         way.encode(design, "samples", values, t)
-        for way, t in zip((fast_inputs, inputs), tallies, strict=True)
+        for way, t in zip((fast_inputs, encoding), tallies, strict=True)
     )
     assert np.array_equal(found, wanted) and np.array_equal(*tallies) and tallies.any()
 

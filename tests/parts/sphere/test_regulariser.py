@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from gfdm_model.design.signals import new_tally
-from gfdm_model.fixed.inputs import encode_noise
+from gfdm_model.link.encoding import encode_noise
 from gfdm_model.parts.sphere.regulariser import regulariser
 from model.examples import SHAPES, every_rule, random_codes, small, varied
 from model.judges import Rationals, exact_code

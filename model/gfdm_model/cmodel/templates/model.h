@@ -11,9 +11,9 @@
 
 #include <stdint.h>
 
-@constants@
+{{ constants }}
 /* An initialiser: the subcarriers that carry data, in data order. */
-#define GFDM_ACTIVE @active@
+#define GFDM_ACTIVE {{ active }}
 
 /* Bad input. A call that returns one of these has written nothing. */
 #define GFDM_NULL_POINTER (-1)
@@ -45,11 +45,13 @@ int gfdm_set_channel(gfdm_receiver *receiver, const int64_t *response, int64_t n
  * alone by a design with no soft output. */
 int gfdm_receive(gfdm_receiver *receiver, const int64_t *samples, int64_t *symbols, int64_t *llr);
 
-/* ---- The stages. Each returns GFDM_FLAG_SATURATED if a value overflowed in it, and otherwise 0. */
+/* ---- The units. Each returns GFDM_FLAG_SATURATED if a value overflowed in it, and otherwise 0. A search may
+ * also return GFDM_FLAG_CUT_SHORT. With no soft output, arrays of LLRs are ignored. */
 
-int gfdm_fft(const int64_t *samples, int64_t *spectrum);
-int gfdm_permutation(const int64_t *spectrum, int64_t *grouped);
-@stage_calls@
+{% for call in unit_calls %}
+{{ ("int gfdm_%s(%s);" % (call.name, call.declared)) | wordwrap(104, wrapstring="\n            ") }}
+{% endfor %}
+
 #ifdef __cplusplus
 }
 #endif

@@ -1,9 +1,32 @@
 /* ---- receiver */
+{% for call in plain_calls %}
+
+int gfdm_{{ call.name }}({{ call.declared }})
+{
+    if ({% for name in call.arrays %}!{{ name }}{{ " || " if not loop.last }}{% endfor %})
+        return GFDM_NULL_POINTER;
+    {% for name in call.inputs %}
+    if (!{{ "is_valid_noise(noise)" if name == "noise" else "IS_VALID(%s, %s)" % (name | upper, name) }})
+        return GFDM_OUT_OF_RANGE;
+    {% endfor %}
+    return {{ call.name }}({{ call.arguments | join(", ") }});
+}
+{% endfor %}
+{% macro run(call) %}
+flags |= {{ call.name }}({% for name in call.arguments %}
+{{ name if name == "samples" else "receiver->" ~ name }}{{ ", " if not loop.last }}{% endfor %});
+{%- endmacro %}
 
 struct gfdm_receiver {
     int has_channel;
     int flags; /* that the next block has in any case */
-    int64_t spectrum[GFDM_SPECTRUM_CODES], grouped[GFDM_GROUPED_CODES];
+    int64_t noise;
+    const int64_t *response; /* only while the channel is being set */
+    {% for call in plain_calls %}
+    {% for name in call.outputs %}
+    int64_t {{ name }}[GFDM_{{ name | upper }}_CODES];
+    {% endfor %}
+    {% endfor %}
     int64_t unwanted_llr[GFDM_SYMBOLS_CODES * BITS]; /* they are computed all the same, since they may overflow */
     Detector detector;
 };
@@ -29,6 +52,11 @@ int gfdm_set_channel(gfdm_receiver *receiver, const int64_t *response, int64_t n
     if (!is_valid_modulation(bits_per_symbol))
         return GFDM_BAD_MODULATION;
     int flags = flag_if_clipped(response, GFDM_RESPONSE_CODES, GFDM_RESPONSE_LOW, GFDM_RESPONSE_HIGH);
+    receiver->noise = noise;
+    receiver->response = response;
+    {% for call in plain_calls if not call.repeats %}
+    {{ run(call) }}
+    {% endfor %}
     flags |= prepare(&receiver->detector, response, noise, bits_per_symbol);
     receiver->has_channel = 1;
     receiver->flags = flags | GFDM_FLAG_MARKED;
@@ -49,8 +77,9 @@ int gfdm_receive(gfdm_receiver *receiver, const int64_t *samples, int64_t *symbo
         const int64_t *after_prefix = samples + 2 * (antenna * GFDM_BLOCK_SAMPLES + GFDM_CYCLIC_PREFIX);
         flags |= flag_if_clipped(after_prefix, 2 * D, GFDM_SAMPLES_LOW, GFDM_SAMPLES_HIGH);
     }
-    flags |= fft(samples, receiver->spectrum);
-    group(receiver->spectrum, receiver->grouped);
+    {% for call in plain_calls if call.repeats %}
+    {{ run(call) }}
+    {% endfor %}
     return flags | detect(&receiver->detector, receiver->grouped, symbols, llr ? llr : receiver->unwanted_llr);
 }
 

@@ -12,7 +12,7 @@ from gfdm_model.acquisition.acquired import DEFAULT_PREAMBLE, Acquired
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.design.constellation import CONSTELLATIONS
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import folded
+from gfdm_model.design.settings import folded
 from gfdm_model.errors import InputError
 from gfdm_model.files.arrays.array_files import array_kind, load_array, refuse_variable
 from gfdm_model.files.captures.recording import Recording

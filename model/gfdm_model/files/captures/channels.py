@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gfdm_model.design.keys import MAX_BLOCK, MAX_RECEIVE
+from gfdm_model.design.keys import MAX_RECEIVE
+from gfdm_model.design.values import MAX_BLOCK
 from gfdm_model.errors import InputError
 from gfdm_model.files.captures.signal_files import read_channel_array
 from gfdm_model.files.reading import PathLike

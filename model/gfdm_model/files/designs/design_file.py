@@ -7,9 +7,9 @@ from typing import Any
 
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import KEYS
-from gfdm_model.design.migrations import NEWEST, warn_if_vitis_differs
 from gfdm_model.design.presets import PRESETS
-from gfdm_model.design.signals import SIGNALS
+from gfdm_model.design.signals import signals_of
+from gfdm_model.design.versions import NEWEST, warn_if_vitis_differs
 from gfdm_model.errors import InputError, misspelt, one_of
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
@@ -71,20 +71,20 @@ def _warn_of_unstated_rules(design: Design, formats: dict[str, Any]) -> None:
 def design_text(preset: str = "small") -> str:
     """A design file equal to the preset, with every derived value as a comment."""
     chosen = PRESETS[one_of("preset", preset, PRESETS)]
-    tables = design_to_tables(Design(**chosen))
+    tables = design_to_tables(design := Design(**chosen))
     lines = [_HEADING.format(preset=preset), *([_LEAN_NOTE] if "version" in chosen else [])]
     lines.append(f"version = {tables.pop('version')}")
     for table, entries in tables.items():
         lines += ["", f"[{table}]", *([_FORMATS_NOTE] if table == "formats" else [])]
         for key, value in entries.items():
             setting = f"{key} = {json.dumps(value['format'] if table == 'formats' else value)}"
-            comment = SIGNALS[key].meaning if table == "formats" else KEYS[key].comment
+            comment = signals_of(design)[key].meaning if table == "formats" else KEYS[key].comment
             lines.append(f"{setting if key in chosen else '# ' + setting:<30} # {comment}")
             if key == "node_budget" and key in chosen:
                 lines.append(
                     f"# The preset chose that {key} for its own waveform: remove it if you change that."
                 )
-        if table == "detector" and "algorithm" not in entries:
+        if table == "detector" and "algorithm" not in chosen:
             lines.append('# For soft output at line rate, the preset "packet" has algorithm = "two-stage".')
         if table == "waveform" and "active" not in entries:
             lines.append('# All subcarriers carry data, unless they are listed: active = "-6:-1,1:6"')

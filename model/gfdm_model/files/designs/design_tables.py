@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import KEYS, SECTIONS
-from gfdm_model.design.migrations import checked_version
+from gfdm_model.design.keys import KEYS, SECTIONS, keys_of
 from gfdm_model.design.signals import SIGNALS
+from gfdm_model.design.versions import checked_version
 from gfdm_model.errors import InputError, misspelt
 
 _TABLES = {**SECTIONS, "formats": list(SIGNALS)}
@@ -17,7 +17,7 @@ def design_to_tables(design: Design) -> dict[str, Any]:
     """Every resolved value, in types that JSON and TOML hold."""
     tables: dict[str, Any] = {"version": design.version}
     for table, keys in SECTIONS.items():
-        values = {key: getattr(design, key) for key in keys if KEYS[key].serves(design)}
+        values = {key: getattr(design, key) for key in keys if key in keys_of(design)}
         tables[table] = {key: value for key, value in values.items() if value is not None}
     if design.has_modulation_list:
         tables["waveform"]["modulation"] = list(design.modulations)

@@ -1,1 +1,1 @@
-"""The blocks around the detector, which any algorithm can use."""
+"""The units around the detector, which any algorithm can use."""

@@ -5,6 +5,7 @@ pass the sums and the product with the twiddle are exact, and the result is quan
 """
 
 import functools
+import itertools
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -15,12 +16,11 @@ from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
 from gfdm_model.chain.stage import Rate, Stage
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Table, Unit
+from gfdm_model.chain.unit import Sections, Table, Unit
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.design.values import fft_shift
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.area import Widths, adders, complex_product, memory, output_fifo, quantiser, registers
 from gfdm_model.parts.frontend.framer import without_prefix
 
 
@@ -146,19 +146,18 @@ def spectrum_port(pack: Packer) -> Port:
     )
 
 
-def _area(design: Design, w: Widths) -> float:
-    cost, bits, parts = 0.0, w["samples"], 2 * design.receive
-    for length, radix, twiddles, _ in fft_passes(design):
-        for span in (length // split for split in (2, 4) if radix % split == 0):
-            bits += 1
-            cost += memory(span, parts * bits) + adders(5 * parts * bits) + registers(3 * parts * bits)
-        if len(twiddles):
-            products = design.receive * (radix if radix % 2 else 1)
-            cost += products * (complex_product(bits, w["twiddle"]) + registers(4 * bits))
-            cost += memory(length, 2 * w["twiddle"])
-        bits = w["fft" if length > radix else "spectrum"]
-        cost += parts * quantiser(bits) + output_fifo(parts * bits)
-    return cost
+def _c(design: Design) -> Sections:
+    passes = fft_passes(design)
+    firsts = itertools.accumulate((len(each.twiddles) for each in passes), initial=0)
+    twiddles = np.concatenate([each.twiddles for each in passes])
+    tables = {
+        "passes": [(p.length, p.radix, first, p.step) for p, first in zip(passes, firsts, strict=False)],
+        "twiddles": twiddles if len(twiddles) else [(0, 0)],  # C has no empty array
+    }
+    return {
+        "frontend/c/fft_passes.c": {"positions": stream_positions(design.block_size)},
+        "frontend/c/fft.c": tables,
+    }
 
 
 FFT = Unit(
@@ -168,7 +167,8 @@ FFT = Unit(
     stages=_stages,
     steps=lambda design: {f"pass {number}": each.step for number, each in enumerate(fft_passes(design))},
     obeys=("twiddle", "fft", "spectrum"),
-    ports=lambda pack: Ports(None, without_prefix(pack), spectrum_port(pack)),
+    ports=lambda pack: Ports(data=without_prefix(pack), output=spectrum_port(pack)),
     tables=_tables,
-    area=_area,
+    call="samples -> spectrum",
+    c=_c,
 )

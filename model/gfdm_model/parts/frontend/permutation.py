@@ -8,7 +8,6 @@ from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.chain.unit import Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
-from gfdm_model.fixed.area import Widths, memory, output_fifo, registers
 from gfdm_model.parts.frontend.fft import spectrum_port
 
 
@@ -23,17 +22,21 @@ def group(design: Design, spectrum: Codes) -> Codes:
 
 def _stages(design: Design) -> list[Stage]:
     axes = {"subcarrier": design.active_count, "row": design.rows}
-    return [Stage("grouped", Rate.BLOCK, axes, design.formats["spectrum"], "fft_gain × y_k", is_complex=True)]
+    return [
+        Stage(
+            "grouped",
+            Rate.BLOCK,
+            axes,
+            design.formats["spectrum"],
+            "fft_gain × y_k",
+            is_complex=True,
+            signal="spectrum",
+        )
+    ]
 
 
 def grouped_port(pack: Packer) -> Port:
     return pack.by_subcarrier(pack.field("grouped"))
-
-
-def _area(design: Design, w: Widths) -> float:
-    beat = 2 * design.receive * w["spectrum"]
-    vector = beat * design.subsymbols
-    return memory(2 * design.data_size, beat) + registers(2 * beat + vector) + output_fifo(vector)
 
 
 PERMUTATION = Unit(
@@ -41,6 +44,7 @@ PERMUTATION = Unit(
     compute=lambda run: {"grouped": group(run.design, run.stages["spectrum"])},
     reads=("spectrum",),
     stages=_stages,
-    ports=lambda pack: Ports(None, spectrum_port(pack), grouped_port(pack)),
-    area=_area,
+    call="spectrum -> grouped",
+    c=lambda design: {"frontend/c/permutation.c": {}},
+    ports=lambda pack: Ports(data=spectrum_port(pack), output=grouped_port(pack)),
 )

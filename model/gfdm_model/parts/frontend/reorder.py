@@ -46,5 +46,7 @@ def symbols_port(pack: Packer) -> Port:
 
 
 REORDER = Unit(
-    name="reorder", stages=_stages, ports=lambda pack: Ports(None, labels_port(pack), symbols_port(pack))
+    name="reorder",
+    stages=_stages,
+    ports=lambda pack: Ports(data=labels_port(pack), output=symbols_port(pack)),
 )

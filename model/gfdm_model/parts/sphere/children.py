@@ -11,8 +11,8 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.arithmetic.tally_log import NO_LEVEL, at_level
-from gfdm_model.chain.steps import StepMaker, per_design
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import StepMaker, per_design
 
 
 class SearchSteps(NamedTuple):

@@ -6,21 +6,21 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.chain.event import Bounds, Event, event
+from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.parts.sphere.children import costs_along, tree_of
+from gfdm_model.parts.sphere.effort import cannot_exhaust
 from gfdm_model.parts.sphere.regulariser import regulariser
-from gfdm_model.vectors.vector_set import VectorSet
 
 
-def events(vectors: VectorSet) -> Iterator[Event]:
-    design, stages = vectors.design, vectors.stages
-    yield from _search_events(vectors)
+def events(design: Design, stages: Stages) -> Iterator[Event]:
+    yield from _search_events(design, stages)
     yield from _at_each_level("sort", "column", stages["order"], design.levels)
     yield from _at_each_level("label", "label", stages["decisions"], design.constellation.size)
 
 
-def bounds(design: Design) -> Bounds:
+def limits(design: Design) -> Bounds:
     found = {
         "inverse_root": (2, "the mantissa is"),
         # The inverse root is within about two of its codes.
@@ -37,13 +37,13 @@ def _at_each_level(kind: str, what: str, codes: Codes, values: int) -> Iterator[
             yield event(kind, f"{what} {value} at level {level}", count)
 
 
-def _search_events(vectors: VectorSet) -> Iterator[Event]:
+def _search_events(design: Design, stages: Stages) -> Iterator[Event]:
     """A backtrack counts only if it led to the answer, so a design that skips it gives other labels."""
-    design, decisions = vectors.design, vectors.stages["decisions"]
+    decisions = stages["decisions"]
     backtracked, tied = np.zeros((2, *decisions.shape), bool)
-    for channel, block in np.ndindex(vectors.channels, vectors.blocks):
-        _, penalty = regulariser(design, int(vectors.stages["noise"][channel]), new_tally())
-        r, rotated = vectors.stages["r"][channel], vectors.stages["rotated"][channel, block]
+    for channel, block in np.ndindex(decisions.shape[:2]):
+        _, penalty = regulariser(design, int(stages["noise"][channel]), new_tally())
+        r, rotated = stages["r"][channel], stages["rotated"][channel, block]
         costs = costs_along(tree_of(design, penalty), r, rotated, decisions[channel, block], new_tally())
         backtracked[channel, block] = costs.argmin(axis=-1) != decisions[channel, block]
         chosen = np.take_along_axis(costs, decisions[channel, block][..., None], axis=-1)
@@ -54,12 +54,6 @@ def _search_events(vectors: VectorSet) -> Iterator[Event]:
         yield event("backtrack", f"level {level}", backtracked[..., level].sum(), reason)
     for level in range(design.levels):
         yield event("tie", f"level {level}", tied[..., level].sum())
-    yield event("budget", "exhausted", vectors.cut_short, cannot_exhaust(design, design.vector_budget))
-
-
-def cannot_exhaust(design: Design, budget: int) -> str | None:
-    """Why no search can use up so many nodes for each vector, if none can."""
-    # Each family of leaves gives one node.
-    widths = [design.constellation.size**depth for depth in range(1, design.levels)]
-    tree = sum(widths) + max(widths, default=1)
-    return f"the whole tree has only {tree} nodes to visit" if tree <= budget else None
+    yield event(
+        "budget", "exhausted", stages["cut_short"].sum(), cannot_exhaust(design, design.vector_budget)
+    )

@@ -8,8 +8,8 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
-from gfdm_model.chain.steps import StepMaker, per_design
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.errors import InputError
 
 

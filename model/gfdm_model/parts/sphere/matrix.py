@@ -9,20 +9,12 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
-from gfdm_model.chain.stage import Rate, Stage
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Run, Stages, Table, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chain.unit import Run, Table, Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import mixing, subcarrier_bins
-from gfdm_model.fixed.area import (
-    Widths,
-    adder_stage,
-    complex_product,
-    memory,
-    output_fifo,
-    quantiser,
-    registers,
-)
+from gfdm_model.design.steps import StepMaker, per_design
+from gfdm_model.parts.frontend.inputs import response_port
 
 _WEIGHTS = "weights of F_k"
 
@@ -71,28 +63,8 @@ def _stages(design: Design) -> list[Stage]:
     return [Stage("matrix", Rate.BURST, axes, design.formats["matrix"], meaning, is_complex=True)]
 
 
-def response_port(pack: Packer) -> Port:
-    size = pack.design.block_size
-    pairs = pack.field("response", pack.places("response").reshape(-1, size).T)
-    fields = (pairs, pack.noise(size), *pack.modulation(size))
-    return Port("one bin, from 0 up; entry r·T + t", fields, checks_last=True)
-
-
 def matrix_port(pack: Packer) -> Port:
     return pack.by_level("one column of F_k", pack.columns("matrix"), with_noise=True)
-
-
-def _area(design: Design, w: Widths) -> float:
-    beat, column = 2 * design.receive * design.transmit * w["response"], 2 * design.rows * w["matrix"]
-    products = design.receive * (complex_product(w["response"], w["weight"]) + 2 * quantiser(w["matrix"]))
-    stores = memory(design.data_size, beat) + memory(design.subsymbols**2, 2 * w["weight"])
-    return (
-        products
-        + stores
-        + adder_stage(beat)
-        + registers(beat + column + 8 * w["noise"])
-        + output_fifo(column)
-    )
 
 
 MATRIX = Unit(
@@ -103,7 +75,7 @@ MATRIX = Unit(
     stages=_stages,
     steps=lambda design: {"entry": matrix_steps(design).entry},
     obeys=("weight", "matrix"),
-    ports=lambda pack: Ports(response_port(pack), None, matrix_port(pack)),
+    ports=lambda pack: Ports(channel=response_port(pack), output=matrix_port(pack)),
     tables=lambda design: [Table(_WEIGHTS, matrix_steps(design).weights, signal="weight")],
-    area=_area,
+    call="response -> matrix",
 )

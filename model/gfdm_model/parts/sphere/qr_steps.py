@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 from gfdm_model.arithmetic.quantise import FLOOR, Step
-from gfdm_model.chain.steps import StepMaker, per_design
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import SIGNAL_INDEX
+from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.parts.sphere.inverse_root import root_steps
 
 
@@ -37,7 +36,7 @@ def qr_steps(design: Design) -> QrSteps:
     return QrSteps(
         load=make.into("column", width["matrix"], fraction["matrix"], "matrix"),
         measure=make.product("norm", "column", "column", terms),
-        energy=Step(0, 0, (1 << unit.energy_bits) - 1, FLOOR, 0, SIGNAL_INDEX["column"], number=-1),
+        energy=Step(0, 0, (1 << unit.energy_bits) - 1, FLOOR, 0, design.signal_index("column"), number=-1),
         downdate=make.product("norm", "r", "r", 2),
         normalise=make.into("q", width["column"] + width[root], top + fraction[root], "column", root),
         diagonal=make.into(

@@ -1,18 +1,18 @@
 """What the sphere decoder's probes would show in floating point, with the model's pivots and best leaf."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, Reals, join_parts
-from gfdm_model.chain.unit import Stages
+from gfdm_model.chain.probe import Place, Probe
+from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import mixing
-from gfdm_model.fixed.probes import Probe
 from gfdm_model.floating.decouple import channel_matrices, received_vectors
 from gfdm_model.link.stimulus import Chunk
-from gfdm_model.parts.frontend.ranges import Place
+from gfdm_model.parts.frontend.part import largest_response
 from gfdm_model.parts.sphere.matrix import matrix_steps
 
 
@@ -44,13 +44,13 @@ def floating_values(
 
 
 def constants(design: Design) -> Iterator[tuple[str, Array, Codes]]:
-    """Each table's signal, its exact values and its codes."""
     unit = design.fft_gain / np.sqrt(design.constellation.energy)
     yield "weight", unit * mixing(design), matrix_steps(design).weights
 
 
-def bounds(design: Design, response: float, spectrum: float) -> dict[str, float]:
-    """From those two magnitudes. Gram-Schmidt only shortens a column, and Q's columns have unit length."""
+def magnitudes(design: Design, earlier: Mapping[str, float]) -> dict[str, float]:
+    """Gram-Schmidt only shortens a column, and Q's columns have unit length."""
+    response, spectrum = largest_response(design), earlier["spectrum"]
     unit, noise = design.fft_gain / math.sqrt(design.constellation.energy), design.formats["noise"]
     column = unit * math.sqrt(design.receive * response**2 + noise.high * noise.lsb * design.regularise)
     return {
@@ -90,3 +90,14 @@ def _factorise(
         steps |= {"update": columns[each, waiting], "downdate": np.abs(along) ** 2}
         values.update({(name, level): found for name, found in steps.items()})
     return q, np.take_along_axis(r, order[:, None], axis=-1)
+
+
+def peaks(design: Design, seen: dict[str, float]) -> dict[str, float]:
+    """A counter-hypothesis lies up to the clipping level above the best leaf, or anywhere without one."""
+    known = seen | {"inverse_root": 2.0}
+    if not design.soft_output:
+        return known
+    if isinstance(design.llr_clip, str):
+        return {name: peak for name, peak in known.items() if name not in ("residual", "metric")}
+    reach = design.llr_clip * seen["noise"] * design.fft_gain**2
+    return known | {"residual": math.sqrt(seen["residual"] ** 2 + reach), "metric": seen["metric"] + reach}

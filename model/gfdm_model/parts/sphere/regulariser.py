@@ -7,10 +7,10 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.quantise import Step, quantise
-from gfdm_model.chain.stage import Rate
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chain.stage import Rate, Stages
+from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import StepMaker, per_design
 
 NOISE_SCALE_FRACTION = 18
 

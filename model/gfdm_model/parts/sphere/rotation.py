@@ -6,19 +6,10 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
-from gfdm_model.chain.stage import Rate, Stage
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
-from gfdm_model.fixed.area import (
-    Widths,
-    adder_stage,
-    complex_product,
-    memory,
-    output_fifo,
-    quantiser,
-    registers,
-)
+from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.parts.frontend.permutation import grouped_port
 
 
@@ -57,23 +48,17 @@ def rotated_port(pack: Packer) -> Port:
     return pack.by_subcarrier(pack.field("rotated"))
 
 
-def _area(design: Design, w: Widths) -> float:
-    q, y, products = w["q"], w["spectrum"], design.transmit * design.rows
-    vector = 2 * design.levels * w["rotated"]
-    cost = products * (complex_product(q, y) + adder_stage(2 * (q + y + 1)) + registers(2 * q))
-    cost += memory(2 * design.data_size, 2 * products * q) + registers(2 * design.rows * (3 * y + q))
-    return cost + 2 * design.transmit * quantiser(w["rotated"]) + registers(vector) + output_fifo(vector)
-
-
 ROTATION = Unit(
     name="rotation",
     compute=_compute,
-    reads=("q", "grouped"),
+    reads=("grouped", "q"),
     stages=_stages,
     steps=lambda design: {"rotate": rotation_step(design)},
     obeys=("rotated",),
     ports=lambda pack: Ports(
-        pack.by_level("one column of Q", pack.columns("q")), grouped_port(pack), rotated_port(pack)
+        channel=pack.by_level("one column of Q", pack.columns("q")),
+        data=grouped_port(pack),
+        output=rotated_port(pack),
     ),
-    area=_area,
+    call="q grouped -> rotated",
 )

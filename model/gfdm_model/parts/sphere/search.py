@@ -1,6 +1,5 @@
 """The search of a block: each vector in turn, under a node budget that a pool of vectors shares."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,18 +8,17 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inner_kernel
 from gfdm_model.arithmetic.quantise import Step
 from gfdm_model.chain.ports import Field, Packer, Port, Ports
-from gfdm_model.chain.stage import Rate, Stage, counter
-from gfdm_model.chain.unit import NO_DEPARTURES, Departures, Run, Stages, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages, counter
+from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
-from gfdm_model.fixed.area import Widths, adder_stage, memory, multiplier, quantiser, registers
 from gfdm_model.parts.sphere.children import Tree, leaf_metric, search_steps, tree_of
+from gfdm_model.parts.sphere.departures import NO_DEPARTURES, Departures, departures_of
+from gfdm_model.parts.sphere.effort import SearchEffort
+from gfdm_model.parts.sphere.regulariser import has_penalty
 from gfdm_model.parts.sphere.rotation import rotated_port
 from gfdm_model.parts.sphere.soft import NoiseTerms, llr_steps, llrs, noise_terms
 from gfdm_model.parts.sphere.sorted_qr import r_field
 from gfdm_model.parts.sphere.walk import Walk, new_walk, search_vector
-
-# The area is estimated with the stages in a lane, and the blocks in the search at once, that `paper` has.
-CONTEXTS, SLOTS = 16, 6
 
 
 class Budget(NamedTuple):
@@ -88,7 +86,7 @@ def _measure_leaves(tree: Tree, r: Codes, rotated: Codes, found: Found, tally: C
 
 
 def _compute(run: Run) -> Stages:
-    design, stages, tally, departures = run.design, run.stages, run.tally, run.departures
+    design, stages, tally, departures = run.design, run.stages, run.tally, departures_of(run)
     noise = noise_terms(design, int(stages["noise"])) if design.soft_output else None
     found = search(design, stages["r"], stages["rotated"], stages["penalty"], tally, noise, departures)
     results = {name: codes for name, codes in found._asdict().items() if name != "counter_metrics"}
@@ -115,6 +113,7 @@ def _stages(design: Design) -> list[Stage]:
                 levels | {"bit": qam.bits},
                 design.formats["llr"],
                 "LLRs in tree order",
+                signal="llr",
             )
         )
     return stages
@@ -136,42 +135,20 @@ def decisions_port(pack: Packer) -> Port:
 
 def _ports(pack: Packer) -> Ports:
     rows = pack.by_level("one row of R", r_field(pack), with_noise=True)
-    return Ports(rows, rotated_port(pack), decisions_port(pack))
-
-
-def _area(design: Design, w: Widths) -> float:
-    levels, constellation, lanes = design.levels, design.constellation, min(design.lanes, design.pools)
-    r, residual, metric = w["r"], w["residual"], w["metric"]
-    vectors, costs = math.ceil(design.active_count / lanes), 2 * len(constellation.amplitudes)
-    row, vector, centre = (2 * levels - 1) * r, 2 * levels * w["rotated"], max(r, w["rotated"]) + 4
-    lane = memory(2 * vectors * levels, row) + registers(row) + memory(SLOTS * vectors, vector + metric)
-    lane += adder_stage(vector) + 2 * (levels - 1) * (1 + constellation.axis_bits) * adder_stage(r + 2)
-    lane += costs * (
-        adder_stage(centre) + quantiser(residual) + multiplier(residual, residual) + quantiser(metric)
-    )
-    lane += memory(CONTEXTS * levels, (costs + 1) * metric) + (levels - 1) * memory(CONTEXTS, metric)
-    lane += registers(2 * CONTEXTS * metric) + adder_stage((3 * levels + 2 * constellation.size) * metric)
-    cost = lanes * lane + adder_stage(row) + registers(vector)
-    if design.soft_output:
-        bits, llr = levels * constellation.bits, w["llr"]
-        cost += (
-            lanes
-            * bits
-            * (adder_stage(4 * metric) + memory(CONTEXTS, metric) + memory(SLOTS * vectors, metric))
-        )
-        cost += multiplier(metric, w["noise"] + llr) * bits / design.subsymbols
-        cost += memory(2 * design.active_count, bits * llr) + registers(4 * bits * llr)
-    return cost
+    return Ports(channel=rows, data=rotated_port(pack), output=decisions_port(pack))
 
 
 SEARCH = Unit(
     name="search",
     compute=_compute,
-    reads=("r", "rotated", "penalty", "noise"),
+    reads=("rotated", "r", "penalty", "noise"),
     stages=_stages,
     steps=_steps,
     obeys=("residual", "metric", "llr", "search"),
     ports=_ports,
     uses=("regulariser",),
-    area=_area,
+    hides=lambda design: () if has_penalty(design) else ("column",),  # σ counts only through the penalty
+    effort=SearchEffort,
+    work=lambda design, results: int(results["nodes"].sum()) * design.constellation.axis_bits,
+    call="r rotated noise -> decisions metric nodes cut_short level_llr",
 )

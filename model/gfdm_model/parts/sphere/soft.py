@@ -13,8 +13,8 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
-from gfdm_model.chain.steps import MAX_INTERMEDIATE, StepMaker, clipped_llr, per_design
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import MAX_INTERMEDIATE, StepMaker, clipped_llr, per_design
 from gfdm_model.errors import InputError
 
 REACH_SCALE_BITS = 12

@@ -4,8 +4,6 @@ A column is sorted by its `norm`, measured once and then lowered by each |r|² t
 lowest column of F goes first. The pivot's energy is measured again, exactly, before it is normalised.
 """
 
-import math
-
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
@@ -13,19 +11,11 @@ from gfdm_model.arithmetic.kernel import inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.arithmetic.tally_log import NO_LEVEL, at_level
 from gfdm_model.chain.ports import Field, Packer, Ports
-from gfdm_model.chain.stage import Rate, Stage, counter
-from gfdm_model.chain.unit import NO_DEPARTURES, Departures, Run, Stages, Table, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages, counter
+from gfdm_model.chain.unit import Run, Table, Unit
 from gfdm_model.design.design import Design
-from gfdm_model.fixed.area import (
-    Widths,
-    adder_stage,
-    adders,
-    complex_product,
-    memory,
-    multiplier,
-    quantiser,
-    registers,
-)
+from gfdm_model.errors import InputError
+from gfdm_model.parts.sphere.departures import departures_of
 from gfdm_model.parts.sphere.inverse_root import InverseRoot, inverse_root, normalised, root_steps
 from gfdm_model.parts.sphere.matrix import matrix_port
 from gfdm_model.parts.sphere.qr_steps import QrSteps, qr_steps
@@ -34,11 +24,9 @@ MAX_BATCH = 16  # matrices in the hardware at once: the depth of one LUT RAM
 _ROOTS = "inverse roots"
 
 
-def sorted_qr(
-    design: Design, matrix: Codes, sigma: int, tally: Codes, departures: Departures = NO_DEPARTURES
-) -> tuple[Codes, Codes, Codes]:
+def sorted_qr(design: Design, matrix: Codes, sigma: int, tally: Codes) -> tuple[Codes, Codes, Codes]:
     """F [K, row, column, 2] to q [K, row, level, 2], r [K, level, level, 2] and order [K, level]."""
-    found = _compute(Run(design, {"matrix": matrix, "sigma": np.array(sigma)}, tally, departures))
+    found = _compute(Run(design, {"matrix": matrix, "sigma": np.array(sigma)}, tally))
     return found["q"], found["r"], found["order"]
 
 
@@ -48,7 +36,7 @@ def _compute(run: Run) -> Stages:
     q = np.zeros_like(matrix)
     r = np.zeros((subcarriers, levels, levels, 2), np.int64)
     order, lookups = np.zeros((2, subcarriers, levels), np.int64)
-    (root_unit, table), last_wins = root_steps(run.design), run.departures.last_column_wins
+    (root_unit, table), last_wins = root_steps(run.design), departures_of(run).last_column_wins
     table = run.tables.get(_ROOTS, table)
     _factorise_all(matrix, sigma, steps, root_unit, table, last_wins, q, r, order, lookups, run.tally)
     return {"q": q, "r": r, "order": order, "root_lookups": lookups}
@@ -157,9 +145,20 @@ def _stages(design: Design) -> list[Stage]:
             "r", Rate.BURST, r_axes, formats["r"], "upper triangular, with a real diagonal", is_complex=True
         ),
         Stage(
-            "order", Rate.BURST, each | level, counter(design.levels - 1), "the column of F_k at each level"
+            "order",
+            Rate.BURST,
+            each | level,
+            counter(design.levels - 1),
+            "the column of F_k at each level",
+            check=_check_order,
         ),
     ]
+
+
+def _check_order(codes: Codes) -> None:
+    if (wrong := (np.sort(codes) != np.arange(codes.shape[-1])).any(axis=-1)).any():
+        last, first_wrong = codes.shape[-1] - 1, codes[wrong][0].tolist()
+        raise InputError(f"order must name each column once, from 0 to {last}, not {first_wrong}")
 
 
 def _steps(design: Design) -> dict[str, Step]:
@@ -177,27 +176,7 @@ def order_field(pack: Packer) -> Field:
 
 def _ports(pack: Packer) -> Ports:
     factors = pack.by_level("one level", pack.columns("q"), r_field(pack), order_field(pack), with_noise=True)
-    return Ports(matrix_port(pack), None, factors)
-
-
-def _area(design: Design, w: Widths) -> float:
-    column, q, r, root = w["column"], w["q"], w["r"], w["inverse_root"]
-    chunks = math.ceil(design.qr_rows / design.qr_multipliers)
-    width, columns = math.ceil(design.qr_rows / chunks), 2 * MAX_BATCH * design.levels
-    # One set of multipliers serves every step, so it is as wide as the widest operand on each side.
-    left, right = max(column, q, root + 1), max(column, r)
-    shifter = adders(column * math.log2(column))
-    part = shifter + registers(7 * column) + adder_stage(2 * left + right) + adder_stage(left + right + 1)
-    part += adder_stage(max(column, q + r)) + quantiser(q) + quantiser(column) + adder_stage(column)
-    unit = width * (complex_product(left, right) + 2 * part)
-    stores = memory(columns * chunks, 2 * width * column) + memory(MAX_BATCH * chunks, 2 * width * q)
-    stores += memory(columns, 2 * design.rows * q) + memory(columns * design.levels, 2 * r)
-    stores += adder_stage(2 * design.levels * r)
-    sorter = 2 * multiplier(r, r) + memory(columns // 2, w["norm"]) + adder_stage(5 * w["norm"])
-    roots = (
-        memory(1 << root // 2, 2 * root) + 2 * multiplier(root, root) + adder_stage(8 * root + 10 * column)
-    )
-    return unit + stores + sorter + roots + adder_stage(8 * w["noise"])
+    return Ports(channel=matrix_port(pack), output=factors)
 
 
 SORTED_QR = Unit(
@@ -210,6 +189,8 @@ SORTED_QR = Unit(
     obeys=("column", "norm", "inverse_root", "q", "r", "sort"),
     ports=_ports,
     uses=("regulariser",),
+    hides=lambda design: ("metric",),
     tables=_tables,
-    area=_area,
+    work=lambda design, _: design.active_count * design.levels**2 * design.qr_rows // 8,
+    call="matrix noise -> q r order",
 )

@@ -4,7 +4,8 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.chain.ports import Packer, Port, Ports
-from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
 from gfdm_model.parts.frontend.reorder import labels_port
 from gfdm_model.parts.sphere.search import decisions_port, effort_fields
@@ -40,6 +41,9 @@ UNSORT = Unit(
     compute=_compute,
     reads=("decisions", "level_llr", "order"),
     ports=lambda pack: Ports(
-        pack.by_level("one level", order_field(pack)), decisions_port(pack), detected_port(pack)
+        channel=pack.by_level("one level", order_field(pack)),
+        data=decisions_port(pack),
+        output=detected_port(pack),
     ),
+    call="decisions level_llr order -> symbols llr",
 )

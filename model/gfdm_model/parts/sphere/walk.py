@@ -13,10 +13,10 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inner_kernel
 from gfdm_model.arithmetic.quantise import quantise
-from gfdm_model.chain.unit import Departures
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.parts.sphere.children import Tree, child_costs
+from gfdm_model.parts.sphere.departures import Departures
 from gfdm_model.parts.sphere.soft import UNSEEN, meet_leaf, meet_other_leaves, soft_radius
 
 _TRIED = UNSEEN

@@ -8,17 +8,14 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
-from gfdm_model.chain.stage import Rate, Stage
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Run, Stages, Table, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chain.unit import Run, Table, Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import bin_weights, subcarrier_bins
-from gfdm_model.fixed.area import Widths, memory, output_fifo, quantiser, registers, shared_products
+from gfdm_model.design.steps import StepMaker, per_design
+from gfdm_model.parts.frontend.inputs import response_port
 from gfdm_model.parts.frontend.permutation import grouped_port
-from gfdm_model.parts.sphere.matrix import response_port
 
-# The area is estimated with the channels that `packet` stores.
-BANKS = 3
 _WEIGHTS = "weights of the filter"
 
 
@@ -74,16 +71,6 @@ def paired_port(pack: Packer) -> Port:
     return pack.by_bin(received, pack.bins("matrix"), pack.noise(design.data_size))
 
 
-def _area(design: Design, w: Widths) -> float:
-    parts, entry = 2 * design.receive * design.transmit, w[matrix_signal(design)]
-    beat = parts * entry + 2 * design.receive * w["spectrum"] + w["noise"]
-    cost = memory(BANKS * design.data_size, parts * w["response"]) + registers(4 * beat) + output_fifo(beat)
-    if "matrix" in w:
-        cost += shared_products(2 * parts, w["response"], w["weight"], design.clocks_per_sample)
-        cost += parts * quantiser(entry)
-    return cost
-
-
 CHANNEL_STORE = Unit(
     name="channel_store",
     compute=_compute,
@@ -92,7 +79,7 @@ CHANNEL_STORE = Unit(
     stages=_stages,
     steps=lambda design: {"entry": steps.entry} if (steps := weighting(design)) else {},
     obeys=("weight", "matrix"),
-    ports=lambda pack: Ports(response_port(pack), grouped_port(pack), paired_port(pack)),
+    ports=lambda pack: Ports(channel=response_port(pack), data=grouped_port(pack), output=paired_port(pack)),
     tables=lambda design: [Table(_WEIGHTS, s.weights, signal="weight")] if (s := weighting(design)) else [],
-    area=_area,
+    call="response -> matrix",
 )

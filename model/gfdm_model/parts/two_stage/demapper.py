@@ -17,12 +17,12 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Ports
-from gfdm_model.chain.steps import StepMaker, clipped_llr, per_design
-from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.constellation import Constellation
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import StepMaker, clipped_llr, per_design
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.area import Widths, adder_stage, memory, output_fifo, quantiser, shared_products
 from gfdm_model.parts.frontend.reorder import labels_port
 from gfdm_model.parts.two_stage.despreader import estimate_port
 from gfdm_model.parts.two_stage.hermitian import off_diagonal, times_vector
@@ -107,7 +107,7 @@ def _compute(run: Run) -> Stages:
     points = tuple(constellation.amplitudes.tolist())
     rules = (points, scales_of(design, constellation), cost_steps(design))
     estimate, precision = run.stages["estimate"], run.stages["precision"]
-    _demap(estimate, precision, *rules, run.departures.tied_bit, scratch, symbols, llr, run.tally)
+    _demap(estimate, precision, *rules, run.departures.get("tied_bit", 0), scratch, symbols, llr, run.tally)
     in_data_order = (*shape[:2], design.data_size)
     soft = {"llr": llr.reshape(*in_data_order, -1)} if design.soft_output else {}
     return {"symbols": symbols.reshape(in_data_order), **soft}
@@ -223,30 +223,13 @@ def _steps(design: Design) -> dict[str, Step]:
     return named | ({"llr": steps.llr} if design.soft_output else {})
 
 
-def _area(design: Design, w: Widths) -> float:
-    transmit, clocks, qam = design.transmit, design.clocks_per_sample, design.constellation
-    cost_bits, values = max(w["precision"] + 2, w["correlation"]) + qam.axis_bits, qam.peak + 1
-    cost = shared_products(2 * transmit, w["estimate"], AMPLITUDE_SCALE_FRACTION + 3, clocks)
-    cost += shared_products(2 * transmit * (2 * transmit - 1), w["precision"], w["amplitude"], clocks)
-    cost += 2 * transmit * (quantiser(w["amplitude"]) + quantiser(w["correlation"]))
-    adders = 2 * transmit * values * (2 + 2 * qam.axis_bits)
-    if transmit == 2:
-        adders += math.ceil(2 * values / clocks) * values * (5 + 2 * values) + 6 * qam.size
-    cost += adders * adder_stage(cost_bits)
-    if design.soft_output:
-        llrs, bits = transmit * qam.bits, w["llr"]
-        cost += shared_products(llrs, bits + 4, LLR_SCALE_FRACTION, clocks) + llrs * quantiser(bits)
-        vector = design.subsymbols * llrs * bits
-        cost += output_fifo(vector) + memory(2 * design.active_count, vector)
-    return cost
-
-
 DEMAPPER = Unit(
     name="demapper",
     compute=_compute,
     reads=("estimate", "precision", "modulation"),
     steps=_steps,
     obeys=("amplitude", "correlation", "llr", "bit"),
-    ports=lambda pack: Ports(None, estimate_port(pack), labels_port(pack)),
-    area=_area,
+    ports=lambda pack: Ports(data=estimate_port(pack), output=labels_port(pack)),
+    work=lambda design, results: results["symbols"].size * design.constellation.size // 8,
+    call="estimate precision bits_per_symbol -> symbols llr",
 )

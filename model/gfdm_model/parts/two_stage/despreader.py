@@ -9,18 +9,16 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
-from gfdm_model.chain.stage import Rate, Stage
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Run, Stages, Table, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chain.unit import Run, Table, Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import despreading
+from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.design.values import fft_shift
-from gfdm_model.fixed.area import Widths, adder_stage, output_fifo, quantiser, registers, shared_products
 from gfdm_model.parts.two_stage.divider import (
     Quotient,
     as_table,
     divide,
-    divider_area,
     quotient_steps,
     reciprocal,
     reciprocal_table,
@@ -130,17 +128,6 @@ def estimate_port(pack: Packer) -> Port:
     return pack.by_subcarrier(pack.field("estimate"), pack.field("precision"), *modulation)
 
 
-def _area(design: Design, w: Widths) -> float:
-    parts, elements, covariance = 2 * design.levels, design.transmit**2, w["covariance"]
-    clocks = design.subsymbols * design.clocks_per_sample
-    total = w["equalised"] + 2 + w["twiddle"] * (4 % design.subsymbols > 0)
-    cost = parts * (3 * adder_stage(total) + quantiser(w["estimate"]) + registers(4 * w["estimate"]))
-    cost += elements * (adder_stage(covariance) + quantiser(covariance))
-    cost += shared_products(3, covariance, covariance, clocks) * (elements > 1)
-    cost += divider_area([w["precision"]] * elements, design.transmit * covariance, w["reciprocal"], clocks)
-    return cost + output_fifo(parts * w["estimate"] + elements * w["precision"])
-
-
 PRECISION = Unit(
     name="precision",
     compute=_precision,
@@ -161,8 +148,8 @@ DESPREADER = Unit(
     stages=_stages,
     steps=lambda design: {"estimate": estimate_steps(design)[1]},
     obeys=("twiddle", "estimate"),
-    ports=lambda pack: Ports(None, equalised_port(pack), estimate_port(pack)),
+    ports=lambda pack: Ports(data=equalised_port(pack), output=estimate_port(pack)),
     uses=("precision",),
     tables=lambda design: [Table(_TWIDDLES, estimate_steps(design)[0], signal="twiddle")],
-    area=_area,
+    call="equalised covariance -> estimate precision",
 )

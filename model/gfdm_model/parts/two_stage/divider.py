@@ -7,11 +7,10 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inline_kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
-from gfdm_model.chain.steps import StepMaker
 from gfdm_model.chain.unit import Table
 from gfdm_model.design.design import Design
+from gfdm_model.design.steps import StepMaker
 from gfdm_model.errors import InputError
-from gfdm_model.fixed.area import adder_stage, memory, quantiser, shared_products
 
 MAX_INDEX_BITS = 12
 
@@ -90,12 +89,3 @@ def divide(numerator: int, exponent: int, inverse: int, steps: Quotient, tally: 
         # Anything past the limit saturates, so limiting both factors only keeps the product in 64 bits.
         aligned = min(max(numerator, -limit), limit) * min(1 << min(shift, 62), limit)
     return quantise(quantise(aligned, steps.aligned, tally) * inverse, steps.product, tally)
-
-
-def divider_area(quotients: list[int], determinant: int, table: int, clocks: int) -> float:
-    """The arguments are widths."""
-    cost = memory(1 << index_bits(table - 1), table) + 3 * adder_stage(determinant)
-    for bits in quotients:
-        shifter = adder_stage(determinant.bit_length() * bits + determinant)
-        cost += shifter + 2 * quantiser(bits) + shared_products(clocks, bits, table, clocks) / clocks
-    return cost

@@ -13,17 +13,15 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
-from gfdm_model.chain.stage import Rate, Stage
-from gfdm_model.chain.steps import StepMaker, per_design
-from gfdm_model.chain.unit import Run, Stages, Unit
+from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
-from gfdm_model.fixed.area import Widths, output_fifo, quantiser, registers, shared_products
+from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.parts.two_stage.channel_store import bin_axes, matrix_signal, paired_port
 from gfdm_model.parts.two_stage.divider import (
     Quotient,
     as_table,
     divide,
-    divider_area,
     quotient_steps,
     reciprocal,
     reciprocal_table,
@@ -175,21 +173,6 @@ def equalised_port(pack: Packer) -> Port:
     return pack.by_bin(pack.bins("equalised"), pack.bins("covariance"))
 
 
-def _area(design: Design, w: Widths) -> float:
-    receive, transmit, clocks = design.receive, design.transmit, design.clocks_per_sample
-    h, gram, matched = w[matrix_signal(design)], w["gram"], w["matched"]
-    quotients = [w["equalised"]] * 2 * transmit + [w["covariance"]] * transmit**2
-    cost = shared_products(2 * receive * transmit**2, h, h, clocks) + transmit**2 * quantiser(gram)
-    cost += shared_products(4 * receive * transmit, h, w["spectrum"], clocks) + 2 * transmit * quantiser(
-        matched
-    )
-    if transmit == 2:
-        for count, bits in ((3, gram), (12, matched), (4, w["noise"])):
-            cost += shared_products(count, gram, bits, clocks)
-    cost += divider_area(quotients, transmit * gram, w["reciprocal"], clocks)
-    return cost + registers(8 * w["noise"]) + 2 * output_fifo(sum(quotients))
-
-
 INVERSE = Unit(
     name="inverse",
     compute=_invert,
@@ -214,7 +197,7 @@ EQUALISER = Unit(
         "equalised": steps.equalised.product,
     },
     obeys=("matched", "equalised"),
-    ports=lambda pack: Ports(None, paired_port(pack), equalised_port(pack)),
+    ports=lambda pack: Ports(data=paired_port(pack), output=equalised_port(pack)),
     uses=("inverse",),
-    area=_area,
+    call="grouped matrix noise -> equalised covariance",
 )

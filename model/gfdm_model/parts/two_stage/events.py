@@ -5,28 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 
 from gfdm_model.chain.event import Bounds, Event, event
-from gfdm_model.chain.unit import Departures, Run
+from gfdm_model.chain.stage import Stages
+from gfdm_model.chain.unit import Run
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.parts.two_stage.demapper import AMPLITUDE_SCALE_FRACTION, DEMAPPER, cost_steps, scales_of
 from gfdm_model.parts.two_stage.despreader import estimate_steps
 from gfdm_model.parts.two_stage.equaliser import INVERSE, inverse_steps
-from gfdm_model.vectors.vector_set import VectorSet
 
 
-def events(vectors: VectorSet) -> list[Event]:
-    return sorted(_events(vectors), key=lambda each: each.kind)
+def events(design: Design, stages: Stages) -> list[Event]:
+    return sorted(_events(design, stages), key=lambda each: each.kind)
 
 
-def _events(vectors: VectorSet) -> Iterator[Event]:
-    design, stages, singular = vectors.design, vectors.stages, np.int64(0)
+def _events(design: Design, stages: Stages) -> Iterator[Event]:
+    singular, (channels, blocks) = np.int64(0), stages["symbols"].shape[:2]
     tied = np.zeros_like(stages["symbols"])
-    for channel in range(vectors.channels):
+    for channel in range(channels):
         own = {name: codes[channel] for name, codes in stages.items()}
         singular += np.count_nonzero(
             INVERSE.compute(Run(design, own, new_tally()))["reciprocal"][..., 1] == 0
         )
-        other = DEMAPPER.compute(Run(design, own, new_tally(vectors.blocks), Departures(tied_bit=1)))
+        other = DEMAPPER.compute(Run(design, own, new_tally(blocks), {"tied_bit": 1}))
         tied[channel] = other["symbols"] ^ own["symbols"]
 
     least, saturates = inverse_steps(design)[0].least_noise, design.formats["gram"].overflow == "saturate"
@@ -39,7 +39,7 @@ def _events(vectors: VectorSet) -> Iterator[Event]:
         "it is one code" if least <= 1 else None,
     )
 
-    bits = stages.get("modulation", np.full(vectors.channels, design.constellation.bits))
+    bits = stages.get("modulation", np.full(channels, design.constellation.bits))
     for name, qam in zip(design.modulations, design.constellations, strict=True):
         for antenna in range(design.transmit):
             where, own_channels = f"of {name} at antenna {antenna}", (bits == qam.bits, slice(None), antenna)
@@ -53,7 +53,7 @@ def _events(vectors: VectorSet) -> Iterator[Event]:
                 yield event("clip", f"an LLR {where}", np.sum(sizes == cost_steps(design).clipped))
 
 
-def bounds(design: Design) -> Bounds:
+def limits(design: Design) -> Bounds:
     formats = design.formats
     largest = {name: -spec.low * spec.lsb for name, spec in formats.items()}
     twiddles, step = estimate_steps(design)

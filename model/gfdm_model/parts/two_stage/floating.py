@@ -5,10 +5,10 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, Reals
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import check_two_stage
 from gfdm_model.design.prototype import band, bin_weights, despreading, subcarrier_bins
 from gfdm_model.floating.decouple import data_order, received_vectors
 from gfdm_model.floating.llr import max_log
+from gfdm_model.parts.two_stage.settings import check_two_stage
 
 # N0 is at least this share of the channel's power, so that a singular channel has an inverse.
 _LEAST_NOISE_SHARE, _LEAST_NOISE = 1e-11, 1e-100

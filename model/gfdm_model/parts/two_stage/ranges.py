@@ -1,18 +1,18 @@
 """What the two-stage detector's probes would show in floating point, with the model's floor and loading."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, Reals
-from gfdm_model.chain.unit import Stages
+from gfdm_model.chain.probe import Place, Probe
+from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import bin_weights, despreading, subcarrier_bins
-from gfdm_model.fixed.probes import Probe
 from gfdm_model.floating.decouple import received_vectors
 from gfdm_model.link.stimulus import Chunk
-from gfdm_model.parts.frontend.ranges import Place
+from gfdm_model.parts.frontend.part import largest_response
 from gfdm_model.parts.two_stage.channel_store import weighting
 from gfdm_model.parts.two_stage.despreader import estimate_steps, mean_gain, precision_steps
 from gfdm_model.parts.two_stage.divider import exact_reciprocals
@@ -61,7 +61,6 @@ def _elements(matrices: Complexes) -> Reals:
 
 
 def constants(design: Design) -> Iterator[tuple[str, Array, Codes]]:
-    """Each table's signal, its exact values and its codes."""
     if steps := weighting(design):
         yield "weight", bin_weights(design), steps.weights
     yield "twiddle", despreading(design), estimate_steps(design)[0]
@@ -69,8 +68,8 @@ def constants(design: Design) -> Iterator[tuple[str, Array, Codes]]:
     yield "reciprocal", exact_reciprocals(design, mean_gain(design)), precision_steps(design)[1]
 
 
-def bounds(design: Design, response: float, spectrum: float) -> dict[str, float]:
-    """From those two magnitudes."""
+def magnitudes(design: Design, earlier: Mapping[str, float]) -> dict[str, float]:
+    response, spectrum = largest_response(design), earlier["spectrum"]
     weight, noise = float(np.abs(bin_weights(design)).max()), design.formats["noise"]
     loading = precision_steps(design)[0].loading * design.formats["covariance"].lsb / design.subsymbols
     return {
@@ -82,3 +81,8 @@ def bounds(design: Design, response: float, spectrum: float) -> dict[str, float]
         "covariance": 1 + loading,
         "precision": 1 / loading,
     }
+
+
+def peaks(design: Design, seen: dict[str, float]) -> dict[str, float]:
+    """A covariance is at most 1, until rounding has moved a null eigenvalue of A towards 0."""
+    return seen | {"reciprocal": 2.0, "covariance": 1.9}

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import printable
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import whole_sets
 from gfdm_model.reports.plots import draw_rates, style
 from gfdm_model.reports.word_lengths.tables import channels_of
@@ -22,7 +22,7 @@ _ERRORS = 1000  # at the target
 
 def curve_plots(found: WordLengths, design: Design, jobs: int) -> list[Figure]:
     """For each kind of channel. They are measured here, and no verdict rests on them."""
-    reference, ser, sheets = FLOATING[design.algorithm], found.settings["at_ser"], []
+    reference, ser, sheets = detector_of(design).reference, found.settings["at_ser"], []
     quietest = found.conditions[:: len(found.settings["levels_db"])]
     for draws, condition in zip(found.curve_draws, quietest, strict=True):
         channels = whole_sets(draws, VERDICT_CHANNELS)

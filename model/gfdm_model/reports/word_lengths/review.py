@@ -9,16 +9,16 @@ import warnings
 from matplotlib.figure import Figure
 
 from gfdm_model.files.designs.design_writer import design_toml
-from gfdm_model.reports.rendering import render
 from gfdm_model.reports.word_lengths import plots, tables
 from gfdm_model.studies.word_lengths.headroom import NOISIEST_SER
 from gfdm_model.studies.word_lengths.search import WordLengths
+from gfdm_model.templating import render_report
 
 
 def review_page(found: WordLengths, jobs: int) -> str:
     shown = found.best or (found.tried[-1] if found.tried else None)
     versions = {name: importlib.metadata.version(name) for name in ("mimo-gfdm", "numpy", "numba")}
-    page = render(
+    page = render_report(
         "word_lengths.html",
         found=found,
         shown=shown,

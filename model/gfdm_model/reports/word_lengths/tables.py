@@ -4,6 +4,7 @@ import importlib.metadata
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import printable
 from gfdm_model.reports.loss import ML_GAP_HEADING, describe_target, loss_cells, loss_heading, ml_gap_cell
@@ -97,7 +98,7 @@ def own_loss_notes(found: WordLengths) -> list[str]:
         "Each is from the signal's own worst case, so their sum can be far above the measured loss.",
     ]
     floor = "That case may be errors at a high SNR, where all that are allowed count as the whole limit."
-    return notes if found.start.has_search else [*notes, floor]
+    return notes if not detector_of(found.start).has_floor else [*notes, floor]
 
 
 def resources_table(found: WordLengths) -> Table:

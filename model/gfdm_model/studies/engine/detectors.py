@@ -1,12 +1,12 @@
 """Every detector that a campaign can run, by name."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes
-from gfdm_model.arithmetic.formats import Format
 from gfdm_model.baselines.ep import ExpectationPropagation
 from gfdm_model.baselines.iterative import check_iterative
 from gfdm_model.baselines.mcmc import Gibbs
@@ -15,17 +15,19 @@ from gfdm_model.baselines.mmse_pic import MmsePic
 from gfdm_model.baselines.near_ml import NearMl
 from gfdm_model.baselines.system import check_size
 from gfdm_model.baselines.zf import check_invertible, zero_forcing
-from gfdm_model.chains import check_computable
+from gfdm_model.chain.part import Reference
+from gfdm_model.chains import check_computable, detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import band
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError, one_of, real_number
 from gfdm_model.fixed.fast_inputs import encode
 from gfdm_model.fixed.fast_receiver import FastReceiver
-from gfdm_model.floating import complexity
 from gfdm_model.floating.detector import Detected, Detector
-from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
-from gfdm_model.parts.two_stage.floating import TwoStageReceiver, check_two_stage_link
+from gfdm_model.parts.sphere.part import SPHERE
+from gfdm_model.parts.two_stage.floating import check_two_stage_link
+from gfdm_model.parts.two_stage.part import TWO_STAGE
+from gfdm_model.vectors.vector_set import total
 
 __all__ = ["DETECTORS", "Detected", "Detector", "check_detector", "make_detector"]
 
@@ -36,51 +38,52 @@ class Entry(NamedTuple):
     make: Callable[[Design, Complexes, float, np.random.SeedSequence], Detector]
 
 
-class _Ml:
-    def __init__(self, design: Design, response: Complexes, noise_variance: float, _seed: object) -> None:
-        self._design = design
-        self._receiver: FloatingReceiver | TwoStageReceiver = FloatingReceiver(
-            design, response, noise_variance
-        )
-        self.setup_multiplications = float(complexity.proposed_sqrd(design))
+class _Floating:
+    def __init__(
+        self, reference: Reference, design: Design, response: Complexes, noise_variance: float, _seed: object
+    ) -> None:
+        self._reference, self._design = reference, design
+        self._receiver = reference.receiver(design, response, noise_variance)
+        self.setup_multiplications = float(reference.setup_multiplications(design))
 
     def detect(self, samples: Complexes) -> Detected:
-        return _from_stages(self._design, self._receiver.detect(samples))
-
-
-class _TwoStage(_Ml):
-    def __init__(self, design: Design, response: Complexes, noise_variance: float, _seed: object) -> None:
-        self._design, self._receiver = design, TwoStageReceiver(design, response, noise_variance)
-        self.setup_multiplications = complexity.two_stage_setup(design)
+        stages = self._receiver.detect(samples)
+        return _detected(self._reference, self._design, stages, stages.get("llr"))
 
 
 class _Fixed:
     def __init__(self, design: Design, response: Complexes, noise_variance: float, _seed: object) -> None:
         self._design, self._receiver = design, FastReceiver.for_channel(design, response, noise_variance)
-        setup = complexity.proposed_sqrd if design.has_search else complexity.two_stage_setup
-        self.setup_multiplications = float(setup(design))
+        self._reference = detector_of(design).reference
+        self.setup_multiplications = float(self._reference.setup_multiplications(design))
 
     def detect(self, samples: Complexes) -> Detected:
-        stages, _ = self._receiver.detect(encode(self._design, "samples", samples, new_tally()))
-        return _from_stages(self._design, stages, self._design.formats.get("llr"))
+        design = self._design
+        stages, _ = self._receiver.detect(encode(design, "samples", samples, new_tally()))
+        llr = stages["llr"] * design.formats["llr"].lsb if design.soft_output else None
+        return _detected(self._reference, design, stages, llr)
 
 
-def _from_stages(design: Design, stages: Mapping[str, Array], llr_format: Format | None = None) -> Detected:
-    symbols = stages["symbols"].astype(np.uint8, copy=False)
-    llr = stages["llr"] * llr_format.lsb if llr_format else stages.get("llr")
-    if "nodes" not in stages:
-        return Detected(symbols, 0, 0, len(symbols) * complexity.two_stage(design), 0, llr)
-    nodes = int(stages["nodes"].sum())
-    multiplications = len(symbols) * complexity.rotation(design) + complexity.search(design, nodes)
+def _detected(
+    reference: Reference, design: Design, stages: Mapping[str, Array], llr: Array | None
+) -> Detected:
+    symbols, nodes = stages["symbols"].astype(np.uint8, copy=False), total(stages, "nodes")
+    multiplications = reference.multiplications(design, len(symbols), nodes)
     return Detected(
-        symbols, nodes, stages["nodes"].size, multiplications, int(stages["cut_short"].sum()), llr
+        symbols, nodes, np.size(stages.get("nodes", ())), multiplications, total(stages, "cut_short"), llr
     )
 
 
 DETECTORS = {
-    "ml": Entry("exact maximum likelihood on the K small problems", band, _Ml),
+    "ml": Entry(
+        "exact maximum likelihood on the K small problems", band, partial(_Floating, SPHERE.reference)
+    ),
     "fixed": Entry("the bit-true model, with its formats and node budget", check_computable, _Fixed),
-    "two-stage": Entry("MMSE on each bin, then max-log over the antennas", check_two_stage_link, _TwoStage),
+    "two-stage": Entry(
+        "MMSE on each bin, then max-log over the antennas",
+        check_two_stage_link,
+        partial(_Floating, TWO_STAGE.reference),
+    ),
     "near-ml": Entry("MMSE-SQRD of the whole matrix, group search and cancellation", check_size, NearMl),
     "zf": Entry("zero forcing", check_invertible, zero_forcing),
     "mmse": Entry("unbiased linear MMSE", check_size, Mmse),

@@ -4,7 +4,6 @@ import functools
 import hashlib
 import json
 import os
-import re
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import ExitStack
@@ -12,11 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gfdm_model.design.migrations import upgrade_step
 from gfdm_model.errors import InputError, whole_number
+from gfdm_model.files.migrations import comparable, design_version, upgrade_step
 from gfdm_model.files.reading import PathLike
 from gfdm_model.studies.engine.campaign import MAX_JOBS, Campaign, workers_for
-from gfdm_model.studies.engine.saved_study import FILE_NAME, AsSaved, comparable, saved_study, settings_in
+from gfdm_model.studies.engine.saved_study import FILE_NAME, AsSaved, saved_study, settings_in
 from gfdm_model.studies.engine.trial import Outcome
 
 
@@ -71,15 +70,10 @@ class Runner:
         if not isinstance(self.study, AsSaved):
             return folder
         if self._earlier and name not in self._earlier:
-            stored = _design_version(settings_in(next(iter(self._earlier.values()))))
-            if step := upgrade_step(stored, _design_version(settings) or stored):
+            stored = design_version(settings_in(next(iter(self._earlier.values()))))
+            if step := upgrade_step(stored, design_version(settings) or stored):
                 raise InputError(f"{os.fspath(self.study)} holds no such work{step}")
         return AsSaved(folder)
-
-
-def _design_version(settings: Any) -> int | None:
-    found = re.search(r'"design": \{"version": (\d+)', json.dumps(settings))
-    return int(found[1]) if found else None
 
 
 def _name(settings: Any) -> str:

@@ -16,10 +16,9 @@ from typing import Any, BinaryIO
 import numpy as np
 from filelock import FileLock, Timeout
 
-from gfdm_model.design.migrations import upgrade_step
 from gfdm_model.errors import InputError
 from gfdm_model.files.atomic import write_atomic
-from gfdm_model.files.designs.design_tables import design_from_tables, design_to_tables
+from gfdm_model.files.migrations import STORED_COUNTS, comparable, upgrade_step
 from gfdm_model.files.reading import PathLike
 from gfdm_model.studies.engine.trial import Counts
 
@@ -27,8 +26,7 @@ FILE_NAME = "study.jsonl"
 FORMAT = "mimo-gfdm study"
 FORMAT_VERSION = 1
 MAX_LINE_BYTES = 1 << 24
-# Format 1 has its own name for the equivocation.
-_COUNT_NAMES = ["doubt" if name == "equivocation" else name for name in Counts._fields]
+_COUNT_NAMES = [STORED_COUNTS.get(name, name) for name in Counts._fields]
 
 _START_AGAIN = "use another folder, or delete the file to start again"
 
@@ -123,18 +121,6 @@ def saved_study(folder: PathLike, settings: Mapping[str, Any]) -> Iterator[Saved
         raise InputError(f"another run is using {folder}") from None
     except OSError as error:
         raise InputError(f"cannot keep the study in {os.fspath(folder)}: {error.strerror or error}") from None
-
-
-def comparable(settings: Any) -> Any:
-    """The settings as this release would write them: without versions, and with each design's later keys."""
-    if isinstance(settings, list | tuple):
-        return [comparable(each) for each in settings]
-    if not isinstance(settings, Mapping):
-        return settings
-    if "waveform" in settings:
-        with suppress(InputError):
-            return design_to_tables(design_from_tables(settings))
-    return {key: comparable(value) for key, value in settings.items() if key != "versions"}
 
 
 def settings_in(folder: Path) -> Any:

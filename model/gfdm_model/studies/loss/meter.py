@@ -10,12 +10,10 @@ from typing import Literal
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
+from gfdm_model.chains import detector_of, effort_of
 from gfdm_model.design.design import Design
-from gfdm_model.design.migrations import default_node_budget
-from gfdm_model.design.values import MAX_NODE_BUDGET, SPHERE
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.runner import Runner
@@ -31,7 +29,6 @@ from gfdm_model.studies.loss.target import Target
 NEAR_DB = (-0.5, 0.5)
 WIDE_DB = (-3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 6.0, 12.0, 24.0)
 _BETWEEN_LOOKS = 1.15
-_AMPLE = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +59,7 @@ class Loss:
     budget_db: float | None = None
     floor_ser: float | None = None
     at_information: float | None = None
-    algorithm: str = SPHERE
+    algorithm: str
     modulation: str | None = None
     ml_gap_db: float | None = None
     ml_gap_db_low: float | None = None
@@ -121,14 +118,6 @@ def worst_of(losses: Sequence[Loss]) -> Loss:
     return replace(worst, parts=tuple(losses)) if losses[1:] else worst
 
 
-def with_ample_budget(design: Design) -> Design:
-    """As good as no budget. Without any, formats so coarse that all leaves tie would search for hours."""
-    if isinstance(design.node_budget, str) or not design.has_search:
-        return design
-    budget = _AMPLE * max(design.node_budget, default_node_budget(design))
-    return design.replace(node_budget=min(budget, MAX_NODE_BUDGET))
-
-
 @dataclass(frozen=True)
 class LossMeter:
     """Measures designs that share a waveform, on the same draws, round the SNR `snr_db`."""
@@ -157,7 +146,7 @@ class LossMeter:
         return cls(simulation, target, snr_db, stop, runner, progress)
 
     def split(self, design: Design) -> Loss:
-        whole, formats = self.losses([design, with_ample_budget(design)])
+        whole, formats = self.losses([design, effort_of(design).ample()])
         if whole.loss_db is None or formats.loss_db is None:
             return replace(whole, formats_db=formats.loss_db)
         return replace(whole, formats_db=formats.loss_db, budget_db=whole.loss_db - formats.loss_db)
@@ -173,7 +162,7 @@ class LossMeter:
 
     def _run(self, designs: Sequence[Design], offsets: Sequence[float]) -> dict[Design, Loss]:
         arms = (
-            Arm(designs[0], FLOATING[designs[0].algorithm].detector),
+            Arm(designs[0], detector_of(designs[0]).reference.detector),
             *(Arm(design, "fixed") for design in designs),
         )
         snrs = tuple(self.snr_db + offset for offset in offsets)

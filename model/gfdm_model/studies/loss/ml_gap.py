@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.runner import Runner
@@ -27,7 +27,7 @@ def ml_gap(
 ) -> dict[str, Any]:
     """`ml_gap_db` and its 95% limits, round the algorithm's own `snr_db`. Empty if it cannot be had."""
     design, soft = design.using(simulation.modulation), design.soft_output
-    if design.has_search or (soft and design.levels * design.constellation.bits > _MOST_SOFT_BITS):
+    if detector_of(design).is_ml or (soft and design.levels * design.constellation.bits > _MOST_SOFT_BITS):
         return {}
     simulation = replace(simulation, channels=whole_sets(simulation, _CHANNELS))
     if soft and simulation.estimate == "known":  # a preamble's estimate depends on the allocation
@@ -36,7 +36,7 @@ def ml_gap(
         )
     if not target.at_ser:
         simulation = replace(simulation, blocks=1)
-    arms = (Arm(design, FLOATING[design.algorithm].detector), Arm(design, "ml"))
+    arms = (Arm(design, detector_of(design).reference.detector), Arm(design, "ml"))
     snrs = [snr_db + offset for offset in (_SOFT_DB if target.at_information else _HARD_DB)]
     rows, nodes = [], 0
     with closing(runner.outcomes(Campaign(arms=arms, simulation=simulation, snr_db=tuple(snrs)))) as outcomes:

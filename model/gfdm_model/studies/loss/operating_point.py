@@ -5,9 +5,9 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.runner import Runner
@@ -28,7 +28,7 @@ def operating_point(design: Design, simulation: Simulation, target: Target, runn
     """A rough answer, to centre a measurement on: from many channels with few blocks each."""
     qam = design.using(simulation.modulation).constellation
     share, trials = target.share, target.trials(design.using(simulation.modulation))
-    _, detector, title = FLOATING[design.algorithm]
+    _, detector, title, *_ = detector_of(design).reference
     # Where errors are common, fewer channels do.
     wanted = min(_CHANNELS, max(_CHANNELS // 6, math.ceil(10 * _ERRORS / (share * trials))))
     channels = whole_sets(simulation, wanted)

@@ -9,17 +9,16 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.formats import Format
-from gfdm_model.chain.unit import Stages
+from gfdm_model.chain.probe import Probe
+from gfdm_model.chain.stage import Rate, Stages
+from gfdm_model.chains import chain_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import SIGNAL_INDEX, named_overflows, new_tally
-from gfdm_model.design.values import fft_shift
 from gfdm_model.errors import InputError
 from gfdm_model.files.designs.design_file import DesignSource, load_design
-from gfdm_model.fixed.inputs import chunk_codes
-from gfdm_model.fixed.probes import Probe, ProbedReceiver
-from gfdm_model.link.stimulus import Chunk, Stimulus
-from gfdm_model.parts.frontend.fft import fft_passes
-from gfdm_model.studies.ranges.pairs import REFERENCES, Paired, paired_values
+from gfdm_model.fixed.probes import ProbedReceiver
+from gfdm_model.link.stimulus import Inputs, Stimulus
+from gfdm_model.studies.ranges.pairs import Paired, paired_values
 
 _OCTAVES = 64  # on each side of 1
 
@@ -73,13 +72,22 @@ def signal_ranges(
     design = load_design(design)
     if not isinstance(stimulus, Stimulus):
         raise InputError(f"ranges need a Simulation, a Capture or Corners, not {type(stimulus).__name__}")
-    bounds, description = _bounds(design), stimulus.describe(design)
+    chain, bounds, description = (
+        chain_of(design, stimulus.chain),
+        dict[str, float](),
+        stimulus.describe(design),
+    )
+    for part in chain.parts:
+        bounds |= part.magnitudes(design, bounds)
     sums, tally = {name: _Sums() for name in design.formats}, new_tally()
-    receiver, extremes = ProbedReceiver(design), dict[tuple[str, str, int | None], tuple[float, float]]()
+    receiver, extremes = (
+        ProbedReceiver(design, chain.name),
+        dict[tuple[str, str, int | None], tuple[float, float]](),
+    )
     for channel in range(stimulus.channels):
-        for chunk in stimulus.chunks(design, channel):
-            stages, probes = _probed(receiver, design, chunk, tally)
-            for values in paired_values(design, chunk, stages, probes):
+        for number, chunk in enumerate(stimulus.chunks(design, channel)):
+            stages, probes = _probed(receiver, design, chunk, tally, is_first=not number)
+            for values in paired_values(design, chain, chunk, stages, probes, is_first=not number):
                 sums[values.signal].add(values)
             for probe in probes:
                 low, high = extremes.get(
@@ -111,13 +119,13 @@ def signal_ranges(
 
 
 def _probed(
-    receiver: ProbedReceiver, design: Design, chunk: Chunk, tally: Codes
+    receiver: ProbedReceiver, design: Design, chunk: Inputs, tally: Codes, *, is_first: bool
 ) -> tuple[Stages, list[Probe]]:
     """A channel's own values and overflows count only with its first chunk."""
-    stages, by_block = receiver.run(chunk_codes(design, chunk, tally))
+    stages, by_unit = receiver.run(chunk.codes(design, tally), resume=not is_first)
     probes = []
-    for block, (found, overflows) in by_block.items():
-        if chunk.first_block == 0 or not block.per_channel:
+    for unit, (found, overflows) in by_unit.items():
+        if is_first or unit.rate is not Rate.BURST:
             probes += found
             tally += overflows
     return stages, probes
@@ -154,18 +162,3 @@ class _Sums:
             sqnr_db=10 * math.log10(self.power / self.error) if self.power and self.error else None,
             octaves={index - _OCTAVES: int(count) for index, count in enumerate(self.octaves) if count},
         )
-
-
-def _bounds(design: Design) -> dict[str, float]:
-    formats, size = design.formats, design.block_size
-    sample, response = (
-        -formats[name].low * formats[name].lsb * math.sqrt(2) for name in ("samples", "response")
-    )
-    points = [size // each.length * each.radix for each in fft_passes(design)]
-    *between, spectrum = (sample * each / 2 ** fft_shift(each) for each in points)
-    return {
-        "twiddle": 1.0,
-        "fft": max(between, default=0.0),
-        "spectrum": spectrum,
-        **REFERENCES[design.algorithm].bounds(design, response, spectrum),
-    }

@@ -4,8 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from gfdm_model.chains import effort_of
 from gfdm_model.studies.engine.saved_study import NotSavedError
-from gfdm_model.studies.loss.meter import Loss, LossMeter, with_ample_budget
+from gfdm_model.studies.loss.meter import Loss, LossMeter
 from gfdm_model.studies.word_lengths.confirmation import Condition, loss_failure
 from gfdm_model.studies.word_lengths.narrowing import Family
 
@@ -27,10 +28,10 @@ def blame(
     failure += str(loss_failure(loss, max_loss_db))
     if loss.status == "inconclusive":
         return Blame(f"too few channels: {failure}")
-    ample, whole = with_ample_budget(family.base), family.headroom._replace(whole_bits={})
+    ample, whole = effort_of(family.base).ample(), family.headroom._replace(whole_bits={})
     lifted = (
         {f"node_budget = {family.base.node_budget}": replace(family, base=ample)}
-        if family.base.has_search
+        if effort_of(family.base).varies
         else {}
     )
     for name, pin in family.pins.items():
@@ -58,7 +59,7 @@ def blame(
 
 def _needed_budget(family: Family, meter: LossMeter, max_loss_db: float) -> int:
     """The least doubling that leaves half of the limit for the formats."""
-    widest, most = family.design(family.widest()), with_ample_budget(family.base).vector_budget
+    widest, most = family.design(family.widest()), effort_of(family.base).ample().vector_budget
     budget = min(2 * widest.vector_budget, most)
     while budget < most:
         (loss,) = meter.losses([widest.replace(node_budget=budget)])

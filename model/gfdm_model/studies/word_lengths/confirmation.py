@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.files.designs.design_tables import design_to_tables
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.trial import Arm
@@ -111,7 +111,7 @@ def most_extra_ser(target: Target, max_loss_db: float) -> float:
 def _checks(designs: Sequence[Design], condition: Condition, max_loss_db: float) -> list[Check]:
     meter = condition.meter
     simulation, size = meter.simulation, designs[0].transmit * designs[0].data_size
-    ser, reference = meter.target.at_ser or _SER_FOR_INFORMATION, FLOATING[designs[0].algorithm]
+    ser, reference = meter.target.at_ser or _SER_FOR_INFORMATION, detector_of(designs[0]).reference
     blocks = min(simulation.blocks, 1 + int(_ERRORS_AT_TARGET / (ser * size * _CHANNELS)))
     channels = max(_CHANNELS, int(_ERRORS_AT_TARGET / (ser * size * blocks)))
     snr_db = meter.snr_db + HIGH_SNR_DB if condition.high_snr_db is None else condition.high_snr_db

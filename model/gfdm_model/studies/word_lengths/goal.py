@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, real_number, whole_number
 from gfdm_model.files.reading import PathLike
@@ -113,7 +114,7 @@ class Goal:
             {"condition": {key: value for key, value in description.items() if key != "level_db"}}
             | ml_gap(self.design, meter.simulation, meter.target, meter.snr_db, meter.runner)
             for description, meter, _ in conditions[:: len(self.envelope.levels_db)]
-            if not self.design.has_search
+            if not detector_of(self.design).is_ml
         )
 
     def confirm(self, designs: Sequence[Design], attempt: int, attempts: int) -> list[Confirmed]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
-from gfdm_model.design.values import SPHERE, TWO_STAGE
 from gfdm_model.link.stimulus import Stimulus
 from gfdm_model.studies.ranges.summary import signal_ranges
 
@@ -13,8 +13,6 @@ NOISIEST_SER = 0.1  # headroom is kept down to the SNR that gives this
 # These have no rare peaks to give up.
 _BOUNDED = ("noise", "twiddle", "weight", "inverse_root", "q", "llr", "reciprocal", "covariance", "precision")
 _SEARCH = ("residual", "metric")
-# A covariance is at most 1, until rounding has moved a null eigenvalue of A towards 0.
-_KNOWN = {SPHERE: {"inverse_root": 2.0}, TWO_STAGE: {"reciprocal": 2.0, "covariance": 1.9}}
 
 # For each signal: its peak, and the least n such that few enough of its magnitudes reach 2^n.
 Seen = Mapping[str, tuple[float, int]]
@@ -48,19 +46,10 @@ def seen_in(design: Design, overflow_rate: float, stimulus: Stimulus) -> Seen:
 
 def headroom(design: Design, seen: Sequence[Seen], *, may_overflow: bool) -> Headroom:
     """Enough for every one of several stimuli."""
-    peaks = {name: max(each[name][0] for each in seen) for name in seen[0]} | _KNOWN[design.algorithm]
+    peaks = {name: max(each[name][0] for each in seen) for name in seen[0] if name != "llr"}
+    if design.soft_output and not isinstance(design.llr_clip, str):
+        peaks["llr"] = design.llr_clip
     kept = _BOUNDED + _SEARCH * design.soft_output
     trimmed = [name for name in seen[0] if may_overflow and name not in kept]
     whole_bits = {name: max(each[name][1] for each in seen) for name in trimmed}
-    return Headroom(_with_counter_metrics(design, peaks) if design.soft_output else peaks, whole_bits)
-
-
-def _with_counter_metrics(design: Design, peaks: dict[str, float]) -> dict[str, float]:
-    """A counter-hypothesis lies up to the clipping level above the best leaf, or anywhere without one."""
-    if isinstance(design.llr_clip, str):
-        return {name: peak for name, peak in peaks.items() if name not in (*_SEARCH, "llr")}
-    if not design.has_search:
-        return peaks | {"llr": design.llr_clip}
-    reach = design.llr_clip * peaks["noise"] * design.fft_gain**2
-    residual = math.sqrt(peaks["residual"] ** 2 + reach)
-    return peaks | {"residual": residual, "metric": peaks["metric"] + reach, "llr": design.llr_clip}
+    return Headroom(detector_of(design).peaks(design, peaks), whole_bits)

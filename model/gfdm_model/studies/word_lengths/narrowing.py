@@ -8,13 +8,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, Format
-from gfdm_model.chain.stage import INPUT_SIGNALS
 from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
-from gfdm_model.design.lean import lean_sizes
-from gfdm_model.design.migrations import implied_rules, warn_if_vitis_differs
-from gfdm_model.design.signals import CONSTANTS
+from gfdm_model.design.signals import CONSTANTS, default_sizes
+from gfdm_model.design.versions import implied_rules, warn_if_vitis_differs
 from gfdm_model.errors import InputError, one_of, whole_number
+from gfdm_model.link.encoding import INPUT_SIGNALS
 from gfdm_model.studies.word_lengths.headroom import Headroom
 from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on
 
@@ -97,7 +96,7 @@ class Family:
 
     def usual(self) -> dict[str, int]:
         """The widths that give the lean formats' resolution, at the quietest level."""
-        lean, widths = lean_sizes(self.base), {}
+        lean, widths = default_sizes(self.base, lean=True), {}
         halvings = max(round(-self.quietest_db / (20 * math.log10(2))), 0)
         for name in self.free:
             whole = MAX_WIDTH // 2 - self.format(name, MAX_WIDTH // 2).fraction

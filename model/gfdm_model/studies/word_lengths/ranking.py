@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from gfdm_model.chains import detector_of
 from gfdm_model.studies.word_lengths.narrowing import Family, Pick, Widths
 from gfdm_model.studies.word_lengths.screen import Score, Screen
 
@@ -67,7 +68,7 @@ class Ranking:
         Its floor of one code then stands in for the rounding noise at a high SNR. A finer N0 leaves the QR
         all but unregularised there, and first descents go wrong that the node budget cannot mend.
         """
-        if "noise" not in losses or not self.family.base.has_search:
+        if "noise" not in losses or detector_of(self.family.base).has_floor:
             return self
         table = losses["noise"]
         enough = [width for width, loss in table.items() if loss < _NEGLIGIBLE * self.max_loss_db]

@@ -13,16 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes, Labels, Reals
+from gfdm_model.chains import detector_of, effort_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import mixing, subcarrier_bins
 from gfdm_model.errors import InputError
-from gfdm_model.floating.algorithms import FLOATING
 from gfdm_model.floating.decouple import received_vectors
 from gfdm_model.floating.detector import Detected
 from gfdm_model.link.stimulus import Chunk, Simulation, whole_sets
 from gfdm_model.studies.engine.detectors import make_detector
 from gfdm_model.studies.engine.information import equivocation
-from gfdm_model.studies.loss.meter import with_ample_budget
 
 _MORE_NOISE = math.sqrt(2)
 _CHANNELS, _SOFT_CHANNELS = 200, 32
@@ -66,7 +65,7 @@ class HardVectors:
             for chunk in simulation.chunks(design, channel):
                 assert chunk.sent is not None
                 ml = make_detector(
-                    FLOATING[design.algorithm].detector,
+                    detector_of(design).reference.detector,
                     design,
                     chunk.response,
                     chunk.noise_variance,
@@ -94,7 +93,7 @@ class HardVectors:
     def score(self, design: Design) -> Score:
         # A pool of nothing but hard vectors would run dry, where a real one does not.
         design, vectors, size = (
-            with_ample_budget(design.using(self.modulation)),
+            effort_of(design.using(self.modulation)).ample(),
             self.vectors,
             design.active_count,
         )
@@ -135,7 +134,7 @@ class SoftBits:
             draws = replace(simulation, snr_db=snr_db, blocks=1)
             chunks = tuple(next(draws.chunks(design, channel)) for channel in channels)
             exact: tuple[Any, ...] = tuple(
-                _detected(FLOATING[design.algorithm].detector, design, chunk).llr for chunk in chunks
+                _detected(detector_of(design).reference.detector, design, chunk).llr for chunk in chunks
             )
             totals.append(
                 sum(
@@ -153,7 +152,7 @@ class SoftBits:
         )
 
     def score(self, design: Design) -> Score:
-        design, excess, nodes = with_ample_budget(design.using(self.modulation)), 0.0, 0
+        design, excess, nodes = effort_of(design.using(self.modulation)).ample(), 0.0, 0
         for chunk, exact in zip(self.chunks, self.exact, strict=True):
             found = _detected("fixed", design, chunk)
             assert found.llr is not None

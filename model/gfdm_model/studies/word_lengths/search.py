@@ -15,12 +15,13 @@ from typing import Any
 import numpy as np
 
 from gfdm_model.arithmetic.formats import Format
-from gfdm_model.chain.stage import INPUT_SIGNALS
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
+from gfdm_model.link.encoding import INPUT_SIGNALS
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.saved_study import NotSavedError
 from gfdm_model.studies.error_rates.intervals import TAIL
@@ -273,14 +274,14 @@ class _Search:
         return None
 
     def _screens(self, room: float) -> list[Screen]:
-        """One for each kind of channel; and without a search, one more for each at its high SNR."""
+        """One for each kind of channel; and with an error floor, one more for each at its high SNR."""
         goal, quietest, share = self.goal, self.envelope.levels_db[0], self.goal.target.share
         # Rounding weighs most at the quietest level. A smaller loss changes fewer decisions, so takes more.
         count, screens = int(np.clip(3200 / self.limit, 1024, 32768) / (1 + 30 * share)), []
         for kind, point in zip(goal.kinds, goal.points, strict=True):
             quiet = goal.at(kind, SCREEN, quietest, snr_db=point.snr_db)
             screens.append(draw_screen(self.design, quiet, share, point.slope, count))
-        if not self.design.has_search:
+        if detector_of(self.design).has_floor:
             weight = room / most_extra_ser(goal.target, self.limit)
             for kind, point in zip(goal.kinds, goal.points, strict=True):
                 clean = goal.at(kind, SCREEN, quietest, snr_db=goal.high_snr_db(point))
@@ -400,5 +401,7 @@ class _Search:
         cause = f"the room left by the widest formats' {floor:.3f} dB"
         if tried[-1].failed_at_high_snr:
             cause = "errors at a high SNR, which come from saturation or "
-            cause += "the node budget" if self.design.has_search else "too few bits in the matrices"
+            cause += (
+                "too few bits in the matrices" if detector_of(self.design).has_floor else "the node budget"
+            )
         return replace(result, limited_by=f"{cause}: the last design gave {last}")

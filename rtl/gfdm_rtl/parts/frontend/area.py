@@ -1,8 +1,7 @@
-"""The parts of the blocks that both receivers have, and of `matrix`."""
+"""What the front end's units are made of."""
 
 from gfdm_model.design.design import Design
 from gfdm_model.parts.frontend.fft import FftPass, fft_passes
-from gfdm_model.parts.sphere.matrix import matrix_steps
 from gfdm_rtl.estimate.inventory import (
     FLAG_BITS,
     Inventory,
@@ -10,14 +9,12 @@ from gfdm_rtl.estimate.inventory import (
     code_bits,
     index_bits,
     table_bits,
-    widths_of,
 )
 from gfdm_rtl.parts.frontend.bin_words import MOST_RUNS, bin_runs, lookup_stages
 from gfdm_rtl.parts.frontend.fft import fft_stages, spans_of
 from gfdm_rtl.parts.frontend.fft_passes import LEAD, LEAST_MEMORY
 from gfdm_rtl.parts.frontend.permutation import permutation_places, permutation_slots
 from gfdm_rtl.parts.frontend.reorder import REORDER_LATENCY, reorder_slots
-from gfdm_rtl.parts.sphere.matrix import matrix_places
 from gfdm_rtl.primitives.arithmetic import PRODUCT_STAGES
 from gfdm_rtl.primitives.fifo import SHALLOW
 from gfdm_rtl.primitives.ram import FETCH_STAGES
@@ -30,7 +27,7 @@ def label_bits(design: Design) -> int:
     return design.constellation.bits * (1 + (design.formats["llr"].width if design.soft_output else 0))
 
 
-def framer(design: Design) -> Inventory:
+def framer(design: Design, top: str) -> Inventory:
     logic, beat, depth = Inventory(), 2 * design.receive * design.formats["samples"].width, design.input_fifo
     logic.registers += 2 * beat
     logic.muxes += beat
@@ -44,7 +41,7 @@ def framer(design: Design) -> Inventory:
     return logic
 
 
-def fft(design: Design) -> Inventory:
+def fft(design: Design, top: str) -> Inventory:
     logic, values, bits = Inventory(), 2 * design.receive, design.formats["samples"].width
     logic.delay(values * bits + FLAG_BITS, LEAD)
     for each in fft_passes(design):
@@ -102,7 +99,7 @@ def _bin_word(logic: Inventory, design: Design, carried: int) -> None:
         logic.add_stage(2, word)
 
 
-def permutation(design: Design) -> Inventory:
+def permutation(design: Design, top: str) -> Inventory:
     logic, word, slots = (
         Inventory(),
         2 * design.receive * design.formats["spectrum"].width,
@@ -127,20 +124,7 @@ def response_store(design: Design, banks: int) -> Inventory:
     return logic
 
 
-def matrix(design: Design) -> Inventory:
-    logic, w, (weights, step) = response_store(design, 1), widths_of(design), matrix_steps(design)
-    size, values, weight = design.subsymbols, 2 * design.receive, table_bits(weights)
-    logic.counters(size, size, design.transmit, design.active_count)
-    logic.fetched(size**2, 2 * weight, Read.TABLE)
-    logic.mux_stage(values * w["response"], design.transmit)
-    logic.registers += 2 * weight + values * size * w["matrix"]
-    logic.quantise_stages(values, logic.complex_products(design.receive, w["response"], weight, 1), step)
-    logic.delay(w["noise"] + FLAG_BITS, FETCH_STAGES + PRODUCT_STAGES + 4)
-    logic.elastic(matrix_places(design), values * size * w["matrix"] + w["noise"])
-    return logic
-
-
-def reorder(design: Design) -> Inventory:
+def reorder(design: Design, top: str) -> Inventory:
     logic, beat, slots = Inventory(), design.transmit * label_bits(design), reorder_slots(design)
     logic.slots(slots)
     logic.fetched(slots * design.active_count, beat * design.subsymbols)

@@ -6,8 +6,6 @@ from amaranth import Cat, Module
 
 from gfdm_model.design.design import Design
 from gfdm_rtl.parts.frontend.bin_words import bin_word, lookup_stages
-from gfdm_rtl.parts.frontend.fft import fft_latency
-from gfdm_rtl.parts.frontend.framer import framer_latency
 from gfdm_rtl.primitives.arithmetic import gather_rows, parts
 from gfdm_rtl.primitives.indexing import Counter, address
 from gfdm_rtl.primitives.pipeline import Pipeline, registered
@@ -23,11 +21,6 @@ _READ_STAGES = FETCH_STAGES + 3
 def permutation_latency(design: Design) -> int:
     """From a block's last bin to its first vector."""
     return lookup_stages(design) + design.subsymbols + _READ_STAGES
-
-
-def front_latency(design: Design) -> int:
-    """From a block's last sample to its first vector."""
-    return framer_latency(design) + fft_latency(design) + permutation_latency(design)
 
 
 def permutation_slots(design: Design) -> int:

@@ -3,22 +3,17 @@
 import dataclasses
 import math
 
-from amaranth import Module
-from amaranth.lib.wiring import connect, flipped
-
 from gfdm_model.design.design import Design
 from gfdm_rtl.parts.frontend.framer import framer_slack
-from gfdm_rtl.parts.frontend.permutation import front_latency
-from gfdm_rtl.parts.frontend.reorder import REORDER_LATENCY
+from gfdm_rtl.parts.hardware import Delays
 from gfdm_rtl.parts.sphere.matrix import matrix_latency
-from gfdm_rtl.parts.sphere.rotation import Rotation, rotation_latency
+from gfdm_rtl.parts.sphere.rotation import rotation_latency
 from gfdm_rtl.parts.sphere.search import Search
-from gfdm_rtl.parts.sphere.sorted_qr import SortedQr, factorise_clocks
+from gfdm_rtl.parts.sphere.sorted_qr import factorise_clocks
 from gfdm_rtl.parts.sphere.tree.geometry import Geometry
-from gfdm_rtl.parts.sphere.unsort import UNSORT_LATENCY, Unsort
-from gfdm_rtl.primitives.streams import fork
+from gfdm_rtl.parts.sphere.unsort import UNSORT_LATENCY
+from gfdm_rtl.primitives.joined import Joined
 from gfdm_rtl.primitives.timing import PORT_LATENCY, Timing, live_source
-from gfdm_rtl.primitives.unit import UnitComponent
 
 
 def detector_latency(design: Design) -> int:
@@ -26,10 +21,10 @@ def detector_latency(design: Design) -> int:
     return rotation_latency(design) + Geometry(design).latency + UNSORT_LATENCY
 
 
-def receiver_timing(design: Design, clock_ratio: float | None = None) -> Timing:
+def receiver_timing(design: Design, delays: Delays, clock_ratio: float | None) -> Timing:
     geometry, size = Geometry(design), design.block_size
     interval = max(geometry.block_clocks, design.block_samples)
-    front = front_latency(design)
+    front = delays.before
     detection = detector_latency(design) + geometry.results_clocks
     factorise = factorise_clocks(design, design.subsymbols) + geometry.noise_clocks
     channel = PORT_LATENCY + matrix_latency(design) + factorise
@@ -49,7 +44,7 @@ def receiver_timing(design: Design, clock_ratio: float | None = None) -> Timing:
         - design.subsymbols
         + detection
         - geometry.result_clocks
-        + REORDER_LATENCY,
+        + delays.after,
         channel_cycles=channel,
         blocks_in_flight=geometry.slots + 7 + math.ceil(design.input_fifo / size),
         period=Search.timing(design).period,
@@ -59,8 +54,8 @@ def receiver_timing(design: Design, clock_ratio: float | None = None) -> Timing:
     )
 
 
-class Detector(UnitComponent):
-    """The sorted QR feeds Q, R and order to the three blocks that a vector passes through."""
+class Detector(Joined):
+    """The sorted QR feeds Q, R and order to the three units that a vector passes through."""
 
     name = "detector"
 
@@ -71,19 +66,3 @@ class Detector(UnitComponent):
             latency=PORT_LATENCY + detector_latency(design) + 2 * design.subsymbols,
             channel_cycles=PORT_LATENCY + factorise_clocks(design) + Geometry(design).noise_clocks,
         )
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        m.submodules.sorted_qr = sorted_qr = SortedQr(self.design)
-        m.submodules.rotation = rotation = Rotation(self.design)
-        m.submodules.search = search = Search(self.design)
-        m.submodules.unsort = unsort = Unsort(self.design)
-
-        connect(m, flipped(self.channel), sorted_qr.channel)
-        fork(m, sorted_qr.output, [rotation.channel, search.channel, unsort.channel])
-
-        connect(m, flipped(self.data), rotation.data)
-        connect(m, rotation.output, search.data)
-        connect(m, search.output, unsort.data)
-        connect(m, unsort.output, flipped(self.output))
-        return m

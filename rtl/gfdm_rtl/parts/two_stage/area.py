@@ -1,4 +1,4 @@
-"""The parts of the two-stage detector's blocks."""
+"""What the two-stage detector's units are made of."""
 
 import itertools
 import math
@@ -73,7 +73,7 @@ def _divide(
     logic.shared_products(jobs, interval)
 
 
-def channel_store(design: Design) -> Inventory:
+def channel_store(design: Design, top: str) -> Inventory:
     logic, w, count = response_store(design, banks(design)), widths_of(design), banks(design)
     clocks, values, received = (
         design.clocks_per_sample,
@@ -103,7 +103,7 @@ def channel_store(design: Design) -> Inventory:
     return logic
 
 
-def equaliser(design: Design) -> Inventory:
+def equaliser(design: Design, top: str) -> Inventory:
     logic, w, clocks, transmit = Inventory(), widths_of(design), design.clocks_per_sample, design.transmit
     (inverse, table), steps, entry = inverse_steps(design), equaliser_steps(design), w[matrix_signal(design)]
     terms, elements = 2 * design.receive, transmit**2
@@ -142,7 +142,7 @@ def equaliser(design: Design) -> Inventory:
     return logic
 
 
-def despreader(design: Design) -> Inventory:
+def despreader(design: Design, top: str) -> Inventory:
     logic, w, clocks, size = Inventory(), widths_of(design), design.clocks_per_sample, design.subsymbols
     values, elements, interval = 2 * design.transmit, design.transmit**2, size * clocks
     (twiddles, step), (steps, table) = estimate_steps(design), precision_steps(design)
@@ -182,7 +182,7 @@ def despreader(design: Design) -> Inventory:
     return logic
 
 
-def demapper(design: Design) -> Inventory:
+def demapper(design: Design, top: str) -> Inventory:
     logic, w, steps, clocks = Inventory(), widths_of(design), cost_steps(design), design.clocks_per_sample
     transmit, size, qam = design.transmit, design.subsymbols, design.constellation
     values, terms, scales = (

@@ -8,7 +8,6 @@ from amaranth.lib import data
 from gfdm_model.design.design import Design
 from gfdm_model.parts.two_stage.channel_store import weighting
 from gfdm_rtl.parts.frontend.bin_words import lookup_stages
-from gfdm_rtl.parts.frontend.permutation import front_latency
 from gfdm_rtl.parts.frontend.response_loader import load_response
 from gfdm_rtl.parts.two_stage.hermitian import complex_terms
 from gfdm_rtl.primitives.arithmetic import Complex, constant_table, parts
@@ -43,8 +42,10 @@ def banks(design: Design) -> int:
 
     A bank is free once the next channel's block has come in and passed the FFT.
     """
+    from gfdm_rtl.tops import delays_of  # which lists this unit too, so it cannot be imported before
+
     return 2 + math.ceil(
-        (front_latency(design) + _RELEASE_CLOCKS) / block_clocks(design, design.block_samples)
+        (delays_of(design).before + _RELEASE_CLOCKS) / block_clocks(design, design.block_samples)
     )
 
 

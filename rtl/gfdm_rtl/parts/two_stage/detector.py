@@ -3,19 +3,15 @@
 import dataclasses
 import math
 
-from amaranth import Module
-from amaranth.lib.wiring import connect, flipped
-
 from gfdm_model.design.design import Design
 from gfdm_rtl.parts.frontend.framer import framer_slack
-from gfdm_rtl.parts.frontend.permutation import front_latency
-from gfdm_rtl.parts.frontend.reorder import REORDER_LATENCY
+from gfdm_rtl.parts.hardware import Delays
 from gfdm_rtl.parts.two_stage.channel_store import ChannelStore, banks, block_clocks, store_latency
-from gfdm_rtl.parts.two_stage.demapper import Demapper, demapper_latency
-from gfdm_rtl.parts.two_stage.despreader import Despreader, despreader_latency
-from gfdm_rtl.parts.two_stage.equaliser import Equaliser, equaliser_latency
+from gfdm_rtl.parts.two_stage.demapper import demapper_latency
+from gfdm_rtl.parts.two_stage.despreader import despreader_latency
+from gfdm_rtl.parts.two_stage.equaliser import equaliser_latency
+from gfdm_rtl.primitives.joined import Joined
 from gfdm_rtl.primitives.timing import Timing, live_source
-from gfdm_rtl.primitives.unit import UnitComponent
 
 
 def _after_the_store(design: Design) -> int:
@@ -24,10 +20,10 @@ def _after_the_store(design: Design) -> int:
     return bins + equaliser_latency(design) + despreader_latency(design) + demapper_latency(design)
 
 
-def receiver_timing(design: Design, clock_ratio: float | None = None) -> Timing:
-    front, interval = front_latency(design), block_clocks(design, design.block_samples)
+def receiver_timing(design: Design, delays: Delays, clock_ratio: float | None) -> Timing:
+    front, interval = delays.before, block_clocks(design, design.block_samples)
     vectors = (design.active_count - 1) * design.subsymbols * design.clocks_per_sample
-    latency = front + vectors + store_latency(design) + _after_the_store(design) + REORDER_LATENCY
+    latency = front + vectors + store_latency(design) + _after_the_store(design) + delays.after
     channel = ChannelStore.timing(design).channel_cycles
     live = live_source(
         design,
@@ -50,7 +46,7 @@ def receiver_timing(design: Design, clock_ratio: float | None = None) -> Timing:
     )
 
 
-class Detector(UnitComponent):
+class Detector(Joined):
     """The two-stage detector: an MMSE filter on each bin, then max-log detection of each subsymbol."""
 
     name = "detector"
@@ -61,18 +57,3 @@ class Detector(UnitComponent):
         latency = store.latency + _after_the_store(design)
         in_flight = store.blocks_in_flight + latency // store.cycles_per_block
         return dataclasses.replace(store, latency=latency, blocks_in_flight=in_flight)
-
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        m.submodules.channel_store = store = ChannelStore(self.design)
-        m.submodules.equaliser = equaliser = Equaliser(self.design)
-        m.submodules.despreader = despreader = Despreader(self.design)
-        m.submodules.demapper = demapper = Demapper(self.design)
-
-        connect(m, flipped(self.channel), store.channel)
-        connect(m, flipped(self.data), store.data)
-        connect(m, store.output, equaliser.data)
-        connect(m, equaliser.output, despreader.data)
-        connect(m, despreader.output, demapper.data)
-        connect(m, demapper.output, flipped(self.output))
-        return m

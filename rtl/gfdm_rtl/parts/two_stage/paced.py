@@ -1,4 +1,4 @@
-"""What the detector's feed-forward blocks share: their handshakes, and the channel's modulation."""
+"""What the detector's feed-forward units share: their handshakes, and the channel's modulation."""
 
 from typing import Any
 
@@ -21,13 +21,12 @@ def paced_timing(design: Design, latency: int, beat_clocks: int) -> Timing:
     return simple_timing(cycles_per_block=clocks, latency=latency + _PORT_BEATS * (beat_clocks - 1))
 
 
-def marked_throughout(m: Module, block: UnitComponent) -> Any:
+def marked_throughout(m: Module, unit: UnitComponent) -> Any:
     """The input's flags, with the mark of a block's first beat on all of them."""
-    assert block.ports.data is not None
-    beat, given = Counter(m, "beat", block.ports.data.beats, fires(block.data)), block.data.p.flags
+    beat, given = Counter(m, "beat", unit.ports.inputs["data"].beats, fires(unit.data)), unit.data.p.flags
     flags, marked = Signal(FLAGS), Signal()
     m.d.comb += [flags.eq(given), flags.marked.eq(Mux(beat.first, given.marked, marked))]
-    with m.If(fires(block.data)):
+    with m.If(fires(unit.data)):
         m.d.sync += marked.eq(flags.marked)
     return flags
 

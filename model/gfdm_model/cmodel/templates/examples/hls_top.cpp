@@ -1,5 +1,5 @@
 // The design under test of gfdm_hls_bench.cpp: a top function with arrays for ports, as an HLS tool takes it.
-// Its permutation is its own. The model stands in for the other blocks, until each has been written.
+// Its permutation is its own. The model stands in for the other units, until each has been written.
 
 #include "gfdm_model.h"
 

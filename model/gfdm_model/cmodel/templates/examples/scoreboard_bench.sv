@@ -6,7 +6,7 @@
 //   $ obj_dir/bench +channels=20 +verilator+seed+7
 //
 // For a design of your own with the same ports, add +define+DUT=its_module.
-@timescale@
+{{ timescale }}
 `ifndef DUT
 `define DUT gfdm_receiver
 `endif

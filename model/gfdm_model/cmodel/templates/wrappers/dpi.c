@@ -18,7 +18,13 @@ void gfdm_dpi_put(void *array, int index, long long code)
         ((int64_t *)array)[index] = code;
 }
 
-@entries@
+{% for call in calls %}
+int gfdm_dpi_{{ call.name }}({% for name in call.arguments %}{{ kind(name).dpi ~ name }}{{ ", " if not loop.last }}{% endfor %})
+{
+    return gfdm_{{ call.name }}({% for name in call.arguments %}{{ kind(name).cast ~ name }}{{ ", " if not loop.last }}{% endfor %});
+}
+
+{% endfor %}
 #ifdef __cplusplus
 }
 #endif

@@ -29,12 +29,12 @@ typedef struct {
     mwSize shape[MOST_AXES]; /* filled up with 1 */
 } Stage;
 
-static const Stage STAGES[] = @stages@;
+static const Stage STAGES[] = {{ stages }};
 
 static const struct {
     const char *name;
     double value;
-} CONSTANTS[] = @constants@;
+} CONSTANTS[] = {{ constants }};
 
 typedef struct {
     const char *name;
@@ -177,7 +177,17 @@ static int run(Call *c)
 {
     if (is(c, "receiver", 4, 2))
         return receive(c);
-@stage_calls@    REFUSE("there is no call '%s': use design, @names@", c->name);
+{% for call in calls %}
+    if (is(c, "{{ call.name }}", {{ call.inputs | length }}, {{ call.outputs | length }}))
+        return gfdm_{{ call.name }}(
+    {% for name in call.inputs %}
+            {{ 'in(c, %d, "%s")' % (loop.index0, name) if name in call.arrays else "%s(c, %d)" % (kind(name).mex, loop.index0) }},
+    {% endfor %}
+    {% for name in call.outputs %}
+            out(c, {{ loop.index0 }}, "{{ name }}"){{ ");" if loop.last else "," }}
+    {% endfor %}
+{% endfor %}
+    REFUSE("there is no call '%s': use design, {{ names }}", c->name);
     return 0;
 }
 
@@ -196,7 +206,7 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[])
 {
     char name[32];
     if (nrhs < 1 || !mxIsChar(prhs[0]) || mxGetString(prhs[0], name, sizeof name))
-        REFUSE("the first argument must name a call: design, @names@");
+        REFUSE("the first argument must name a call: design, {{ names }}");
     Call call = {name, nrhs - 1, 0, prhs + 1, {NULL}, {NULL}};
     if (is(&call, "design", 0, 0)) {
         plhs[0] = design();

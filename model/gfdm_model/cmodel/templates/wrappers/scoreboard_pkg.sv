@@ -3,18 +3,18 @@
 // It takes no time and needs no class library. In UVM, call each write_ function from an analysis port's
 // `write` and `finish` from `check_phase`, and override `fail` with `uvm_error.
 // It expects whole frames: a stimulus with a wrong tlast or lost samples is outside the model.
-@timescale@
+{{ timescale }}
 package gfdm_scoreboard_pkg;
   import gfdm_model_pkg::*;
 
-  localparam int CHANNEL_BITS = @channel_bits@, DATA_BITS = @data_bits@, OUTPUT_BITS = @output_bits@;
-  localparam int USER_BITS = @user_bits@;
+  localparam int CHANNEL_BITS = {{ channel_bits }}, DATA_BITS = {{ data_bits }}, OUTPUT_BITS = {{ output_bits }};
+  localparam int USER_BITS = {{ user_bits }};
 
   // The room that one real number takes on a port.
-  localparam int SAMPLE_ROOM = @samples_room@, RESPONSE_ROOM = @response_room@, NOISE_ROOM = @noise_room@;
+  localparam int SAMPLE_ROOM = {{ samples_room }}, RESPONSE_ROOM = {{ response_room }}, NOISE_ROOM = {{ noise_room }};
   localparam int LABEL_ROOM = 8;
   // The LLRs follow the labels. With no soft output they take no room.
-  localparam int LLR_ROOM = @llr_room@, LLR_BITS = @llr_bits@;
+  localparam int LLR_ROOM = {{ llr_room }}, LLR_BITS = {{ llr_bits }};
   localparam int NOISE_AT = 2 * RECEIVE * TRANSMIT * RESPONSE_ROOM;
   localparam bit HAS_MODULATION = CHANNEL_BITS > NOISE_AT + NOISE_ROOM;
 

@@ -5,18 +5,11 @@ static const int ACTIVE[A] = GFDM_ACTIVE;
 /* Bin i of the a-th active subcarrier. */
 static inline int bin_of(int a, int i) { return (GFDM_FIRST_BIN + ACTIVE[a] * M + i) % D; }
 
-static int group(const int64_t *spectrum, int64_t *grouped)
+static int {{ unit }}(const int64_t *spectrum, int64_t *grouped)
 {
     for (int a = 0; a < A; a++)
         for (int antenna = 0; antenna < R; antenna++)
             for (int i = 0; i < M; i++)
                 store(grouped, a * ROWS + antenna * M + i, load(spectrum, antenna * D + bin_of(a, i)));
     return 0;
-}
-
-int gfdm_permutation(const int64_t *spectrum, int64_t *grouped)
-{
-    if (!spectrum || !grouped)
-        return GFDM_NULL_POINTER;
-    return IS_VALID(SPECTRUM, spectrum) ? group(spectrum, grouped) : GFDM_OUT_OF_RANGE;
 }

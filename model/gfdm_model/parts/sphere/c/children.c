@@ -4,18 +4,18 @@
  */
 
 enum {
-    ROTATED_SHIFT = @rotated_shift@, /* aligns Q^H y with R x */
-    R_SHIFT = @r_shift@ /* aligns R x with Q^H y */
+    ROTATED_SHIFT = {{ rotated_shift }}, /* aligns Q^H y with R x */
+    R_SHIFT = {{ r_shift }} /* aligns R x with Q^H y */
 };
 
-static const Step RESIDUAL = @residual@;
-static const Step SQUARE = @square@;
-static const Step ACCUMULATE = @accumulate@;
+static const Step RESIDUAL = {{ residual }};
+static const Step SQUARE = {{ square }};
+static const Step ACCUMULATE = {{ accumulate }};
 
 /* Each label's code on the two axes. */
 static const struct {
     int re, im;
-} AXES[LABELS] = @axis_codes@;
+} AXES[LABELS] = {{ axis_codes }};
 
 /* One vector's. */
 typedef struct {

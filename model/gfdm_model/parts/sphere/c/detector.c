@@ -1,4 +1,4 @@
-/* ---- The detector: the blocks from `response` and `grouped` on, joined */
+/* ---- The detector: the units from `response` and `grouped` on, joined */
 
 typedef struct {
     int64_t noise, matrix[GFDM_MATRIX_CODES], q[GFDM_Q_CODES], r[GFDM_R_CODES], order[GFDM_ORDER_CODES];

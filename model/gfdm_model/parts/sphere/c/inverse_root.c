@@ -1,16 +1,16 @@
 /* ---- inverse_root: 1/sqrt(energy) as a shift and a mantissa, by a table with linear interpolation */
 
 enum {
-    ENERGY_BITS = @energy_bits@,
-    MANTISSA_BITS = @mantissa_bits@,
-    OFFSET_BITS = @offset_bits@ /* the mantissa's bits below the table's index */
+    ENERGY_BITS = {{ energy_bits }},
+    MANTISSA_BITS = {{ mantissa_bits }},
+    OFFSET_BITS = {{ offset_bits }} /* the mantissa's bits below the table's index */
 };
 
-static const Step INTERPOLATE = @step@;
+static const Step INTERPOLATE = {{ step }};
 
 static const struct {
     int64_t base, slope;
-} ROOTS[] = @table@;
+} ROOTS[] = {{ table }};
 
 /* energy * 4^shift / 2^ENERGY_BITS is the mantissa mu, from 1/4 up to 1. An energy of 0 gives 0 twice. */
 typedef struct {

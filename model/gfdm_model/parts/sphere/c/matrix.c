@@ -1,7 +1,7 @@
 /* ---- matrix: F_k[r M + i, t M + m] = response[r, t, bin i of subcarrier k] * weight[i, m] */
 
-static const Complex WEIGHTS[M][M] = @weights@;
-static const Step ENTRY = @entry@;
+static const Complex WEIGHTS[M][M] = {{ weights }};
+static const Step ENTRY = {{ entry }};
 
 static int build(const int64_t *response, int64_t *matrix)
 {

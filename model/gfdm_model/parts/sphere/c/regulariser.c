@@ -1,12 +1,12 @@
 /* ---- regulariser: sigma for the regularised QR, and the term that keeps the regularised search exact ML */
 
 /* A label has a code for each axis, which stands for an odd integer. */
-static const int AMPLITUDES[AXIS_CODES] = @amplitudes@;
+static const int AMPLITUDES[AXIS_CODES] = {{ amplitudes }};
 
 /* A noise code times this is sigma^2, with an even number of fraction bits. The plain QR has sigma = 0. */
-static const int64_t NOISE_SCALE = @scale@;
-static const Step SIGMA = @sigma@;
-static const Step PENALTY = @penalty@;
+static const int64_t NOISE_SCALE = {{ scale }};
+static const Step SIGMA = {{ sigma }};
+static const Step PENALTY = {{ penalty }};
 
 /* Rounded down. */
 static int64_t square_root(int64_t square)

@@ -1,6 +1,6 @@
 /* ---- rotation: Q^H y. The sums are exact, and are quantised once. */
 
-static const Step ROTATE = @rotate@;
+static const Step ROTATE = {{ rotate }};
 
 static int rotate(const int64_t *q, const int64_t *grouped, int64_t *rotated)
 {

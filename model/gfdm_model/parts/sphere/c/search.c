@@ -1,8 +1,8 @@
 /* ---- search: each vector of a block in turn, under a node budget that a pool of vectors shares */
 
 /* Pool p holds the vectors a = p modulo this. */
-static const int POOLS = @pools@;
-static const int64_t BUDGET = @budget@; /* the nodes that each vector brings to its pool */
+static const int POOLS = {{ pools }};
+static const int64_t BUDGET = {{ budget }}; /* the nodes that each vector brings to its pool */
 
 static int decode(const int64_t *r, const int64_t *rotated, int64_t noise, int64_t *decisions, int64_t *metric,
                   int64_t *nodes, int64_t *cut_short, int64_t *level_llr)

@@ -5,12 +5,12 @@
  */
 
 /* noise * REACH_SCALE >> REACH_SHIFT is the clipping level as a metric. With no clipping the scale is 0. */
-static const int64_t REACH_SCALE = @reach_scale@;
-static const int REACH_SHIFT = @reach_shift@;
-static const int64_t NUMERATOR = @numerator@; /* over the noise code, it is 1/N0 */
-static const Step LLR = @step@;
-static const int64_t CLIPPED = @clipped@;
-static const int64_t UNPROVEN = @unproven@; /* the LLR of a bit whose counter-hypothesis the budget left unfound */
+static const int64_t REACH_SCALE = {{ reach_scale }};
+static const int REACH_SHIFT = {{ reach_shift }};
+static const int64_t NUMERATOR = {{ numerator }}; /* over the noise code, it is 1/N0 */
+static const Step LLR = {{ step }};
+static const int64_t CLIPPED = {{ clipped }};
+static const int64_t UNPROVEN = {{ unproven }}; /* the LLR of a bit whose counter-hypothesis the budget left unfound */
 
 /* A counter-hypothesis this far above the best leaf is clipped. */
 static int64_t reach_of(int64_t noise)

@@ -6,18 +6,18 @@
 
 enum {
     HEIGHT = ROWS + LEVELS,
-    COLUMN_SHIFT = @column_shift@, /* aligns a column with q r */
-    PRODUCT_SHIFT = @product_shift@ /* aligns q r with a column */
+    COLUMN_SHIFT = {{ column_shift }}, /* aligns a column with q r */
+    PRODUCT_SHIFT = {{ product_shift }} /* aligns q r with a column */
 };
 
-static const Step LOAD = @load@;
-static const Step MEASURE = @measure@;
-static const Step ENERGY = @energy@;
-static const Step NORMALISE = @normalise@;
-static const Step DIAGONAL = @diagonal@;
-static const Step PROJECT = @project@;
-static const Step UPDATE = @update@;
-static const Step DOWNDATE = @downdate@;
+static const Step LOAD = {{ load }};
+static const Step MEASURE = {{ measure }};
+static const Step ENERGY = {{ energy }};
+static const Step NORMALISE = {{ normalise }};
+static const Step DIAGONAL = {{ diagonal }};
+static const Step PROJECT = {{ project }};
+static const Step UPDATE = {{ update }};
+static const Step DOWNDATE = {{ downdate }};
 
 /* left^H right, exactly. */
 static Complex inner_product(const Complex *left, const Complex *right)
@@ -51,8 +51,8 @@ static Complex take_out(const Complex *unit, Complex *column, int *flags)
 /* One subcarrier's. */
 static void factorise_one(const int64_t *matrix, int64_t sigma, int64_t *q, int64_t *r, int64_t *order, int *flags)
 {
-    Complex columns[LEVELS][HEIGHT] = {{{0, 0}}}, unit[HEIGHT];
-    Complex by_column[LEVELS][LEVELS] = {{{0, 0}}}; /* R, before its columns are put in order */
+    Complex columns[LEVELS][HEIGHT] = { { {0, 0} } }, unit[HEIGHT];
+    Complex by_column[LEVELS][LEVELS] = { { {0, 0} } }; /* R, before its columns are put in order */
     int64_t norms[LEVELS];
     int is_taken[LEVELS] = {0};
     for (int column = 0; column < LEVELS; column++) {

@@ -1,44 +1,34 @@
-"""What a fast route promises, and the sphere decoder's."""
+"""The sphere decoder's fast route."""
 
 import functools
 from collections.abc import Sequence
-from typing import Protocol
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.chain.steps import per_design
 from gfdm_model.chain.unit import Unit
 from gfdm_model.design.design import Design
-from gfdm_model.design.keys import KEYS
+from gfdm_model.design.keys import KEYS, keys_of
 from gfdm_model.design.signals import new_tally
+from gfdm_model.design.steps import per_design
+from gfdm_model.parts.frontend.fft import FFT
+from gfdm_model.parts.frontend.permutation import PERMUTATION
 from gfdm_model.parts.sphere.children import search_steps
 from gfdm_model.parts.sphere.fast import search, soft_search
 from gfdm_model.parts.sphere.fast.fft import fft
 from gfdm_model.parts.sphere.fast.simd import SIMD_WIDTH
 from gfdm_model.parts.sphere.fast.sorted_qr import factorise
 from gfdm_model.parts.sphere.fast.tables import rounder, tables_of
-from gfdm_model.parts.sphere.regulariser import regulariser
-from gfdm_model.parts.sphere.rotation import rotation_step
+from gfdm_model.parts.sphere.matrix import MATRIX
+from gfdm_model.parts.sphere.regulariser import REGULARISER, regulariser
+from gfdm_model.parts.sphere.rotation import ROTATION, rotation_step
+from gfdm_model.parts.sphere.search import SEARCH
 from gfdm_model.parts.sphere.soft import llr_steps, llrs, noise_terms
+from gfdm_model.parts.sphere.sorted_qr import SORTED_QR
+from gfdm_model.parts.sphere.unsort import UNSORT
 
-
-class Route(Protocol):
-    """For one channel. It is exact only while nothing overflows, and says when something does."""
-
-    overflowed: bool  # in the channel
-
-    @staticmethod
-    def computes(design: Design, blocks: Sequence[Unit]) -> bool: ...
-
-    def __init__(self, design: Design, response: Codes, noise: int) -> None: ...
-
-    def detect(self, samples: Codes, tally: Codes) -> tuple[dict[str, Array], Array]:
-        """The results, and for each block whether it overflowed. Only the LLRs' overflows are counted."""
-
-
-# A block or a key that is added later takes the specification until it is listed here.
-_BLOCKS = ("matrix", "regulariser", "sorted_qr", "fft", "permutation", "rotation", "search", "unsort")
+# A unit or a key that is added later takes the specification until it is listed here.
+_UNITS = [FFT, PERMUTATION, MATRIX, REGULARISER, SORTED_QR, ROTATION, SEARCH, UNSORT]
 _AT_ANY_VALUE = {
     *("subcarriers", "subsymbols", "cyclic_prefix", "modulation", "filter", "first_bin", "roll_off"),
     *("transmit", "receive", "regularise", "node_budget", "pool", "llr_clip", "active", "soft_output"),
@@ -47,11 +37,15 @@ _AT_ANY_VALUE = {
 
 class SphereRoute:
     @staticmethod
-    def computes(design: Design, blocks: Sequence[Unit]) -> bool:
-        others = [(name, key) for name, key in KEYS.items() if key.changes_bits and name not in _AT_ANY_VALUE]
+    def computes(design: Design, units: Sequence[Unit]) -> bool:
+        others = {name: KEYS[name] for name in keys_of(design) if name not in _AT_ANY_VALUE}
         return (
-            tuple(block.name for block in blocks) == _BLOCKS
-            and all(key.default and getattr(design, name) == key.default(design) for name, key in others)
+            list(units) == _UNITS
+            and all(
+                key.default and getattr(design, name) == key.default(design)
+                for name, key in others.items()
+                if key.changes_bits
+            )
             and design.formats["residual"].overflow == design.formats["metric"].overflow == "saturate"
         )
 

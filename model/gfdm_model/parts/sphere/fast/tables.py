@@ -7,10 +7,10 @@ import numpy as np
 from numba.extending import register_jitable
 
 from gfdm_model.arithmetic.quantise import FIX, FLOOR, HALF_EVEN, HALF_UP, ROUND, Step, quantise
-from gfdm_model.chain.steps import per_design
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
 from gfdm_model.design.signals import new_tally
+from gfdm_model.design.steps import per_design
 from gfdm_model.parts.frontend.fft import fft_passes, stream_positions
 from gfdm_model.parts.sphere.children import search_steps
 from gfdm_model.parts.sphere.fast.simd import SIMD_WIDTH, Simd

@@ -4,11 +4,11 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes
 from gfdm_model.design.design import Design
-from gfdm_model.design.values import NODE_LIMIT
 from gfdm_model.floating.decouple import channel_matrices, data_order, received_vectors
 from gfdm_model.floating.llr import LEAST_VARIANCE, clip_level, max_log
 from gfdm_model.parts.sphere.floating.search import penalties, search
 from gfdm_model.parts.sphere.floating.sorted_qr import sorted_qr
+from gfdm_model.parts.sphere.keys import NODE_LIMIT
 
 
 class FloatingReceiver:
@@ -16,7 +16,7 @@ class FloatingReceiver:
 
     def __init__(self, design: Design, response: Complexes, noise_variance: float) -> None:
         self.design, self._noise_variance = design, max(noise_variance, LEAST_VARIANCE)
-        variance = noise_variance if design.regularise else 0.0
+        variance = 0.0 if design.regularise is False else noise_variance  # None in a two-stage design
         self.matrix = channel_matrices(design, response)
         self.q, self.r, self.order = sorted_qr(self.matrix, np.sqrt(variance))
         self._penalty = penalties(design.constellation.points, variance)

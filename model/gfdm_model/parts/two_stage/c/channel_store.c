@@ -1,8 +1,8 @@
 /* ---- channel_store: H[a, i, r, t] = weight[i] * response[r, t, bin i of subcarrier a] */
 
 #ifdef GFDM_WEIGHT_WIDTH
-static const Complex WEIGHTS[M] = @weights@;
-static const Step ENTRY = @entry@;
+static const Complex WEIGHTS[M] = {{ weights }};
+static const Step ENTRY = {{ entry }};
 #endif
 
 static int build(const int64_t *response, int64_t *matrix)

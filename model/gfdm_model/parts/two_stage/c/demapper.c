@@ -8,13 +8,13 @@
  */
 
 /* These two bring P and b to the costs' binary point. */
-enum { PRECISION_SHIFT = @precision_shift@, CORRELATION_SHIFT = @correlation_shift@ };
+enum { PRECISION_SHIFT = {{ precision_shift }}, CORRELATION_SHIFT = {{ correlation_shift }} };
 
-static const int64_t UNIT_COST = @one@;
-static const Step AMPLITUDE = @amplitude@;
-static const Step CORRELATION = @correlation@;
-static const Step LLR = @llr@; /* idle without soft output, as is the next */
-static const int64_t CLIPPED = @clipped@;
+static const int64_t UNIT_COST = {{ one }};
+static const Step AMPLITUDE = {{ amplitude }};
+static const Step CORRELATION = {{ correlation }};
+static const Step LLR = {{ llr }}; /* idle without soft output, as is the next */
+static const int64_t CLIPPED = {{ clipped }};
 
 typedef struct {
     int bits;
@@ -24,7 +24,7 @@ typedef struct {
     int amplitudes[AXIS_CODES]; /* the odd integer that each code of an axis stands for */
 } Modulation;
 
-static const Modulation MODULATIONS[] = @modulations@;
+static const Modulation MODULATIONS[] = {{ modulations }};
 
 static const Modulation *modulation_of(int bits)
 {
@@ -43,7 +43,7 @@ typedef struct {
 static inline Terms cost_terms(const int64_t *estimates, const int64_t *precision, int64_t scale, int *flags)
 {
     const Hermitian p = hermitian_of(precision);
-    Terms terms = {p, {{0, 0}}};
+    Terms terms = {p, { {0, 0} }};
     Complex u[T];
     for (int t = 0; t < T; t++)
         u[t] = quantise_parts(scaled(load(estimates, t * M), scale), &AMPLITUDE, flags);

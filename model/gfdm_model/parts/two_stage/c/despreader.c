@@ -4,17 +4,17 @@
  */
 
 /* Added to the diagonal of the M covariances' sum, it keeps P inside its format. */
-static const int64_t LOADING = @loading@;
-static const int64_t UNIT_PRECISION = @one@;
-static const Step MEAN = @mean@;
-static const Step ESTIMATE = @estimate@;
-static const Quotient PRECISION = @precision@;
+static const int64_t LOADING = {{ loading }};
+static const int64_t UNIT_PRECISION = {{ one }};
+static const Step MEAN = {{ mean }};
+static const Step ESTIMATE = {{ estimate }};
+static const Quotient PRECISION = {{ precision }};
 
 /* The sum is divided by a power of two, and not by M. These make up for that. */
-static const int64_t MEAN_RECIPROCALS[1 << INDEX_BITS] = @table@;
+static const int64_t MEAN_RECIPROCALS[1 << INDEX_BITS] = {{ table }};
 
 /* [bin i][subsymbol m] */
-static const Complex DESPREADING[M][M] = @twiddles@;
+static const Complex DESPREADING[M][M] = {{ twiddles }};
 
 static int invert_means(const int64_t *covariance, int64_t *precision)
 {

@@ -1,4 +1,4 @@
-/* ---- The detector: the blocks from `response` and `grouped` on, joined */
+/* ---- The detector: the units from `response` and `grouped` on, joined */
 
 typedef struct {
     const Modulation *modulation;

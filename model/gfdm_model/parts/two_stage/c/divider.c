@@ -1,6 +1,6 @@
 /* ---- divider: division by a determinant, as a shift by its exponent and a product with a reciprocal */
 
-enum { INDEX_BITS = @index_bits@ };
+enum { INDEX_BITS = {{ index_bits }} };
 
 typedef struct {
     int shift;    /* the numerator is shifted left by this less the exponent, and keeps one bit to round by */

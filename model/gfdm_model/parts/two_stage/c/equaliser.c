@@ -5,17 +5,17 @@
  */
 
 /* These two bring H^H H and N0 to one binary point. */
-enum { PRODUCT_SHIFT = @product_shift@, NOISE_SHIFT = @noise_shift@ };
+enum { PRODUCT_SHIFT = {{ product_shift }}, NOISE_SHIFT = {{ noise_shift }} };
 
 /* Less would let the rounding of G be taken for a direction in which the channel can be seen. */
-static const int64_t LEAST_NOISE = @least_noise@;
-static const int64_t UNIT_COVARIANCE = @one@;
-static const Step GRAM = @gram@;
-static const Step MATCHED = @matched@;
-static const Quotient COVARIANCE = @covariance@;
-static const Quotient EQUALISED = @equalised@;
+static const int64_t LEAST_NOISE = {{ least_noise }};
+static const int64_t UNIT_COVARIANCE = {{ one }};
+static const Step GRAM = {{ gram }};
+static const Step MATCHED = {{ matched }};
+static const Quotient COVARIANCE = {{ covariance }};
+static const Quotient EQUALISED = {{ equalised }};
 
-static const int64_t RECIPROCALS[1 << INDEX_BITS] = @table@;
+static const int64_t RECIPROCALS[1 << INDEX_BITS] = {{ table }};
 
 typedef struct {
     Hermitian adjugate;

@@ -12,7 +12,7 @@ typedef struct {
 
 static inline Hermitian hermitian_of(const int64_t *elements)
 {
-    Hermitian a = {{1, 1, 0, 0}};
+    Hermitian a = { {1, 1, 0, 0} };
     for (int n = 0; n < ELEMENTS; n++)
         a.element[n] = elements[n];
     return a;
@@ -25,7 +25,7 @@ static inline int64_t determinant(Hermitian a)
 
 static inline Hermitian adjugate(Hermitian a)
 {
-    const Hermitian found = {{a.element[1], a.element[0], -a.element[2], -a.element[3]}};
+    const Hermitian found = { {a.element[1], a.element[0], -a.element[2], -a.element[3]} };
     return found;
 }
 

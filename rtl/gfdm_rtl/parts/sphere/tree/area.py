@@ -1,12 +1,12 @@
-"""The parts of `search` and `unsort`."""
+"""What `search` and `unsort` are made of."""
 
 from gfdm_model.design.design import Design
 from gfdm_model.parts.sphere.children import search_steps
 from gfdm_model.parts.sphere.soft import llr_steps
 from gfdm_rtl.estimate.inventory import FLAG_BITS, Inventory, index_bits, widths_of
 from gfdm_rtl.parts.frontend.area import label_bits
+from gfdm_rtl.parts.sphere.area import regulariser
 from gfdm_rtl.parts.sphere.llr import LLR_STAGES
-from gfdm_rtl.parts.sphere.qr.area import regulariser
 from gfdm_rtl.parts.sphere.tree.geometry import Geometry
 from gfdm_rtl.parts.sphere.unsort import UNSORT_LATENCY
 from gfdm_rtl.primitives.arithmetic import tree_stages
@@ -17,10 +17,13 @@ def _effort_bits(design: Design) -> int:
     return design.formats["metric"].width + design.pool_budget.bit_length()
 
 
-def search(design: Design, *, reports_effort: bool) -> Inventory:
+def search(design: Design, top: str) -> Inventory:
     """The receiver has no port for the metric and the nodes, so synthesis drops their registers."""
     logic, w, geometry, levels = Inventory(), widths_of(design), Geometry(design), design.levels
-    decisions, effort = levels * design.constellation.bits + 2, reports_effort * _effort_bits(design)
+    decisions, effort = (
+        levels * design.constellation.bits + 2,
+        _effort_bits(design) if _reports_effort(top) else 0,
+    )
     result = decisions + max(effort, design.soft_output * w["metric"])
     logic.include(_lane(design, geometry, result), geometry.lanes)
     logic.channel_banks(design.active_count * levels, design.active_count)
@@ -142,10 +145,10 @@ def _counter_metrics(logic: Inventory, design: Design, geometry: Geometry, node:
     logic.delay(node + metric, 2 + tree_stages(qam.bits))
 
 
-def unsort(design: Design, *, reports_effort: bool) -> Inventory:
+def unsort(design: Design, top: str) -> Inventory:
     logic, count, levels = Inventory(), design.active_count, design.levels
     order, labels = levels * index_bits(levels), levels * label_bits(design)
-    effort = reports_effort * (_effort_bits(design) + 1)
+    effort = _effort_bits(design) + 1 if _reports_effort(top) else 0
     logic.channel_banks(count * levels, count)
     logic.counters(levels, count)
     logic.fetched(2 * count, order * (levels > 1))
@@ -154,3 +157,8 @@ def unsort(design: Design, *, reports_effort: bool) -> Inventory:
     logic.mux_stage(labels, levels)
     logic.elastic(UNSORT_LATENCY + 2, labels + effort)
     return logic
+
+
+def _reports_effort(top: str) -> bool:
+    """The receiver has no port for the metric and the nodes, so synthesis drops them."""
+    return top != "receiver"

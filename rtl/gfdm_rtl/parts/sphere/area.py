@@ -1,17 +1,19 @@
-"""The parts of the sphere decoder's linear blocks: `sorted_qr` and `rotation`."""
+"""What `matrix`, `sorted_qr` and `rotation` are made of."""
 
 from gfdm_model.design.design import Design
-from gfdm_model.fixed.area import MULTIPLIER_BITS
 from gfdm_model.parts.sphere.inverse_root import root_steps
+from gfdm_model.parts.sphere.matrix import matrix_steps
 from gfdm_model.parts.sphere.qr_steps import qr_steps
 from gfdm_model.parts.sphere.regulariser import has_penalty, regulariser_steps
 from gfdm_model.parts.sphere.rotation import rotation_step
-from gfdm_rtl.estimate.inventory import FLAG_BITS, Inventory, Read, index_bits, widths_of
+from gfdm_rtl.estimate.inventory import FLAG_BITS, Inventory, Read, index_bits, table_bits, widths_of
+from gfdm_rtl.parts.frontend.area import response_store
 from gfdm_rtl.parts.sphere.inverse_root import INVERSE_ROOT_STAGES, largest_shift
+from gfdm_rtl.parts.sphere.matrix import matrix_places
 from gfdm_rtl.parts.sphere.qr.schedule import SORT_STAGES, Schedule
 from gfdm_rtl.parts.sphere.regulariser import root_bits
 from gfdm_rtl.parts.sphere.rotation import rotation_latency
-from gfdm_rtl.primitives.arithmetic import PRODUCT_STAGES
+from gfdm_rtl.primitives.arithmetic import MULTIPLIER_BITS, PRODUCT_STAGES
 from gfdm_rtl.primitives.ram import FETCH_STAGES
 
 
@@ -32,7 +34,7 @@ def regulariser(design: Design) -> Inventory:
     return logic
 
 
-def sorted_qr(design: Design) -> Inventory:
+def sorted_qr(design: Design, top: str) -> Inventory:
     logic, w, schedule = regulariser(design), widths_of(design), Schedule(design)
     levels, batch = design.levels, schedule.batch
     logic.quantisers(2 * design.rows, w["matrix"], qr_steps(design).load)
@@ -122,7 +124,7 @@ def _normaliser(logic: Inventory, design: Design) -> None:
     logic.quantise_stages(1, root, qr_steps(design).diagonal)
 
 
-def rotation(design: Design) -> Inventory:
+def rotation(design: Design, top: str) -> Inventory:
     logic, w, units, rows = Inventory(), widths_of(design), design.transmit, design.rows
     column, vector, result = 2 * rows * w["q"], 2 * rows * w["spectrum"], 2 * design.levels * w["rotated"]
     logic.channel_banks(design.active_count * design.levels, design.active_count)
@@ -133,4 +135,17 @@ def rotation(design: Design) -> Inventory:
     logic.quantise_stages(2 * units, exact, rotation_step(design))
     logic.delay(FLAG_BITS + 2, rotation_latency(design) - design.subsymbols)
     logic.elastic(rotation_latency(design) // design.subsymbols + 2, result)
+    return logic
+
+
+def matrix(design: Design, top: str) -> Inventory:
+    logic, w, (weights, step) = response_store(design, 1), widths_of(design), matrix_steps(design)
+    size, values, weight = design.subsymbols, 2 * design.receive, table_bits(weights)
+    logic.counters(size, size, design.transmit, design.active_count)
+    logic.fetched(size**2, 2 * weight, Read.TABLE)
+    logic.mux_stage(values * w["response"], design.transmit)
+    logic.registers += 2 * weight + values * size * w["matrix"]
+    logic.quantise_stages(values, logic.complex_products(design.receive, w["response"], weight, 1), step)
+    logic.delay(w["noise"] + FLAG_BITS, FETCH_STAGES + PRODUCT_STAGES + 4)
+    logic.elastic(matrix_places(design), values * size * w["matrix"] + w["noise"])
     return logic

@@ -1,4 +1,4 @@
-"""Making a block's quantise steps and constants from a design. The model and the RTL both use them."""
+"""Making a unit's quantise steps and constants from a design. The model and the RTL both use them."""
 
 import dataclasses
 import functools
@@ -11,7 +11,6 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes, Complexes, split_parts
 from gfdm_model.arithmetic.quantise import Step, step_into
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import SIGNAL_INDEX
 from gfdm_model.errors import InputError
 
 # Signed intermediates, leaving one bit of an int64 for the rounding carry.
@@ -39,13 +38,13 @@ class StepMaker:
     """Refuses a step that cannot be computed exactly. `width` counts a sign bit for every signal."""
 
     def __init__(self, design: Design) -> None:
-        self._formats, self._numbers = design.formats, itertools.count()
+        self._formats, self._index, self._numbers = design.formats, design.signal_index, itertools.count()
         self.width = {name: spec.width + (not spec.signed) for name, spec in design.formats.items()}
         self.fraction = {name: spec.fraction for name, spec in design.formats.items()}
 
     def into(self, target: str, width: int, fraction: int, *sources: str) -> Step:
         """The step into `target` from an exact value of `width` signed bits."""
-        step = step_into(self._formats[target], fraction, SIGNAL_INDEX[target], next(self._numbers))
+        step = step_into(self._formats[target], fraction, self._index(target), next(self._numbers))
         needed = max(width - min(step.shift, 0), step.shift + 1)
         if needed > MAX_INTERMEDIATE:
             named = ", ".join(f"{n} = {self._formats[n]}" for n in dict.fromkeys((target, *sources)))

@@ -1,0 +1,77 @@
+"""Running units: on one burst, whole or in pieces, and on a whole vector set."""
+
+import itertools
+from collections.abc import Callable, Collection, Mapping, Sequence
+
+import numpy as np
+
+from gfdm_model.arithmetic.arrays import Codes
+from gfdm_model.chain.stage import Rate, Stage, Stages, extent_of
+from gfdm_model.chain.unit import Run, Unit
+from gfdm_model.design.design import Design
+from gfdm_model.design.signals import new_tally
+
+
+def run_unit(unit: Unit, run: Run) -> tuple[Stages, Codes]:
+    """Its results and its tally. Unless the run has a state, the unit starts afresh."""
+    state = unit.state(run.design) if unit.state and run.state is None else run.state
+    tally = new_tally(*tally_axes(unit, run.stages))
+    return unit.compute(run._replace(tally=tally, state=state)), tally
+
+
+def tally_axes(unit: Unit, stages: Stages) -> tuple[int, ...]:
+    """A unit that repeats counts for each block or codeword of the first stage that it reads."""
+    return (len(stages[unit.reads[0]]),) if unit.rate.repeats else ()
+
+
+class Runner:
+    """Units that follow one burst, or one stream, and keep their state from each piece of it to the next."""
+
+    def __init__(self, design: Design, units: Sequence[Unit]) -> None:
+        self._design = design
+        self._states = {unit: unit.state and unit.state(design) for unit in units}
+
+    def run(self, stages: Stages, kept: Collection[str] = ()) -> tuple[dict[str, Codes], list[Codes]]:
+        """With every result added, and each unit's tally. No result replaces a stage that is `kept`."""
+        found, tallies = dict(stages), []
+        for unit, state in self._states.items():
+            results, tally = run_unit(unit, Run(self._design, found, new_tally(), state=state))
+            found |= {name: codes for name, codes in results.items() if name not in kept}
+            tallies.append(tally)
+        return found, tallies
+
+
+def run_bursts(
+    design: Design,
+    units: Sequence[Unit],
+    table: Mapping[str, Stage],
+    given: Stages,
+    tally: Codes,
+    finish: Callable[[Stages, list[Codes]], Stages] = lambda stages, tallies: {},
+) -> dict[str, Codes]:
+    """`given` has its first axes, and so has each stage of `table` that the units add to it.
+
+    A unit of a stream runs once, and may cut the stream into bursts or join them. Others run on each burst,
+    and then so does `finish`.
+    """
+    stages = dict(given)
+    for is_stream, group in itertools.groupby(units, lambda unit: unit.rate is Rate.STREAM):
+        some = list(group)
+        if is_stream:
+            found, tallies = Runner(design, some).run(stages, given)
+            stages = {name: codes for name, codes in found.items() if name in table}
+            tally += sum(tallies)
+            continue
+        known = {name: codes for name, codes in stages.items() if table[name].rate is not Rate.STREAM}
+        channels = extent_of(table, known)["channel"]
+        for channel in range(channels):
+            found, tallies = Runner(design, some).run(
+                {n: codes[channel] for n, codes in known.items()}, given
+            )
+            found |= finish(found, tallies)
+            tally += sum(each.reshape(-1, len(tally)).sum(axis=0) for each in tallies)
+            for name in found.keys() & table.keys() - given.keys():
+                if name not in stages:
+                    stages[name] = np.zeros((channels, *np.shape(found[name])), np.int64)
+                stages[name][channel] = found[name]
+    return {name: stages[name] for name in table if name in stages}

@@ -1,0 +1,26 @@
+"""The inventory of a top, unit by unit."""
+
+from gfdm_model.chains import packing, unit_of
+from gfdm_model.design.design import Design
+from gfdm_rtl.estimate.inventory import Inventory
+from gfdm_rtl.synthesis.area import PORTS
+from gfdm_rtl.tops import hardware_of
+
+
+def inventories(design: Design, top: str) -> dict[str, Inventory]:
+    units = {unit.name: unit for unit in unit_of(design, top).leaves() if unit.ports}
+    areas = {name: hardware_of(design, name).area for name in sorted(units)}
+    found = {name: area(units[name].view(design), top) for name, area in areas.items() if area}
+    assert found.keys() == units.keys(), "each unit needs an inventory"
+    return found | {PORTS: _ports(design, top)}
+
+
+def _ports(design: Design, top: str) -> Inventory:
+    logic, ports = Inventory(), packing(design, top)
+    logic.counters(*(port.beats for port in ports.outputs.values()))
+    for port in ports.inputs.values():
+        if not (port.checks_last and port.per_block):
+            logic.fifo(
+                2, sum(each.entries * each.stage.parts * each.stage.format.width for each in port.fields)
+            )
+    return logic

@@ -1,0 +1,58 @@
+"""What the rest of the product knows of a unit's hardware, and of a detector's."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+from gfdm_model.design.design import Design
+from gfdm_rtl.estimate.inventory import Inventory
+from gfdm_rtl.primitives.timing import Timing
+from gfdm_rtl.primitives.unit import UnitComponent
+
+
+class Hardware(NamedTuple):
+    component: type[UnitComponent]
+    # It takes the top, which may leave some outputs unused. A unit that only joins others has none.
+    area: Callable[[Design, str], Inventory] | None = None
+    delay: Callable[[Design], int] = lambda design: 0  # that it adds before the detector, or after it
+
+
+class Delays(NamedTuple):
+    """Of the receiver's other units."""
+
+    before: int  # from a block's last sample to its first vector
+    after: int  # from the last labels to the first beat out
+
+
+KeepsUp = Callable[[Design], bool]
+
+
+class DetectorHardware(ABC):
+    never_holds_a_channel = False  # on a live signal within the contract
+
+    @abstractmethod
+    def receiver_timing(self, design: Design, delays: Delays, clock_ratio: float | None) -> Timing: ...
+
+    @abstractmethod
+    def fastest(self, design: Design) -> Design:
+        """With the same results."""
+
+    @abstractmethod
+    def cores(self, design: Design, clock_ratio: float, keeps_up: KeepsUp) -> list[Design]:
+        """Those with the same results among which is the smallest that keeps up."""
+
+    def quickest(self, design: Design) -> Design:
+        """With the least budget, if it has one."""
+        return design
+
+    def lower_budgets(self, design: Design, keeps_up: KeepsUp) -> list[Design]:
+        """Rising: those that save area for some loss."""
+        return []
+
+    @abstractmethod
+    def summary(self, design: Design) -> tuple[str, str]:
+        """Its row in the datasheet."""
+
+    @abstractmethod
+    def notes(self, design: Design, stages: Collection[str]) -> Iterator[str]:
+        """What the datasheet must say of those stages."""
