@@ -49,7 +49,7 @@ int gfdm_receive(gfdm_receiver *receiver, const int64_t *samples, int64_t *symbo
  * also return GFDM_FLAG_CUT_SHORT. With no soft output, arrays of LLRs are ignored. */
 
 {% for call in unit_calls %}
-{{ ("int gfdm_%s(%s);" % (call.name, call.declared)) | wordwrap(104, wrapstring="\n            ") }}
+int gfdm_{{ call.name }}({{ call.declared | replace(", ", ",\n    ") if call.declared | length > 88 else call.declared }});
 {% endfor %}
 
 #ifdef __cplusplus
