@@ -1,10 +1,13 @@
 """Faults of the machine mend themselves, or get one message with the cause."""
 
 import os
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 from gfdm_cli import main
+from gfdm_model.arithmetic import kernel
 from gfdm_tb.simulators.cache import cached_build
 
 QUANTISE = """
@@ -42,3 +45,11 @@ def test_windows_is_told_to_use_wsl(monkeypatch, capsys):
     monkeypatch.setattr("gfdm_tb.simulators.find.sys", type("sys", (), {"platform": "win32"}))
     assert main(["verify", "small"]) == 2
     assert capsys.readouterr().err.startswith("error: simulating needs Linux or macOS")
+
+
+def test_an_edit_to_any_file_with_kernels_compiles_them_again():
+    package = Path(kernel.__file__).parents[1]
+    sources = (
+        each for each in package.rglob("*.py") if re.search(r"^@\w*kernel$", each.read_text("utf-8"), re.M)
+    )
+    assert {each.relative_to(package).parts[0] for each in sources} <= set(kernel._KERNEL_FOLDERS)

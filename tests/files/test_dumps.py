@@ -1,6 +1,7 @@
 """Dumps as simulators, logic analysers and benches write them, with none of our own writers."""
 
 import contextlib
+import functools
 import re
 
 import numpy as np
@@ -15,9 +16,13 @@ from gfdm_model.files.stages.dump_options import Reading
 from gfdm_model.files.stages.stage_files import read_stage
 from shared_cases import INPUTS, needs_inputs
 
-VECTORS = make_vectors(load_design("small").replace(subcarriers=8, subsymbols=2), Simulation())
 DIGITS = {2: "b", 8: "o", 10: "d", 16: "x"}
 PROBES = "Sample in Buffer,Sample in Window,TRIGGER"
+
+
+@functools.cache
+def small_set():
+    return make_vectors(load_design("small").replace(subcarriers=8, subsymbols=2), Simulation())
 
 
 def stage_of(width, kind):
@@ -233,23 +238,23 @@ def test_a_comment_may_speak_of_errors(tmp_path):
 
 @pytest.mark.parametrize("stage", ["spectrum", "metric"])
 def test_an_fxp_is_scored_by_its_values(stage):
-    values = VECTORS.fxp(stage).get_val()
-    assert score(VECTORS, VECTORS.fxp(stage), stage=stage).passed
-    assert score(VECTORS, Fxp(values.ravel(), True, 34, 18), stage=stage).passed
-    values.flat[3] += VECTORS.fxp(stage).precision.real
-    assert score(VECTORS, Fxp(values, True, 34, 18), stage=stage).mismatches == 1
+    values = small_set().fxp(stage).get_val()
+    assert score(small_set(), small_set().fxp(stage), stage=stage).passed
+    assert score(small_set(), Fxp(values.ravel(), True, 34, 18), stage=stage).passed
+    values.flat[3] += small_set().fxp(stage).precision.real
+    assert score(small_set(), Fxp(values, True, 34, 18), stage=stage).mismatches == 1
     with pytest.raises(InputError, match="values between those of"):
-        score(VECTORS, Fxp(values + 2**-18, True, 34, 18), stage=stage)
+        score(small_set(), Fxp(values + 2**-18, True, 34, 18), stage=stage)
 
 
 def test_a_centred_and_an_inverse_transform_are_named():
-    right = VECTORS.stages["spectrum"]
-    (centred,) = score(VECTORS, np.fft.fftshift(right, -2), stage="spectrum").causes
-    body = VECTORS.fxp("samples").get_val()[..., VECTORS.design.cyclic_prefix :]
-    inverse = np.fft.ifft(body, norm="ortho") / VECTORS.design.formats["spectrum"].lsb
+    right = small_set().stages["spectrum"]
+    (centred,) = score(small_set(), np.fft.fftshift(right, -2), stage="spectrum").causes
+    body = small_set().fxp("samples").get_val()[..., small_set().design.cyclic_prefix :]
+    inverse = np.fft.ifft(body, norm="ortho") / small_set().design.formats["spectrum"].lsb
     codes = np.stack([inverse.real, inverse.imag], axis=-1).round().astype(int)
     assert "centred order" in centred
-    assert score(VECTORS, codes, stage="spectrum").causes == (
+    assert score(small_set(), codes, stage="spectrum").causes == (
         "it is an inverse transform: bin k holds bin −k",
     )
 

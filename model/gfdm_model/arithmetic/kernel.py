@@ -14,7 +14,7 @@ from gfdm_model.cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-_KERNEL_FOLDERS = ("arithmetic", "baselines", "design", "fixed", "floating", "parts")
+_KERNEL_FOLDERS = ("acquisition", "arithmetic", "baselines", "design", "fixed", "floating", "link", "parts")
 
 
 @functools.cache

@@ -208,5 +208,5 @@ class Packer:
 
     def by_level(self, beat: str, *fields: Field, with_noise: bool = False) -> Port:
         subcarriers = np.arange(self.design.active_count).repeat(self.design.levels)
-        fields += (self.noise(len(subcarriers)),) * with_noise
+        fields += (self.noise(len(subcarriers)),) if with_noise else ()
         return Port(f"{beat}; {self.design.levels} beats for each subcarrier", fields, subcarriers)

@@ -57,6 +57,11 @@ class Stage:
         return (*(extent[axis] for axis in self.rate.value), *self.inner_axes.values())
 
     @property
+    def codes_shape(self) -> tuple[int, ...]:
+        """Of its own axes, with that last one."""
+        return (*self.inner_axes.values(), 2) if self.is_complex else tuple(self.inner_axes.values())
+
+    @property
     def parts(self) -> int:
         return 1 + self.is_complex
 

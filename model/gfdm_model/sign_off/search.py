@@ -110,7 +110,8 @@ class _Goals:
         chosen = best_blocks(weighed, len(blocks))
         pick = Pick(number, tuple(blocks[chosen].tolist()))
         goals = {name for name, mask in hits.items() if mask[chosen].any()}
-        return [pick] * (self._reach(goals | (self._events(pick) if self.thorough else set())) or always)
+        is_useful = self._reach(goals | (self._events(pick) if self.thorough else set()))
+        return [pick] if is_useful or always else []
 
     def is_needed(self, pick: Pick) -> bool:
         hits = self._hits(pick.codes(self._design, self._top, self._seed))

@@ -78,18 +78,14 @@ def stages_read(design: Design, unit: str) -> list[str]:
     return [name for name in ports.input_stages() if name in read]
 
 
-def _inner(stage: Stage) -> tuple[int, ...]:
-    return (*stage.inner_axes.values(), *[2] * stage.is_complex)
-
-
 def _outer(stage: Stage, codes: Codes) -> tuple[int, ...]:
-    return codes.shape[: codes.ndim - len(_inner(stage))]
+    return codes.shape[: codes.ndim - len(stage.codes_shape)]
 
 
 def _codes(stage: Stage, given: Any) -> Codes:
     values, inner = as_numbers(stage.name, given), tuple(stage.inner_axes.values())
     has_parts = stage.is_complex and values.dtype.kind != "c" and not is_fxp(given)
-    wanted = inner + (2,) * has_parts
+    wanted = stage.codes_shape if has_parts else inner
     outer = values.shape[: max(values.ndim - len(wanted), 0)]
     if values.shape[len(outer) :] != wanted or len(outer) > len(stage.rate.value) or 0 in outer:
         parts = ", and be complex or end in (real, imaginary)" if has_parts else ""
@@ -100,7 +96,7 @@ def _codes(stage: Stage, given: Any) -> Codes:
         flat = fxp_codes(stage, given)
     else:
         flat = as_codes(stage, join_parts(values) if has_parts else values, stage.name)
-    codes = flat.reshape(outer + _inner(stage))
+    codes = flat.reshape(outer + stage.codes_shape)
     stage.check(codes)
     return codes
 

@@ -112,7 +112,7 @@ def stages_of(vectors: VectorSet) -> dict[str, Stage]:
 
 
 def codes_shape(stage: Stage, extent: Extent) -> tuple[int, ...]:
-    return (*stage.shape(extent), *[2] * stage.is_complex)
+    return (*(extent[axis] for axis in stage.rate.value), *stage.codes_shape)
 
 
 def count_full_scale(design: Design, samples: Codes) -> int:

@@ -72,6 +72,6 @@ class ChannelBanks(wiring.Component):
 
 
 def follow(m: Module, handshake: stream.Interface, port: stream.Interface) -> None:
-    """Let one of the `ChannelBanks` handshakes answer a block's input."""
+    """Let one of the `ChannelBanks` handshakes answer a unit's input."""
     m.d.comb += [handshake.valid.eq(port.valid), handshake.payload.eq(port.payload.flags)]
     m.d.comb += port.ready.eq(handshake.ready)

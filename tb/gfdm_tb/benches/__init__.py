@@ -1,1 +1,1 @@
-"""cocotb modules. They touch only ports, and the packing table fits them to each block."""
+"""cocotb modules. They touch only ports, and a top's declaration says which it has."""

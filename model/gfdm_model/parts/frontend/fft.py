@@ -45,7 +45,7 @@ def fft_passes(design: Design) -> list[FftPass]:
             "D must be 2^a, 3·2^a or 5·2^a"
         )
     passes, length, source = [], size, "samples"
-    for radix in [4] * (twos // 2) + [2] * (twos % 2) + [odd] * (odd > 1):
+    for radix in [4] * (twos // 2) + [2] * (twos % 2) + ([odd] if odd > 1 else []):
         done = size // length
         halvings = fft_shift(done * radix) - fft_shift(done)
         target = "fft" if length > radix else "spectrum"

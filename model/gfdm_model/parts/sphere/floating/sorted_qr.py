@@ -23,7 +23,8 @@ def sorted_qr(matrix: Complexes, sigma: float) -> tuple[Complexes, Complexes, Co
     order = np.zeros((count, levels), np.int64)
     for k in range(count):
         columns = np.zeros((levels, rows + levels), np.complex128)
-        columns[:, :rows] = matrix[k].T
+        for row, column in np.ndindex(rows, levels):  # loops compile far faster than slices do
+            columns[column, row] = matrix[k, row, column]
         for column in range(levels):
             columns[column, rows + column] = sigma
         negligible = _DEPENDENT * _energy(columns.ravel())
@@ -40,12 +41,13 @@ def sorted_qr(matrix: Complexes, sigma: float) -> tuple[Complexes, Complexes, Co
                 continue
             by_column[level, pivot] = np.sqrt(least)
             unit = columns[pivot] / np.sqrt(least)
-            q[k, :, level] = unit[:rows]
+            for row in range(rows):
+                q[k, row, level] = unit[row]
             for column in range(levels):
                 if waiting[column]:
                     by_column[level, column] = _remove(unit, columns[column])
-        for level in range(levels):
-            r[k, :, level] = by_column[:, order[k, level]]
+        for row, level in np.ndindex(levels, levels):
+            r[k, row, level] = by_column[row, order[k, level]]
     return q, r, order
 
 
