@@ -13,6 +13,7 @@ from gfdm_model.chain.ports import Packer, Ports
 from gfdm_model.chain.stage import Rate, Stage, counter
 from gfdm_model.chain.unit import Unit
 from gfdm_model.design.design import Design
+from gfdm_model.design.signals import SIGNALS
 from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.link.patterns import draw_pattern
@@ -142,7 +143,10 @@ def check_computable(design: Design) -> None:
     """Refuse a design that the bit-true model cannot compute exactly."""
     for chain in chains_of(design):
         for unit in chain.leaves():
-            unit.steps(design)
+            quantised = {SIGNALS[step.signal] for step in unit.steps(design).values()}
+            # Sign-off would try no other rule for a signal that one of the two leaves out.
+            if not quantised <= set(unit.obeys) or (unit.obeys and unit.steps is Unit.steps):
+                raise ValueError(f"the unit {unit.name} needs `steps`, and each one's signal in `obeys`")
 
 
 def input_names(design: Design, top: str = RECEIVER) -> list[str]:

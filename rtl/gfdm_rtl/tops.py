@@ -1,5 +1,7 @@
 """The hardware of every top, by name."""
 
+from collections import Counter
+
 from gfdm_model.chains import RECEIVER, chain_of, check_computable, detector_of, unit_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import MAX_CLOCK_RATIO
@@ -67,9 +69,16 @@ def timing(design: DesignSource, *, top: str = DEFAULT_TOP, clock_ratio: float |
 
 @per_design
 def delays_of(design: Design) -> Delays:
-    names = inner_tops(design, RECEIVER)
-    delays = [hardware_of(design, name).delay(unit_of(design, name).view(design)) for name in names]
-    return Delays(sum(delays[: names.index("detector")]), sum(delays[names.index("detector") :]))
+    clocks, place, interval = Counter[str](), "before", 0
+    for unit in unit_of(design, RECEIVER).members:
+        if (unit.original or unit) in detector_of(design).units:
+            place = "after"
+        elif unit.ports:
+            clocks[place if unit.rate.repeats else "channel"] += hardware_of(design, unit.name).delay(
+                unit.view(design)
+            )
+            interval = max(interval, timing(design, top=unit.name).cycles_per_block)
+    return Delays(clocks["before"], clocks["after"], clocks["channel"], interval)
 
 
 def receiver_timing(design: Design, clock_ratio: float | None) -> Timing:

@@ -39,6 +39,7 @@ _Aside = Callable[[Callable[..., None]], _Part]  # takes a callback for its prog
 
 def simulate(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Path) -> Run:
     """The passes that need nothing from the first ones run beside them, and stop if those fail."""
+    packing(job.design, job.top).check_framed()
     work, settings, failed = folder / "simulation", _settings(job, vectors, judge, folder), threading.Event()
 
     def go_on(*progress: int) -> None:

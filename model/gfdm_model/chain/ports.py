@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.chain.stage import Stage, Stages
+from gfdm_model.chain.stage import Rate, Stage, Stages
 from gfdm_model.design.design import Design
+from gfdm_model.errors import InputError
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,11 @@ class Ports:
     def has_marks(self) -> bool:
         """It has both kinds of input, so a mark says which block a burst's frame belongs to."""
         return bool(self.sinks_of(per_block=True) and self.sinks_of(per_block=False))
+
+    def check_framed(self) -> None:
+        for prefix, port in self.named().items():
+            if port.fields[0].stage.rate is Rate.STREAM:
+                raise InputError(f"{prefix} is a stream with no frames, which no bench can drive")
 
     @property
     def is_plain(self) -> bool:

@@ -10,6 +10,7 @@ from gfdm_model.chain.stage import Rate, Stage, Stages, extent_of
 from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
+from gfdm_model.link.stimulus import CHUNK_BLOCKS
 
 
 def run_unit(unit: Unit, run: Run) -> tuple[Stages, Codes]:
@@ -41,6 +42,27 @@ class Runner:
         return found, tallies
 
 
+class Burst:
+    """What a burst's own inputs decide is computed at once, and its blocks may then come in pieces."""
+
+    def __init__(
+        self, design: Design, units: Sequence[Unit], inputs: Stages, kept: Collection[str] = ()
+    ) -> None:
+        self.stages, self.tallies, self._kept, later = dict(inputs), list[Codes](), kept, []
+        for unit in units:
+            if unit.rate.repeats or not self.stages.keys() >= set(unit.reads):
+                later.append(unit)
+            else:
+                self.stages, tallies = Runner(design, [unit]).run(self.stages, kept)
+                self.tallies += tallies
+        self._later = Runner(design, later)
+        self.takes_pieces = all(unit.rate is Rate.BLOCK for unit in later)
+
+    def run(self, frames: Stages) -> tuple[dict[str, Codes], list[Codes]]:
+        """Every stage of the burst with these blocks or codewords, and the tallies that they add."""
+        return self._later.run({**self.stages, **frames}, self._kept)
+
+
 def run_bursts(
     design: Design,
     units: Sequence[Unit],
@@ -51,8 +73,8 @@ def run_bursts(
 ) -> dict[str, Codes]:
     """`given` has its first axes, and so has each stage of `table` that the units add to it.
 
-    A unit of a stream runs once, and may cut the stream into bursts or join them. Others run on each burst,
-    and then so does `finish`.
+    A unit of a stream runs once, and may cut the stream into bursts or join them. Others run on each piece
+    of each burst, and then so does `finish`.
     """
     stages = dict(given)
     for is_stream, group in itertools.groupby(units, lambda unit: unit.rate is Rate.STREAM):
@@ -63,15 +85,29 @@ def run_bursts(
             tally += sum(tallies)
             continue
         known = {name: codes for name, codes in stages.items() if table[name].rate is not Rate.STREAM}
-        channels = extent_of(table, known)["channel"]
-        for channel in range(channels):
-            found, tallies = Runner(design, some).run(
-                {n: codes[channel] for n, codes in known.items()}, given
+        extent = extent_of(table, known)
+        for channel in range(extent["channel"]):
+            burst = Burst(
+                design,
+                some,
+                {n: codes[channel] for n, codes in known.items() if not table[n].per_block},
+                given,
             )
-            found |= finish(found, tallies)
-            tally += sum(each.reshape(-1, len(tally)).sum(axis=0) for each in tallies)
-            for name in found.keys() & table.keys() - given.keys():
-                if name not in stages:
-                    stages[name] = np.zeros((channels, *np.shape(found[name])), np.int64)
-                stages[name][channel] = found[name]
+            tally += sum(burst.tallies)
+            blocks = extent.get("block", 0) if burst.takes_pieces else 0
+            for piece in [slice(n, n + CHUNK_BLOCKS) for n in range(0, blocks, CHUNK_BLOCKS)] or [
+                slice(None)
+            ]:
+                found, tallies = burst.run(
+                    {n: codes[channel, piece] for n, codes in known.items() if table[n].per_block}
+                )
+                found |= finish(found, burst.tallies + tallies)
+                tally += sum(each.reshape(-1, len(tally)).sum(axis=0) for each in tallies)
+                for name in found.keys() & table.keys() - known.keys():
+                    shape = np.shape(found[name])
+                    if blocks and table[name].per_block:
+                        shape = (blocks, *shape[1:])
+                    if name not in stages:
+                        stages[name] = np.zeros((extent["channel"], *shape), np.int64)
+                    stages[name][(channel, piece) if table[name].per_block else channel] = found[name]
     return {name: stages[name] for name in table if name in stages}

@@ -84,6 +84,8 @@ class Unit:
 
         A second copy in one chain needs a `name`.
         """
+        if self.members:
+            raise ValueError(f"{self.name} joins other units: place the unit before it on another stage")
         view = per_design(lambda design: design.seen_as(names))
         label = f"{name} " if name else ""
 

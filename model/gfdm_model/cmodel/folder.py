@@ -72,10 +72,9 @@ def _filled(template: str, values: Mapping[str, object]) -> str:
 
 def _source(design: Design, units: list[Unit]) -> str:
     """A detector checks and joins its own units. Any other unit has only a static function of its name."""
-    if missing := [
-        unit.name for unit in chain_of(design).members if unit.state or (unit.reads and not unit.call)
-    ]:
-        raise InputError(f"the unit {missing[0]} has no C model")
+    for unit in chain_of(design).members:
+        if unit.state or (unit.reads and not unit.call) or unit.original in detector_of(design).units:
+            raise InputError(f"the unit {unit.name} has no C model as it is declared")
     sections = {
         render(
             f"gfdm_model/parts/{path}",

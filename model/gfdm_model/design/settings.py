@@ -29,6 +29,7 @@ class Signal(NamedTuple):
     signed: bool
     meaning: str
     is_constant: bool = False
+    is_magnitude: bool = False  # what is quantised to it is never negative
     is_used: Callable[[Any], bool] = lambda design: True  # the format of an unused one is ignored
 
 

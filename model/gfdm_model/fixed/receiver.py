@@ -3,7 +3,7 @@
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chain.runner import Runner
+from gfdm_model.chain.runner import Burst
 from gfdm_model.chains import chain_of, computed_units, stage_table
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
@@ -17,13 +17,11 @@ class FixedReceiver:
     """
 
     def __init__(self, design: Design, response: Codes, noise: int, modulation: int | None = None) -> None:
-        self._design, units = design, computed_units(design)
-        inputs = {"response": response, "noise": np.array(noise)}
+        self._design, inputs = design, {"response": response, "noise": np.array(noise)}
         if modulation is not None:
             inputs["modulation"] = np.array(modulation)
-        self._channel, tallies = Runner(design, [unit for unit in units if not unit.rate.repeats]).run(inputs)
-        self._blocks = Runner(design, [unit for unit in units if unit.rate.repeats])
-        self.tally = sum(tallies, new_tally())
+        self._burst = Burst(design, computed_units(design), inputs)
+        self._channel, self.tally = self._burst.stages, sum(self._burst.tallies, new_tally())
 
     @property
     def stages(self) -> dict[str, Codes]:
@@ -33,7 +31,7 @@ class FixedReceiver:
 
     def detect(self, samples: Codes) -> tuple[dict[str, Codes], Codes]:
         """Samples [block, receive, prefix + D, 2] to the stages with a block axis, and a tally a block."""
-        stages, tallies = self._blocks.run(self._channel | {"samples": samples})
+        stages, tallies = self._burst.run({"samples": samples})
         stages |= chain_of(self._design).flags(self._design, stages, [self.tally, *tallies])
         return {n: codes for n, codes in stages.items() if n not in self._channel}, sum(
             tallies[1:], tallies[0]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Codes, Complexes
+from gfdm_model.arithmetic.arrays import Complexes
+from gfdm_model.chain.runner import Runner
 from gfdm_model.chain.stage import Rate, Stages
-from gfdm_model.chain.unit import Run
 from gfdm_model.chains import computed_units
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import subcarrier_bins
@@ -83,18 +83,22 @@ def _climbed(
 def channel_stages(design: Design, population: Population) -> Stages:
     """What the model computes once for a channel, for every row of the population."""
     units = [unit for unit in computed_units(design) if unit.rate is Rate.BURST]
-    # Only the unit that takes the response is bound to the design's own number of subcarriers.
-    (first,) = (unit for unit in units if "response" in unit.reads)
-    pieces: list[Stages] = []
+    # The units after the first that sorts by subcarrier are not bound to the design's number of them.
+    split = 1 + next(
+        n
+        for n, unit in enumerate(units)
+        if any("subcarrier" in each.inner_axes for each in unit.stages(design))
+    )
+    whole, pieces = Runner(design, units[:split]), list[Stages]()
     for rows in np.arange(population.gains.shape[2]).reshape(-1, design.active_count).tolist():
-        stages: dict[str, Codes] = _chunk(design, population, rows, population.gains).channel_codes(
-            design, new_tally()
+        pieces.append(
+            whole.run(_chunk(design, population, rows, population.gains).channel_codes(design, new_tally()))[
+                0
+            ]
         )
-        pieces.append(first.compute(Run(design, stages, new_tally())))
-    stages |= {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
-    for unit in units:
-        if unit is not first:
-            stages |= unit.compute(Run(design, stages, new_tally()))
+    sorted_stages = (each.name for each in units[split - 1].stages(design))
+    joined = {name: np.concatenate([piece[name] for piece in pieces]) for name in sorted_stages}
+    stages, _ = Runner(design, units[split:]).run({**pieces[-1], **joined})
     return stages
 
 

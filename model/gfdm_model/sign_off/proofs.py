@@ -7,8 +7,8 @@ from gfdm_model.arithmetic.formats import Format
 from gfdm_model.chain.enumeration import all_values
 from gfdm_model.chains import chain_of, computed_units, constants_of
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import CONSTANTS, SIGNAL_INDEX
-from gfdm_model.vectors.coverage import cannot_overflow
+from gfdm_model.design.signals import CONSTANTS, SIGNAL_INDEX, signals_of
+from gfdm_model.vectors.coverage import cannot_overflow, weighed_responses
 
 _SAME_ABOVE_ZERO = ({"half-up", "round"}, {"floor", "fix"})
 
@@ -31,9 +31,7 @@ def same_quantising(ours: Design, theirs: Design, signal: str, top: str) -> str 
     if old.rounding != new.rounding:
         if all(step.shift <= 0 for step in steps):
             return "no bits are dropped"
-        # An LLR gets its sign after it is quantised.
-        never_negative = not old.signed or signal == "llr"
-        if never_negative and {old.rounding, new.rounding} in _SAME_ABOVE_ZERO:
+        if signals_of(ours)[signal].is_magnitude and {old.rounding, new.rounding} in _SAME_ABOVE_ZERO:
             return "the rules differ only below zero, where it never is"
     elif reason := cannot_overflow(theirs, top).get(signal):
         return f"it cannot overflow: {reason}"
@@ -53,7 +51,8 @@ def _constants(design: Design, signal: str, top: str) -> Reals:
 
 def _matrix_entries(design: Design, top: str) -> Reals | None:
     """All that are ever quantised, if each depends on one code of the response."""
-    weights, responses = _constants(design, "weight", top), all_values(design.formats["response"])
+    ((weights, response),) = weighed_responses(design, top)
+    responses = all_values(response)
     if responses is None or not (weights.reshape(-1, 2) == 0).any(axis=-1).all():
         return None
     return np.outer(responses, np.unique([weights, -weights]))

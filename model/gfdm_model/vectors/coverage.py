@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gfdm_model.arithmetic.arrays import Array
+from gfdm_model.arithmetic.formats import Format
 from gfdm_model.chain.event import Event, event
-from gfdm_model.chains import RECEIVER, chain_of, computed_units, constants_of, input_names
+from gfdm_model.chains import RECEIVER, chain_of, computed_units, input_names
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import CONSTANTS
 from gfdm_model.files.reading import PathLike
@@ -52,9 +54,8 @@ def cannot_overflow(design: Design, top: str = RECEIVER) -> dict[str, str]:
     """The signals whose formats hold a bound that no input can pass."""
     formats, parts = design.formats, chain_of(design, top).parts
     bounds = {signal: bound for part in parts for signal, bound in part.limits(design).items()}
-    for weights in constants_of(design, "weight"):
-        weight = np.abs(weights).sum(axis=-1).max() * formats["weight"].lsb
-        largest = -formats["response"].low * formats["response"].lsb
+    for weights, response in weighed_responses(design, top):
+        weight, largest = np.abs(weights).sum(axis=-1).max(), -response.low * response.lsb
         bounds["matrix"] = (largest * weight, "a full-scale response gives")
     reasons = {
         signal: f"{what} at most {bound:.3g}, which {formats[signal]} holds"
@@ -62,3 +63,11 @@ def cannot_overflow(design: Design, top: str = RECEIVER) -> dict[str, str]:
         if bound <= formats[signal].high * formats[signal].lsb
     }
     return reasons | ({"fft": "the FFT has only one pass"} if len(fft_passes(design)) == 1 else {})
+
+
+def weighed_responses(design: Design, top: str) -> Iterator[tuple[Array, Format]]:
+    """The weights [..., part] that make `matrix`, and the format of the response that they multiply."""
+    for unit in computed_units(design, chain_of(design, top).name):
+        for table in unit.tables(design):
+            if table.signal == "weight":
+                yield table.codes * design.formats["weight"].lsb, unit.view(design).formats["response"]

@@ -1,9 +1,9 @@
 """Running the bit-true model and keeping every stage."""
 
 import dataclasses
-import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.fixed.probes import ProbedReceiver
 from gfdm_model.link.stimulus import Chunk, Stimulus
-from gfdm_model.vectors.vector_set import VectorSet, check_size, inputs_of
+from gfdm_model.vectors.vector_set import VectorSet, check_size, codes_shape, inputs_of
 
 Progress = Callable[[int, int], None]  # blocks done, and blocks in all
 
@@ -28,16 +28,18 @@ def make_vectors(design: DesignSource, stimulus: Stimulus, *, progress: Progress
     design = load_design(design)
     check_computable(design)  # refuses a design that the model cannot compute, before any work
     check_size(design, stimulus.chain, {"channel": stimulus.channels, "block": stimulus.blocks})
-    description, tally, done = stimulus.describe(design), new_tally(), itertools.count(1)
+    description, tally, done = stimulus.describe(design), new_tally(), 0
 
-    def burst_done() -> None:
+    def count(blocks: int) -> None:
+        nonlocal done
+        done += blocks
         if progress:
-            progress(next(done) * stimulus.blocks, stimulus.channels * stimulus.blocks)
+            progress(done, stimulus.channels * stimulus.blocks)
 
     inputs = _encoded(design, stimulus, stage_table(design, stimulus.chain, sent=True), tally)
     return VectorSet(
         design=design,
-        stages=_computed(design, stimulus.chain, inputs, tally, burst_done),
+        stages=_computed(design, stimulus.chain, inputs, tally, count),
         overflows=named_overflows(tally),
         stimulus=description,
         chain=stimulus.chain,
@@ -56,7 +58,7 @@ def recompute_vectors(vectors: VectorSet) -> VectorSet:
         for n, c in vectors.stages.items()
         if n in (*inputs, *vectors.given, "sent")
     }
-    stages = _computed(design, vectors.chain, kept, tally, lambda: None)
+    stages = _computed(design, vectors.chain, kept, tally, lambda blocks: None)
     return dataclasses.replace(vectors, stages=stages, overflows=named_overflows(tally))
 
 
@@ -72,31 +74,32 @@ def probe_signals(vectors: VectorSet, *, channel: int = 0) -> tuple[Probe, ...]:
 
 
 def _encoded(design: Design, stimulus: Stimulus, table: Mapping[str, Stage], tally: Codes) -> Stages:
-    bursts = defaultdict[str, list[Codes]](list)
+    """Blocks are put in place as they come, so that no second copy is held."""
+    stages, streams = dict[str, Codes](), defaultdict[str, list[Codes]](list)
+    extent = {"channel": stimulus.channels, "block": stimulus.blocks, "codeword": stimulus.blocks}
     for channel in range(stimulus.channels):
-        pieces = defaultdict[str, list[Codes]](list)
+        filled = Counter[str]()
         for chunk in stimulus.chunks(design, channel):
-            for name, codes in chunk.codes(design, tally).items():
-                pieces[name].append(codes)
-            if isinstance(chunk, Chunk) and chunk.sent is not None:
-                pieces["sent"].append(chunk.sent.astype(np.int64))
-        for name, own in pieces.items():
-            bursts[name].append(own[0] if table[name].rate is Rate.BURST else np.concatenate(own))
-    return {
-        name: (np.concatenate if table[name].rate is Rate.STREAM else np.stack)(own).astype(
-            np.int64, copy=False
-        )
-        for name, own in bursts.items()
-    }
+            sent = {"sent": chunk.sent} if isinstance(chunk, Chunk) and chunk.sent is not None else {}
+            for name, codes in dict[str, Any](**chunk.codes(design, tally), **sent).items():
+                if table[name].rate is Rate.STREAM:
+                    streams[name].append(codes)
+                    continue
+                if name not in stages:
+                    stages[name] = np.zeros(codes_shape(table[name], extent), np.int64)
+                if table[name].per_block:
+                    stages[name][channel, filled[name] :][: len(codes)] = codes
+                    filled[name] += len(codes)
+                else:
+                    stages[name][channel] = codes
+    return stages | {name: np.concatenate(pieces) for name, pieces in streams.items()}
 
 
-def _computed(
-    design: Design, name: str, given: Stages, tally: Codes, burst_done: Callable[[], None]
-) -> Stages:
+def _computed(design: Design, name: str, given: Stages, tally: Codes, count: Callable[[int], None]) -> Stages:
     chain, table = chain_of(design, name), stage_table(design, name, sent=True)
 
     def finish(stages: Stages, tallies: list[Codes]) -> Stages:
-        burst_done()
+        count(next((len(stages[n]) for n in stages if n in table and table[n].per_block), 1))
         return chain.flags(design, stages, tallies)
 
     return run_bursts(design, computed_units(design, name), table, given, tally, finish)

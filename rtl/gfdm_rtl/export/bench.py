@@ -21,6 +21,7 @@ CHANNELS, BLOCKS = 4, 3
 def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
     """The text of each file by its path in the folder, with the bench first."""
     ports = packing(design, top)
+    ports.check_framed()
     if not ports.is_plain:
         raise InputError(f"the Verilog bench cannot drive the ports of {top}: use gfdm verify")
     # The bench calls an input for bursts `channel`, and one for blocks `data`.

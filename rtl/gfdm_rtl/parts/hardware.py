@@ -14,7 +14,7 @@ class Hardware(NamedTuple):
     component: type[UnitComponent]
     # It takes the top, which may leave some outputs unused. A unit that only joins others has none.
     area: Callable[[Design, str], Inventory] | None = None
-    delay: Callable[[Design], int] = lambda design: 0  # that it adds before the detector, or after it
+    delay: Callable[[Design], int] = lambda design: 0  # that it adds to a block or to a channel
 
 
 class Delays(NamedTuple):
@@ -22,6 +22,8 @@ class Delays(NamedTuple):
 
     before: int  # from a block's last sample to its first vector
     after: int  # from the last labels to the first beat out
+    channel: int  # from a channel's first beat until the detector's own units get it
+    interval: int  # the most clocks that one of them takes for a block
 
 
 KeepsUp = Callable[[Design], bool]

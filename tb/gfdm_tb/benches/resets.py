@@ -17,10 +17,10 @@ async def resets(dut: Any) -> None:
         await drivers.start()
         for _ in range(reset_rounds(bench.vectors, bench.top)):
             drivers.queue(_turns(bench, 2) + _turns(bench, bench.timing.blocks_in_flight) + _turns(bench, 1))
-            drivers.sink.pause = generator.random() < 0.3
+            drivers.pause_outputs(lambda: generator.random() < 0.3)
             await clocks(generator.randint(1, busy_clocks(bench.vectors, bench.top)))
             await drivers.reset()
-            drivers.sink.pause = False
+            drivers.pause_outputs(lambda: False)
             script = _turns(bench, 2)
             drivers.queue(script)
             await bench.check(script)

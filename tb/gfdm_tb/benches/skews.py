@@ -13,7 +13,7 @@ from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import clocks, now
 from gfdm_tb.harness.script import Turn, endless_stay, quick_turns
 
-CHANNEL, DATA = False, True  # whether an input takes a frame for each block
+_OF_BURSTS, _OF_BLOCKS = False, True  # whether an input takes a frame for each block
 
 
 @cocotb.test()
@@ -34,10 +34,10 @@ async def _blocks_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
     )
     others = [[turn] for turn in itertools.islice(turns, 2)]
     for stay in others:
-        _send(bench, DATA, stay)
+        _send(bench, _OF_BLOCKS, stay)
     for stay in (first, *others):
         await clocks(1 if stay is first else bench.far)
-        _send(bench, CHANNEL, stay)
+        _send(bench, _OF_BURSTS, stay)
         await bench.check(stay)
     bench.report.reached += [BLOCKS_AHEAD] if refused else []
 
@@ -46,7 +46,7 @@ async def _channels_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
     """Channels until one is refused, and then each block only when the one before it is answered."""
     script, refused = await bench.fill(bench.ports.sinks_of(per_block=False), turns)
     for turn in script:
-        _send(bench, DATA, [turn])
+        _send(bench, _OF_BLOCKS, [turn])
         await bench.check([turn])
     bench.report.reached += [CHANNELS_AHEAD] if refused else []
 
@@ -60,7 +60,7 @@ async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:
 
     async def answered_after(turn: Turn, offset: int) -> int:
         """From the channel's start. The block starts `offset` clocks after that."""
-        early, late = (CHANNEL, DATA) if offset >= 0 else (DATA, CHANNEL)
+        early, late = (_OF_BURSTS, _OF_BLOCKS) if offset >= 0 else (_OF_BLOCKS, _OF_BURSTS)
         await FallingEdge(bench.drivers.dut.aclk)
         start = now() + max(-offset, 0)
         _send(bench, early, [turn])

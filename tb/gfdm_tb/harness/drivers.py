@@ -2,7 +2,7 @@
 
 import logging
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import cocotb
@@ -80,6 +80,10 @@ class Drivers:
             await FallingEdge(self.dut.aclk)
             require_low_in_reset(self._low_in_reset)
         self.dut.aresetn.value = 1
+
+    def pause_outputs(self, pauses: Callable[[], bool]) -> None:
+        for sink in self.sinks.values():
+            sink.pause = pauses()
 
     def words(self, port: str, turn: Turn) -> list[int]:
         """An input's frame for a turn: that of its block, or of its burst."""

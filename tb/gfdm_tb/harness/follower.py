@@ -3,7 +3,7 @@
 import numpy as np
 
 from gfdm_model import VectorSet
-from gfdm_model.chain.runner import Runner
+from gfdm_model.chain.runner import Burst
 from gfdm_model.chain.stage import Stages
 from gfdm_model.chains import chain_of, computed_units, packing
 from gfdm_model.vectors.vector_set import stages_of
@@ -17,12 +17,7 @@ class Follower:
 
     def _start(self, channel: int) -> None:
         design = self._vectors.design
-        units = computed_units(design, self._top)
-        inputs = self._inputs(channel, per_block=False)
-        self._burst, self._tallies = Runner(design, [each for each in units if not each.rate.repeats]).run(
-            inputs
-        )
-        self._blocks = Runner(design, [each for each in units if each.rate.repeats])
+        self._burst = Burst(design, computed_units(design, self._top), self._inputs(channel, per_block=False))
 
     def _inputs(self, place: int | tuple[int, slice], *, per_block: bool) -> Stages:
         names = packing(self._vectors.design, self._top).input_stages()
@@ -33,7 +28,7 @@ class Follower:
         if turn.marked:
             self._start(turn.channel)
         inputs = self._inputs((turn.channel, slice(turn.block, turn.block + 1)), per_block=True)
-        stages, tallies = self._blocks.run({**self._burst, **inputs})
+        stages, tallies = self._burst.run(inputs)
         if (chain := chain_of(self._vectors.design, self._top)).name == self._top:
-            stages |= chain.flags(self._vectors.design, stages, [*self._tallies, *tallies])
+            stages |= chain.flags(self._vectors.design, stages, self._burst.tallies + tallies)
         return {name: np.asarray(codes)[None] for name, codes in stages.items()}

@@ -64,6 +64,7 @@ class Batches:
     """
 
     def __init__(self, design: Design, top: str, blocks: int, link: Simulation | None, seed: int) -> None:
+        packing(design, top).check_framed()
         self._design, self.blocks, self.seed = design, blocks, seed
         self._chain, self._most = chain_of(design, top), _most_blocks(design, top)
         if link and link.chain != self._chain.name:

@@ -10,8 +10,12 @@ SETTINGS = Settings(
         "twiddle": Signal(True, "the FFT's constants", is_constant=True),
         "fft": Signal(True, "values between the FFT's passes"),
         "spectrum": Signal(True, "the FFT's output, and y_k"),
+        # An LLR gets its sign after it is quantised.
         "llr": Signal(
-            True, "LLRs in natural-log units, with soft_output", is_used=lambda design: design.soft_output
+            True,
+            "LLRs in natural-log units, with soft_output",
+            is_magnitude=True,
+            is_used=lambda design: design.soft_output,
         ),
     }
 )

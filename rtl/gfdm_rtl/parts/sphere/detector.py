@@ -23,11 +23,11 @@ def detector_latency(design: Design) -> int:
 
 def receiver_timing(design: Design, delays: Delays, clock_ratio: float | None) -> Timing:
     geometry, size = Geometry(design), design.block_size
-    interval = max(geometry.block_clocks, design.block_samples)
+    interval = max(geometry.block_clocks, delays.interval)
     front = delays.before
     detection = detector_latency(design) + geometry.results_clocks
     factorise = factorise_clocks(design, design.subsymbols) + geometry.noise_clocks
-    channel = PORT_LATENCY + matrix_latency(design) + factorise
+    channel = PORT_LATENCY + delays.channel + matrix_latency(design) + factorise
     # The bank that a channel needs is idle once the last block of the channel before last has left.
     turnaround = max(channel, detection + factorise)
     live = live_source(

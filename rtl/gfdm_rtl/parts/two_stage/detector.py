@@ -21,10 +21,10 @@ def _after_the_store(design: Design) -> int:
 
 
 def receiver_timing(design: Design, delays: Delays, clock_ratio: float | None) -> Timing:
-    front, interval = delays.before, block_clocks(design, design.block_samples)
+    front, interval = delays.before, max(block_clocks(design, design.block_samples), delays.interval)
     vectors = (design.active_count - 1) * design.subsymbols * design.clocks_per_sample
     latency = front + vectors + store_latency(design) + _after_the_store(design) + delays.after
-    channel = ChannelStore.timing(design).channel_cycles
+    channel = delays.channel + ChannelStore.timing(design).channel_cycles
     live = live_source(
         design,
         clock_ratio,
