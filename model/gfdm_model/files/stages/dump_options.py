@@ -10,13 +10,6 @@ from gfdm_model.files.reading import PathLike
 Names = str | int | Sequence[str | int] | None
 
 RADIXES = {"2": 2, "8": 8, "10": 10, "16": 16, "bin": 2, "oct": 8, "dec": 10, "hex": 16}
-_FLAGS = {
-    "variable": "--variable",
-    "radix": "--radix",
-    "layout": "--layout",
-    "columns": "--columns",
-    "valid": "--valid",
-}
 
 
 class Layout(NamedTuple):
@@ -51,9 +44,9 @@ class DumpOptions(NamedTuple):
 
     def allow(self, *names: str, source: PathLike, kind: str) -> None:
         """An option that would have no effect is refused."""
-        for name, flag in _FLAGS.items():
-            if name not in names and getattr(self, name) is not None:
-                raise InputError(f"{source} is {kind}, which takes no {flag}")
+        for name, value in self._asdict().items():
+            if name not in names and value is not None:
+                raise InputError(f"{source} is {kind}, which takes no --{name}")
 
     def check_radix(self, stated: int, source: PathLike) -> None:
         if self.radix not in (None, stated):

@@ -22,6 +22,8 @@ from gfdm_model.files.tables.text_table import (
     split_table,
 )
 
+Rows = list[tuple[int, list[str]]]  # each with the number of its line
+
 # The columns that Vivado's logic analyser adds to the probes, and the radixes in its second line.
 _ANALYSER = ("sample in buffer", "sample in window", "trigger", "gap")
 _ANALYSER_RADIXES = {"binary": 2, "bin": 2, "octal": 8, "unsigned": 10, "signed": 10, "hex": 16}
@@ -34,10 +36,10 @@ def parse_dump_table(stage: Stage, text: str, source: PathLike, options: DumpOpt
     may_be_hex = options.radix == 16 or "radix - " in text[:_HEADING_CHARACTERS]
     cells = split_table(text, source, also_number=WORD if may_be_hex else None)
     names = _header(cells, options, source)
-    if names is None and options != DumpOptions() and cells.headers:
-        names = cells.headers[-1]
     if names is None and options == DumpOptions():
         return _plain(stage, read_cells(cells, source), source)
+    if names is None and cells.headers:
+        names = cells.headers[-1]
 
     rows = list(cells.rows(source))
     strobes = [_index(name, names, cells.columns, source) for name in options.valid or ()]
@@ -62,12 +64,10 @@ def parse_dump_table(stage: Stage, text: str, source: PathLike, options: DumpOpt
 
     part = dataclasses.replace(stage, is_complex=stage.is_complex and len(chosen) == 1)
     radixes = _radixes(cells, names, chosen, options, source)
-    columns = [
-        _column(
-            part, [(line, row[n]) for line, row in rows], names[n] if names else "", radix, options, source
-        )
-        for n, radix in zip(chosen, radixes, strict=True)
-    ]
+    columns = []
+    for n, radix in zip(chosen, radixes, strict=True):
+        layout = _layout_of(part, names[n] if names else "", options.layout or Layout())
+        columns.append(_column(part, [(line, row[n]) for line, row in rows], radix, layout, source))
     # Only the picked cells, since another column may hold any text.
     marked = [(line, f'"{row[n]}"') for line, row in rows for n in chosen if "," in row[n] or "." in row[n]]
     check_decimal_marks(marked, cells.separator, source)
@@ -123,9 +123,7 @@ def _index(name: str, names: Sequence[str] | None, columns: int, source: PathLik
     return found[0]
 
 
-def _strobed(
-    rows: list[tuple[int, list[str]]], strobes: list[int], source: PathLike
-) -> list[tuple[int, list[str]]]:
+def _strobed(rows: Rows, strobes: list[int], source: PathLike) -> Rows:
     """The rows in which every strobe is high. One may be unknown only before the first reset shows."""
     kept, has_started = [], False
     for line, row in rows:
@@ -160,22 +158,20 @@ def _radixes(
     return radixes
 
 
+def _layout_of(stage: Stage, name: str, layout: Layout) -> Layout:
+    """A range of bits in a real column's name gives the size of its field, unless the user did."""
+    if not (found := _BITS.search(name)) or stage.is_complex or layout.field_bits is not None:
+        return layout
+    bits = abs(int(found[1]) - int(found[2])) + 1
+    return layout._replace(field_bits=min(max(bits, stage.format.width), 64))
+
+
 def _column(
-    stage: Stage,
-    cells: list[tuple[int, str]],
-    name: str,
-    radix: int | str | None,
-    options: DumpOptions,
-    source: PathLike,
+    stage: Stage, cells: list[tuple[int, str]], radix: int | str | None, layout: Layout, source: PathLike
 ) -> Complexes:
     places = ((cell, f"{source}, line {line}") for line, cell in cells)
     if radix is None or (radix == "signed" and stage.format.signed and not stage.is_complex):
         return np.array([number_in(cell, place) for cell, place in places], np.complex128)
-    layout = options.layout or Layout()
-    if (found := _BITS.search(name)) and not stage.is_complex and layout.field_bits is None:
-        layout = layout._replace(
-            field_bits=min(max(abs(int(found[1]) - int(found[2])) + 1, stage.format.width), 64)
-        )
     bits = word_bits(stage, layout)
     words = [
         read_signed_word(cell, bits, place, or_unsigned=True)

@@ -76,15 +76,11 @@ def _free_words(text: str, radix: int, source: PathLike) -> Words:
     words: list[int] = []
     for number, line in enumerate(_COMMENT.sub(blank, text).split("\n"), 1):
         for token in line.split():
-            is_address = token.startswith("@")
-            value = read_word(
-                token.removeprefix("@"), 16 if is_address else radix, f"{source}, line {number}"
-            )
-            if not is_address:
-                words.append(value)
-            elif value != len(words):
+            place = f"{source}, line {number}"
+            if not token.startswith("@"):
+                words.append(read_word(token, radix, place))
+            elif read_word(token[1:], 16, place) != len(words):
                 raise InputError(
-                    f"{source}, line {number}: {token[:40]!r} skips or repeats words: "
-                    f"the next address is @{len(words):x}"
+                    f"{place}: {token[:40]!r} skips or repeats words: the next address is @{len(words):x}"
                 )
     return np.array(words, np.uint64)

@@ -33,14 +33,11 @@ from gfdm_model.files.stages.modelsim import HEADING, parse_modelsim
 
 MAX_DUMP_BYTES = 1 << 28
 
-_Reader = Callable[[Stage, PathLike, DumpOptions], Codes]
-_Parser = Callable[[Stage, bytes, PathLike, DumpOptions], Codes]
-
 
 class Form(NamedTuple):
     suffixes: tuple[str, ...]  # the first is the one that is written
     write: Callable[[Stage, Codes], bytes]  # takes codes with all the stage's axes
-    read: _Reader
+    parse: Callable[[Stage, bytes, PathLike, DumpOptions], Codes] | None  # None for a file of arrays
     packing: str  # for the description in a vector set
 
 
@@ -61,7 +58,14 @@ def read_stage(path: PathLike, stage: Stage, reading: Reading) -> Codes:
         if form is None:
             read_start(path, 0)  # a missing file is the likelier cause
             raise InputError(f"the suffix of {path} does not tell its format: name one of {', '.join(FORMS)}")
-    return FORMS[one_of("format", form, FORMS)].read(stage, path, options)
+    if (parse := FORMS[one_of("format", form, FORMS)].parse) is None:
+        return _read_array(stage, path, options)
+    if parse in (parse_coe, parse_mif):
+        options.allow("variable", "radix", "layout", source=path, kind="a memory image")
+    refuse_variable(path, variable)
+    data = read_bytes(path, MAX_DUMP_BYTES)
+    refuse_error_reports(decode_text(data, path), path, options.columns or ())
+    return parse(stage, data, path, options)
 
 
 def part_names(stage: Stage) -> tuple[str, ...]:
@@ -90,24 +94,6 @@ def _format_mat(stage: Stage, codes: Codes) -> bytes:
     return format_mat({stage.name: values, f"{stage.name}_scale": stage.format.lsb})
 
 
-def _from_text(parse: _Parser) -> _Reader:
-    def read(stage: Stage, path: PathLike, options: DumpOptions) -> Codes:
-        refuse_variable(path, options.variable)
-        data = read_bytes(path, MAX_DUMP_BYTES)
-        refuse_error_reports(decode_text(data, path), path, options.columns or ())
-        return parse(stage, data, path, options)
-
-    return read
-
-
-def _from_image(parse: _Parser) -> _Reader:
-    def read(stage: Stage, path: PathLike, options: DumpOptions) -> Codes:
-        options.allow("variable", "radix", "layout", source=path, kind="a memory image")
-        return _from_text(parse)(stage, path, options)
-
-    return read
-
-
 def _parse_words(stage: Stage, data: bytes, source: PathLike, options: DumpOptions) -> Codes:
     if options.columns or options.valid:
         return _parse_table(stage, data, source, options._replace(radix=options.radix or 16))
@@ -126,12 +112,8 @@ def _parse_table(stage: Stage, data: bytes, source: PathLike, options: DumpOptio
             f"a dump of {stage.name} has one, or all of its last axis ({stage.axes[-1]}). "
             "Pick it with --columns"
         )
-    return as_codes(
-        stage,
-        values,
-        source,
-        ". If they are printed unsigned, give --radix 10" if stage.format.signed else "",
-    )
+    way_out = ". If they are printed unsigned, give --radix 10" if stage.format.signed else ""
+    return as_codes(stage, values, source, way_out)
 
 
 def _read_array(stage: Stage, path: PathLike, options: DumpOptions) -> Codes:
@@ -148,9 +130,8 @@ def _read_array(stage: Stage, path: PathLike, options: DumpOptions) -> Codes:
             )
         values = join_parts(values.astype(np.float64))
     # MATLAB adds and drops axes of size 1, and they never change the order.
-    found, inner = (
-        [size for size in sizes if size != 1] for sizes in (values.shape, stage.inner_axes.values())
-    )
+    found = [size for size in values.shape if size != 1]
+    inner = [size for size in stage.inner_axes.values() if size != 1]
     leading = len(found) - len(inner)
     if len(found) > 1 and not (0 <= leading <= 1 + stage.per_block and found[leading:] == inner):
         raise InputError(
@@ -162,53 +143,48 @@ def _read_array(stage: Stage, path: PathLike, options: DumpOptions) -> Codes:
 
 def as_codes(stage: Stage, values: Array, source: PathLike, way_out: str = "") -> Codes:
     spec, parts = stage.format, split_parts(values.astype(np.complex128).ravel())
-    for wrong, kind, cause in (
-        (np.isnan(parts), BadDump, "an unknown value"),
-        (
-            parts != np.round(parts),
-            InputError,
-            f"and a dump holds integer codes: values divided by {spec.lsb:g}",
-        ),
-        ((parts != 0) & [False, not stage.is_complex], BadDump, f"and {stage.name} is real"),
-        (
-            (parts < spec.low) | (parts > spec.high),
-            BadDump,
-            f"too wide for {stage.name}, whose codes are {spec.low} to {spec.high}{way_out}",
-        ),
-    ):
+
+    def refuse(wrong: Array, kind: type[InputError], cause: str) -> None:
         if wrong.any():
             word = wrong.any(axis=1).argmax()
             value = complex(*parts[word]) if parts[word, 1] else parts[word, 0]
             raise kind(f"{source}: word {word} is {value:.12g}, {cause}")
+
+    not_whole = f"and a dump holds integer codes: values divided by {spec.lsb:g}"
+    too_wide = f"too wide for {stage.name}, whose codes are {spec.low} to {spec.high}{way_out}"
+    refuse(np.isnan(parts), BadDump, "an unknown value")
+    refuse(parts != np.round(parts), InputError, not_whole)
+    refuse(parts[:, stage.parts :] != 0, BadDump, f"and {stage.name} is real")
+    refuse((parts < spec.low) | (parts > spec.high), BadDump, too_wide)
     return (parts if stage.is_complex else parts[:, 0]).astype(np.int64)
 
 
 FORMS = {
-    "hex": Form((".hex", ".mem"), format_hex, _from_text(_parse_words), "one word a line, for `$readmemh`"),
-    "coe": Form((".coe",), format_coe, _from_image(parse_coe), "the words, as a Xilinx memory image"),
-    "mif": Form((".mif",), format_mif, _from_image(parse_mif), "the words, as a Quartus memory image"),
+    "hex": Form((".hex", ".mem"), format_hex, _parse_words, "one word a line, for `$readmemh`"),
+    "coe": Form((".coe",), format_coe, parse_coe, "the words, as a Xilinx memory image"),
+    "mif": Form((".mif",), format_mif, parse_mif, "the words, as a Quartus memory image"),
     "decimal": Form(
         (".txt", ".dec"),
         _format_decimal,
-        _from_text(_parse_table),
+        _parse_table,
         "a line for each word, for `textio`: its code, or its real and imaginary codes, in signed decimal",
     ),
     "csv": Form(
         (".csv", ".tsv"),
         _format_csv,
-        _from_text(_parse_table),
+        _parse_table,
         "a header, then a row for each word: its position on each axis, from 0, and its codes",
     ),
     "npy": Form(
         (".npy", ".npz"),
         lambda _, codes: format_npy(np.ascontiguousarray(codes, "<i8")),
-        _read_array,
+        None,
         "int64 codes with the stage's axes; a complex stage has a last axis of (real, imaginary)",
     ),
     "mat": Form(
         (".mat",),
         _format_mat,
-        _read_array,
+        None,
         "`<stage>` holds the codes as doubles with the stage's axes, and `<stage>_scale` their scale",
     ),
 }

@@ -38,7 +38,7 @@ def read_word(token: str, radix: int, place: str) -> int:
 def read_signed_word(token: str, bits: int, place: str, *, or_unsigned: bool) -> int:
     """The two's complement of a decimal number. `or_unsigned` also lets a positive one use the top bit."""
     is_negative = token.startswith("-")
-    size = read_word(token[is_negative:], 10, place)
+    size = read_word(token.removeprefix("-"), 10, place)
     if size > (1 << bits - 1 if is_negative else (1 << bits - (not or_unsigned)) - 1):
         raise BadDump(f"{place}: {token[:40]!r} is too wide for {bits} bits")
     return -size % (1 << bits) if is_negative else size

@@ -19,9 +19,7 @@ _CLOCKS = ("t", "time", "cycle")
 
 class Columns(NamedTuple):
     values: Complexes  # [row, column]
-    shape: (
-        tuple[int, ...] | None
-    )  # where columns give positions: the rows are then in order, last axis fastest
+    shape: tuple[int, ...] | None  # if columns give positions. Rows are then in order, last axis fastest
 
 
 def read_columns(table: Table, axes: Sequence[str], *, is_complex: bool, source: PathLike) -> Columns:
