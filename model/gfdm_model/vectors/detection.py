@@ -4,7 +4,7 @@ import os
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -17,7 +17,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.signals import named_overflows, new_tally
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.arrays.block_sink import BlockSink
-from gfdm_model.files.atomic import check_writable, protecting
+from gfdm_model.files.captures.signal_writer import opened
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.fixed.fast_inputs import encode
@@ -99,15 +99,8 @@ def detect(
     # Beside labels that stream, LLRs with no file of their own would fill the memory.
     if design.soft_output and (llr_output is not None or output is None):
         sinks["llr"] = BlockSink("LLRs", "llr", llr_output, (*shape, design.constellation.bits), np.float32)
-    if (
-        output is not None
-        and llr_output is not None
-        and os.path.realpath(output) == os.path.realpath(llr_output)
-    ):
+    if output and llr_output and os.path.realpath(output) == os.path.realpath(llr_output):
         raise InputError(f"the labels and the LLRs cannot both go to {output}")
-    for path in filter(None, (output, llr_output)):
-        with protecting(*getattr(stimulus, "files", ())):
-            check_writable(path, overwrite=overwrite)
     found = _run(design, stimulus, floating, jobs, sinks, progress, overwrite)
     return Detection(
         symbols=sinks["symbols"].result(), llr=sinks["llr"].result() if "llr" in sinks else None, **found
@@ -131,24 +124,22 @@ def _run(
     overwrite: bool = False,
 ) -> dict[str, Any]:
     """Fills the sinks, and returns the rest of a `Detection`."""
-    description = stimulus.describe(design)
-    screen = Screen(design, stimulus.channels) if isinstance(stimulus, Capture) else None
     blocks = stimulus.channels * stimulus.blocks
     done, cut_short, full_scale, tally = 0, 0, 0, new_tally()
     errors = Counter[str]()
-    with ExitStack() as stack:
-        for sink in sinks.values():
-            sink.open(stack, overwrite)
-        for piece in stack.enter_context(closing(_pieces(design, stimulus, floating, jobs))):
+    outputs = opened(list(sinks.values()), getattr(stimulus, "files", ()), overwrite)
+    with outputs, closing(_pieces(design, stimulus, floating, jobs)) as pieces:
+        description = stimulus.describe(design)
+        screen = Screen(design, stimulus.channels) if isinstance(stimulus, Capture) else None
+        for piece in pieces:
             for name, sink in sinks.items():
                 sink.write(done, piece.arrays[name])
             if screen:
                 screen.see(piece.chunk, piece.arrays)
             if piece.chunk.sent is not None:
                 wrong = piece.arrays["symbols"].astype(np.uint8) ^ piece.chunk.sent
-                errors.update(
-                    errors=int(np.count_nonzero(wrong)), bit_errors=int(np.bitwise_count(wrong).sum())
-                )
+                errors["errors"] += int(np.count_nonzero(wrong))
+                errors["bit_errors"] += int(np.bitwise_count(wrong).sum())
             done += len(piece.arrays["symbols"])
             cut_short += piece.cut_short
             full_scale += piece.full_scale

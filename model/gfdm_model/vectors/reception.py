@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,10 +9,9 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes
 from gfdm_model.errors import InputError, real_number
-from gfdm_model.files.atomic import check_writable, protecting
 from gfdm_model.files.captures.recording import Recording
 from gfdm_model.files.captures.signal_files import is_raw, read_samples
-from gfdm_model.files.captures.signal_writer import StreamWriter
+from gfdm_model.files.captures.signal_writer import StreamWriter, opened
 from gfdm_model.files.captures.streams import raw_stream
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
@@ -87,15 +85,8 @@ def channel(
     sent = raw_stream(recordings, design.transmit, "transmit")
     length = air.length(sent)
     sink = StreamWriter(output, (length, design.receive), "a simulated recording", split=split, clip=False)
-    with protecting(*(file for each in recordings for file in each.files)):
-        for path in sink.files:
-            check_writable(path, overwrite=overwrite)
-    with ExitStack() as stack:
-        sink.open(stack, overwrite)
-        for piece in air.received(sent, _burst_power(sent), level_db):
-            sink.write(piece)
-            if progress:
-                progress(sink.done, length)
+    with opened(sink.sinks, [file for each in recordings for file in each.files], overwrite):
+        sink.write(air.received(sent, _burst_power(sent), level_db), progress)
     return Reception(
         samples=sink.result(),
         taps=air.taps,

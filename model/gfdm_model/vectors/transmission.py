@@ -4,7 +4,6 @@ import math
 import os
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,8 +15,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.errors import GfdmWarning, InputError, real_number, whole_number
 from gfdm_model.files.arrays.array_files import load_array
 from gfdm_model.files.arrays.block_sink import BlockSink
-from gfdm_model.files.atomic import check_writable, protecting
-from gfdm_model.files.captures.signal_writer import StreamWriter
+from gfdm_model.files.captures.signal_writer import StreamWriter, opened
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike, split_variable
 from gfdm_model.link.estimator import default_estimator
@@ -92,7 +90,12 @@ def transmit(
         if isinstance(labels, str | os.PathLike):
             path, variable = split_variable(labels)
             labels, inputs = load_array(path, variable, "sent"), [path]
-        labels = _with_every_axis(design, as_numbers("the labels", labels))
+        labels, inner = as_numbers("the labels", labels), (design.transmit, design.data_size)
+        if labels.shape[2:] != inner or not labels.size:
+            raise InputError(
+                f"the labels must be [burst, block, transmit, M·A], with the last two {inner}; "
+                f"their shape is {labels.shape}"
+            )
         bursts, blocks = labels.shape[:2]
     bursts = whole_number("bursts", _BURSTS if bursts is None else bursts, 1, MAX_COUNT)
     blocks = whole_number("blocks", _BLOCKS if blocks is None else blocks, 1, MAX_COUNT)
@@ -108,9 +111,6 @@ def transmit(
     kept = BlockSink("labels", "sent", sent_output, shape, np.uint8) if sent_output or not output else None
     if sent_output and os.path.realpath(sent_output) in map(os.path.realpath, sink.files):
         raise InputError(f"the samples and the labels cannot both go to {sent_output}")
-    with protecting(*inputs):
-        for path in (*sink.files, *(kept.files if kept else ())):
-            check_writable(path, overwrite=overwrite)
 
     def pieces() -> Iterator[Array]:
         for burst in range(bursts):
@@ -121,23 +121,16 @@ def transmit(
                 if labels is None:
                     some = generator.integers(design.constellation.size, size=size, dtype=np.uint8)
                 else:
-                    some = as_labels(
-                        "the labels", labels[burst, first : first + CHUNK_BLOCKS], design.constellation.size
-                    )
+                    given = labels[burst, first : first + CHUNK_BLOCKS]
+                    some = as_labels("the labels", given, design.constellation.size)
                 if kept:
                     kept.write(burst * blocks + first, some)
                 yield modulate(design, some).swapaxes(1, 2).reshape(-1, design.transmit)
         yield from _silence(design, gap)
 
-    _warn_unless_acquirable(design)
-    with ExitStack() as stack:
-        sink.open(stack, overwrite)
-        if kept:
-            kept.open(stack, overwrite)
-        for piece in pieces():
-            sink.write(scale * piece)
-            if progress:
-                progress(sink.done, length)
+    with opened([*sink.sinks, kept] if kept else sink.sinks, inputs, overwrite):
+        _warn_unless_acquirable(design)
+        sink.write((scale * piece for piece in pieces()), progress)
     return Transmission(
         samples=sink.result(),
         files=sink.files,
@@ -164,13 +157,3 @@ def _warn_unless_acquirable(design: Design) -> None:
 def _silence(design: Design, length: int) -> Iterator[Array]:
     for first in range(0, length, _GAP_PIECE):
         yield np.zeros((min(_GAP_PIECE, length - first), design.transmit), np.complex128)
-
-
-def _with_every_axis(design: Design, labels: Array) -> Array:
-    inner = (design.transmit, design.data_size)
-    if labels.ndim != 4 or labels.shape[2:] != inner or not labels.size:
-        raise InputError(
-            f"the labels must be [burst, block, transmit, M·A], with the last two {inner}; "
-            f"their shape is {labels.shape}"
-        )
-    return labels

@@ -4,7 +4,6 @@ import math
 import os
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -25,16 +24,10 @@ _PLACES = {
 
 
 class BlockSink:
-    """Its first `leading` axes are filled as one. `variable` is its name in a `.mat` file."""
+    """It is filled with blocks, which have its last axes. `variable` is its name in a `.mat` file."""
 
     def __init__(
-        self,
-        what: str,
-        variable: str,
-        path: PathLike | None,
-        shape: tuple[int, ...],
-        dtype: Any,
-        leading: int = 2,
+        self, what: str, variable: str, path: PathLike | None, shape: tuple[int, ...], dtype: type
     ) -> None:
         suffix = None if path is None else Path(path).suffix.lower() or ".npy"
         if suffix not in _PLACES:
@@ -42,7 +35,7 @@ class BlockSink:
                 f"{what} are written as a .npy or a .mat file, so {path} is the wrong name for one"
             )
         place, limit = _PLACES[suffix]
-        self._variable, self._leading, self._streams = variable, leading, suffix == ".npy"
+        self._variable, self._streams = variable, suffix == ".npy"
         if math.prod(shape) > limit:
             raise InputError(
                 f"the stimulus has {math.prod(shape):,} {what}, and the limit {place} is {limit:,}"
@@ -58,20 +51,21 @@ class BlockSink:
             header = {"descr": self._dtype.str, "fortran_order": False, "shape": self._shape}
             np.lib.format.write_array_header_1_0(self._file, header)
         else:
-            self._kept = np.empty(self._shape, self._dtype).reshape(-1, *self._shape[self._leading :])
+            self._kept = np.empty(self._shape, self._dtype)
 
     def write(self, first: int, blocks: Array) -> None:
-        """In order; `first` counts through the leading axes."""
+        """In order; `first` counts through the axes that a block lacks."""
         with np.errstate(over="ignore"):  # an LLR with no noise and no clipping is infinite
             blocks = blocks.astype(self._dtype, copy=False)
         if self._streams:
             self._file.write(blocks.tobytes())
             return
-        self._kept[first : first + len(blocks)] = blocks
-        if self._path is not None and first + len(blocks) == len(self._kept):
-            self._file.write(format_mat({self._variable: self.result()}))
+        kept = self._kept.reshape(-1, *blocks.shape[1:])
+        kept[first : first + len(blocks)] = blocks
+        if self._path is not None and first + len(blocks) == len(kept):
+            self._file.write(format_mat({self._variable: self._kept}))
 
     def result(self) -> Array:
         if self._path is None or not self._streams:
-            return self._kept.reshape(self._shape)
+            return self._kept
         return np.load(os.fspath(self._path), mmap_mode="r")

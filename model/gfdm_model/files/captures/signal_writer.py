@@ -1,7 +1,8 @@
 """A stream [time, antenna] in the forms that a radio or MATLAB takes, written in pieces."""
 
 import hashlib
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Array, split_parts
 from gfdm_model.errors import InputError
 from gfdm_model.files.arrays.block_sink import MAX_IN_FILE, BlockSink
-from gfdm_model.files.atomic import atomic_file
+from gfdm_model.files.atomic import atomic_file, check_writable, protecting
 from gfdm_model.files.captures.sigmf import DATA, META
 from gfdm_model.files.captures.signal_files import SAMPLE_FORMS
 from gfdm_model.files.reading import PathLike
@@ -26,12 +27,11 @@ class RawSink:
             raise InputError(
                 f"the stream has {shape[0] * shape[1]:,} samples, and the limit is {MAX_IN_FILE:,}"
             )
-        is_sigmf = Path(path).suffix.lower() in (META, DATA)
+        suffix = Path(path).suffix.lower()
+        is_sigmf = suffix in (META, DATA)
         self.files = [Path(path).with_suffix(end) for end in (META, DATA)] if is_sigmf else [Path(path)]
         self._part, self._shape, self._description, self._hash = part, shape, description, hashlib.sha512()
-        self.full_scale = (
-            None if part == "<f4" else _NARROW.get(Path(path).suffix.lower(), np.iinfo(part).max)
-        )
+        self.full_scale = None if part == "<f4" else _NARROW.get(suffix, np.iinfo(part).max)
 
     def open(self, stack: ExitStack, overwrite: bool) -> None:
         *self._metadata, self._file = (
@@ -73,33 +73,48 @@ class StreamWriter:
     ) -> None:
         if split and path is None:
             raise InputError("a file for each antenna needs a name: give the output")
-        paths = (
-            [Path(path).with_stem(f"{Path(path).stem}{n}") for n in range(shape[1])] if path and split else []
-        )
-        self._sinks = [_sink(each, (shape[0], 1), description) for each in paths]
-        self._sinks = self._sinks or [_sink(path, shape, description)]
-        self._clips = clip or bool(getattr(self._sinks[0], "full_scale", None))
-        self.files = tuple(str(file) for sink in self._sinks for file in sink.files)
-        self.done, self.clipped, self.peak = 0, 0, 0.0
+        if path and split:
+            paths = (Path(path).with_stem(f"{Path(path).stem}{n}") for n in range(shape[1]))
+            self.sinks = [_sink(each, (shape[0], 1), description) for each in paths]
+        else:
+            self.sinks = [_sink(path, shape, description)]
+        self._clips = clip or bool(getattr(self.sinks[0], "full_scale", None))
+        self.files = tuple(str(file) for sink in self.sinks for file in sink.files)
+        self._length, self.clipped, self.peak = shape[0], 0, 0.0
 
-    def open(self, stack: ExitStack, overwrite: bool) -> None:
-        for sink in self._sinks:
-            sink.open(stack, overwrite)
-
-    def write(self, samples: Array) -> None:
-        parts = np.ascontiguousarray(samples).view(np.float64)
-        self.peak = max(self.peak, np.abs(parts).max())
-        if self._clips:
-            self.clipped += int(np.count_nonzero(np.abs(parts) > 1))
-            samples = parts.clip(-1, 1).view(np.complex128)
-        for sink, own in zip(self._sinks, np.split(samples, len(self._sinks), axis=1), strict=True):
-            sink.write(self.done, own)
-        self.done += len(samples)
+    def write(self, pieces: Iterable[Array], progress: Callable[[int, int], None] | None) -> None:
+        """The whole stream, while the sinks are `opened`."""
+        done = 0
+        for samples in pieces:
+            parts = np.ascontiguousarray(samples).view(np.float64)
+            self.peak = max(self.peak, np.abs(parts).max())
+            if self._clips:
+                self.clipped += int(np.count_nonzero(np.abs(parts) > 1))
+                samples = parts.clip(-1, 1).view(np.complex128)
+            for sink, own in zip(self.sinks, np.split(samples, len(self.sinks), axis=1), strict=True):
+                sink.write(done, own)
+            done += len(samples)
+            if progress:
+                progress(done, self._length)
 
     def result(self) -> Array | None:
         """The samples, if they are in memory or in one NumPy or MATLAB file."""
-        sink, *others = self._sinks
+        sink, *others = self.sinks
         return sink.result() if isinstance(sink, BlockSink) and not others else None
+
+
+@contextmanager
+def opened(
+    sinks: Sequence[BlockSink | RawSink], inputs: Iterable[PathLike], overwrite: bool
+) -> Iterator[None]:
+    """Their files are checked first, and appear only if the `with` ends without an error."""
+    with protecting(*inputs):
+        for path in (path for sink in sinks for path in sink.files):
+            check_writable(path, overwrite=overwrite)
+    with ExitStack() as stack:
+        for sink in sinks:
+            sink.open(stack, overwrite)
+        yield
 
 
 def _sink(path: PathLike | None, shape: tuple[int, int], description: str) -> BlockSink | RawSink:
@@ -113,4 +128,4 @@ def _sink(path: PathLike | None, shape: tuple[int, int], description: str) -> Bl
         raise InputError(
             f"the suffix of {path} must tell its form: .npy, .mat, {META}, .cf32, .ci16, .sc16q11 or .cs8"
         )
-    return BlockSink("samples", "samples", path, shape, np.complex64, leading=1)
+    return BlockSink("samples", "samples", path, shape, np.complex64)
