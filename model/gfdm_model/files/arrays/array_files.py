@@ -20,10 +20,10 @@ def array_kind(path: PathLike) -> str | None:
         raise InputError(f"{path} is not a regular file")  # a look at a pipe would take its first numbers
     start, suffix = read_start(path, 8), Path(path).suffix.lower()[1:]
     # The first line of a text file may well begin with MATLAB.
-    found = [
-        kind for kind, magic in _MAGIC.items() if start.startswith(magic) and suffix not in ("csv", "txt")
-    ]
-    return found[0] if found else suffix if suffix in _MAGIC else None
+    for kind, magic in _MAGIC.items():
+        if start.startswith(magic) and suffix not in ("csv", "txt"):
+            return kind
+    return suffix if suffix in _MAGIC else None
 
 
 def open_array(path: PathLike, variable: str | None, usual: str) -> Array | StoredArray:

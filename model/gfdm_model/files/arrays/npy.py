@@ -52,13 +52,10 @@ def read_npz(path: PathLike, variable: str | None, usual: str) -> Array:
         names = [name.removesuffix(".npy") for name in archive.namelist() if name.endswith(".npy")]
         with archive.open(f"{choose_variable(path, names, variable, usual)}.npy") as member:
             # The header comes first, because a small archive can unpack to any size.
-            is_first_version = np.lib.format.read_magic(member) == (1, 0)
-            header = (
-                np.lib.format.read_array_header_1_0
-                if is_first_version
-                else np.lib.format.read_array_header_2_0
-            )
-            shape, _, dtype = header(member)
+            if np.lib.format.read_magic(member) == (1, 0):
+                shape, _, dtype = np.lib.format.read_array_header_1_0(member)
+            else:
+                shape, _, dtype = np.lib.format.read_array_header_2_0(member)
             if dtype.kind not in "biufc":
                 raise InputError(f"{path} must hold numbers, not {dtype}")
             check_loadable(path, math.prod(shape))

@@ -1,10 +1,11 @@
 """A user's own signals, from files."""
 
+import functools
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -71,7 +72,13 @@ def read_capture(
     """
     name, source = ("taps", taps) if response is None else ("response", response)
     if preamble is not None:
-        _check_for_acquisition(design, blocks, [source, noise_variance, offset, stride, axes, codes or None])
+        if design is None or blocks is None:
+            raise InputError("a preamble needs the design, and the blocks in each burst: give --blocks")
+        if codes or any(each is not None for each in (source, noise_variance, offset, stride, axes)):
+            raise InputError(
+                "a preamble gives the timing, the channel and N0: "
+                "leave out --taps, --response, --axes, --noise-variance, --offset, --stride and --codes"
+            )
     elif source is None or (taps is not None and response is not None):
         raise InputError("give the channel as taps or as a response, one of the two; or give a preamble")
     elif noise_variance is None or (max_frequency_offset, oversampling) != (None, None):
@@ -99,7 +106,8 @@ def read_capture(
         )
     else:
         assert source is not None and noise_variance is not None
-        arrays = _aligned(recordings, loaded, _ChannelFile(name, source, axes), Cut(offset, stride, blocks))
+        read = functools.partial(read_channel_array, source, name, axes=axes, option="--axes")
+        arrays = _aligned(recordings, loaded, name, read, Cut(offset, stride, blocks))
         capture = Capture(noise_variance=read_noise_variance(noise_variance), codes=codes, **arrays, **shared)
     named = (source, noise_variance, sent, modulation, None if preamble == DEFAULT_PREAMBLE else preamble)
     capture.files = (
@@ -109,20 +117,11 @@ def read_capture(
     return capture
 
 
-class _ChannelFile(NamedTuple):
-    name: str  # "taps" or "response"
-    source: PathLike
-    axes: str | Sequence[str] | None
-
-    def read(self, fitting: dict[str, range]) -> Array:
-        return read_channel_array(self.source, self.name, axes=self.axes, fitting=fitting, option="--axes")
-
-
 def _aligned(
-    recordings: Sequence[Recording], design: Design | None, file: _ChannelFile, cut: Cut
+    recordings: Sequence[Recording], design: Design | None, name: str, read: Callable[..., Array], cut: Cut
 ) -> dict[str, Any]:
-    """The samples in blocks, and their channels, under the names that `Capture` takes."""
-    fitting = {} if design is None else _sizes_for(design, file.name)
+    """The samples in blocks, and the taps or response that `read` gives, as `Capture` names them."""
+    fitting = {} if design is None else _sizes_for(design, name)
     if len(recordings) == 1 and len((samples := recordings[0].samples).shape) > 2:
         check_axes("samples", samples)
         if cut != Cut():
@@ -131,12 +130,12 @@ def _aligned(
                 "--offset, --stride and --blocks are for a stream"
             )
         sizes = {"channel": _only(samples.shape[0]), "receive": _only(samples.shape[2])}
-        return {"samples": samples, file.name: file.read(sizes | fitting)}
+        return {"samples": samples, name: read(fitting=sizes | fitting)}
     if design is None:
         raise InputError("the samples are not [channel, block, receive, prefix + D]: a stream needs design=")
-    channels = file.read(fitting)
-    check_axes(file.name, channels)
-    return {"samples": cut_streams(recordings, design, len(channels), cut), file.name: channels}
+    channels = read(fitting=fitting)
+    check_axes(name, channels)
+    return {"samples": cut_streams(recordings, design, len(channels), cut), name: channels}
 
 
 def acquire(
@@ -170,16 +169,6 @@ def acquire(
         sent=sent,
         modulation=modulation,
     )
-
-
-def _check_for_acquisition(design: object, blocks: int | None, others: Sequence[object]) -> None:
-    if design is None or blocks is None:
-        raise InputError("a preamble needs the design, and the blocks in each burst: give --blocks")
-    if any(each is not None for each in others):
-        raise InputError(
-            "a preamble gives the timing, the channel and N0: "
-            "leave out --taps, --response, --axes, --noise-variance, --offset, --stride and --codes"
-        )
 
 
 def _only(size: int) -> range:

@@ -32,9 +32,8 @@ def map_samples(path: PathLike, part: str, antennas: int, span: range | None = N
                 f"{path} holds NaN or an infinite value at sample {sample}, as integers do when they are "
                 f"read as {piece.dtype.name}: check its type, which --samples-format sets for a raw file"
             )
-        return np.ascontiguousarray(piece - middle if middle else piece, np.float64).view(np.complex128)[
-            ..., 0
-        ]
+        centred = piece - middle if middle else piece
+        return np.ascontiguousarray(centred, np.float64).view(np.complex128)[..., 0]
 
     return StoredArray(shape, True, read)
 

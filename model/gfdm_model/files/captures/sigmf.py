@@ -111,11 +111,10 @@ def read_sigmf(source: PathLike, name: str | None) -> list[Recording]:
             return _collection(folder, path.name)
         if folder.listed is None:
             return [_recording(folder, path.stem if suffix in (META, DATA) else path.name)]
-        collections, stems = (
-            [n.removesuffix(end) for n in folder.listed if n.endswith(end)] for end in (COLLECTION, META)
-        )
+        collections = [each for each in folder.listed if each.endswith(COLLECTION)]
+        stems = [each.removesuffix(META) for each in folder.listed if each.endswith(META)]
         if len(collections) == 1:
-            return _collection(folder, collections[0] + COLLECTION)
+            return _collection(folder, collections[0])
         if len(stems) == 1:
             return [_recording(folder, stems[0])]
         if not stems:
@@ -155,9 +154,8 @@ def _recording(folder: _Folder, stem: str) -> Recording:
     if any(count(each, "header_bytes") for each in segments[1:]):
         raise InputError(f"{meta.name} has core:header_bytes among its samples: save a conforming dataset")
     data.check_hash(fields.get("core:sha512"), meta.name)
-    span = data.span[
-        count(segments[0], "header_bytes") : max(len(data.span) - count(fields, "trailing_bytes"), 0)
-    ]
+    header, trailer = count(segments[0], "header_bytes"), count(fields, "trailing_bytes")
+    span = data.span[header : max(len(data.span) - trailer, 0)]
     part = f"{'>' if datatype[2] == 'b' else '<'}{datatype[1][0]}{int(datatype[1][1:]) // 8}"
     samples = map_samples(data.file, part, count(fields, "num_channels", 1, 1), span)
 
@@ -219,10 +217,8 @@ def _breaks(timeline: list[_Segment], rate: Fraction | None) -> Iterator[tuple[i
             lost = after.time.samples_since(stamped.time, rate, after.position - stamped.position)
             witness = "core:datetime"
         if lost:
-            yield (
-                after.position,
-                f"its {witness} shows {abs(lost)} {'lost' if lost > 0 else 'repeated'} samples",
-            )
+            how = "lost" if lost > 0 else "repeated"
+            yield after.position, f"its {witness} shows {abs(lost)} {how} samples"
         elif None not in (before.frequency, after.frequency) and before.frequency != after.frequency:
             yield after.position, "its core:frequency changes"
         stamped = after if after.time or lost else stamped

@@ -1,6 +1,6 @@
 """Cutting unbroken streams, one for each antenna, into blocks."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +16,15 @@ from gfdm_model.link.stored_array import StoredArray, copied
 class _Stream(NamedTuple):
     recording: Recording
     span: range  # counted from the first sample of the earliest stream
-    read: Callable[[slice], Array]  # takes places in its own file, and gives [time, antenna]
+    time_axis: int
 
     def part(self, start: int, length: int) -> Array:
-        return self.read(slice(start - self.span.start, start - self.span.start + length))
+        """[time, antenna]"""
+        time = slice(start - self.span.start, start - self.span.start + length)
+        if self.time_axis == 1:
+            return copied(self.recording.samples, (slice(None), time)).T
+        piece = copied(self.recording.samples, (time,))
+        return piece if piece.ndim == 2 else piece[:, None]
 
 
 class Cut(NamedTuple):
@@ -153,18 +158,12 @@ def _stream(recording: Recording, origin: int, antennas: int) -> _Stream:
         )
     if not (array.is_complex if isinstance(array, StoredArray) else array.dtype.kind == "c"):
         raise InputError(f"{path} holds real numbers of the shape {shape}, and a stream must be complex")
-    if len(shape) == 1 and antennas == 1:
-        return _Stream(
-            recording, range(start, start + shape[0]), lambda time: copied(array, (time,))[:, None]
-        )
     if shape == (antennas, antennas):
         raise InputError(f"{path} has the shape {shape}, which could be [time, receive] or [receive, time]")
-    if shape[1:] == (antennas,):
-        return _Stream(recording, range(start, start + shape[0]), lambda time: copied(array, (time,)))
+    if shape[1:] == (antennas,) or (len(shape) == 1 and antennas == 1):
+        return _Stream(recording, range(start, start + shape[0]), time_axis=0)
     if shape[:-1] == (antennas,):
-        return _Stream(
-            recording, range(start, start + shape[1]), lambda time: copied(array, (slice(None), time)).T
-        )
+        return _Stream(recording, range(start, start + shape[1]), time_axis=1)
     raise InputError(
         f"{path} has the shape {shape}, and should hold the streams of {antennas} antennas: "
         "give one file with a column for each antenna, or --samples once for each. "
