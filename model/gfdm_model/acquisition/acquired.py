@@ -1,10 +1,7 @@
 """A raw recording as a capture: a channel for each burst that is found in it."""
 
 import dataclasses
-import math
 import tempfile
-import threading
-import weakref
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +24,7 @@ from gfdm_model.link.estimator import MAX_PREAMBLE, Estimator
 from gfdm_model.link.preamble import preamble_of
 from gfdm_model.link.raw_stream import RawStream
 from gfdm_model.link.stimulus import MAX_COUNT
-from gfdm_model.link.stored_array import StoredArray
+from gfdm_model.link.stored_array import StoredArray, copied
 from gfdm_model.link.user_arrays import LARGEST, as_numbers
 
 DEFAULT_PREAMBLE = "default"
@@ -35,14 +32,13 @@ MAX_FREQUENCY_OFFSET = 2.0  # in bins
 
 
 class _Kept(NamedTuple):
-    """All that is kept of a burst in memory. Its taps and its track are in a temporary file."""
+    """All that is kept of a burst in memory. Its taps and its track are in temporary files."""
 
     burst: Burst
     alignment: Alignment
     noise_variance: float
     levels: tuple[float, float]
     modulation: str | None
-    place: int
 
 
 class Acquired(Capture):
@@ -70,18 +66,22 @@ class Acquired(Capture):
         self._estimator = Estimator(design, _checked_preamble(design, preamble, len(stream.span)))
         finder = Finder(self._estimator, reach)
         sent_bursts = None if sent is None else SentBursts(design, self.blocks, sent)
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it lives as long as the capture)
-        weakref.finalize(self, self._file.close)
-        self._reading = threading.Lock()
 
         survey, self._kept, heard = Survey(finder, stream, self.blocks), list[_Kept](), list[Heard]()
-        for whole in survey.bursts(modulations):
-            self._kept.append(self._keep(whole))
-            if sent_bursts:
-                heard.append(Heard(survey.left_out, sent_bursts.signature(whole.arrival, whole.payload)))
+        with tempfile.TemporaryFile() as taps, tempfile.TemporaryFile() as notes:
+            for whole in survey.bursts(modulations):
+                self._kept.append(self._keep(whole))
+                taps.write(whole.arrival.taps.tobytes())
+                notes.write(whole.payload.track.notes.tobytes())
+                if sent_bursts:
+                    heard.append(Heard(survey.left_out, sent_bursts.signature(whole.arrival, whole.payload)))
+            # A mapping keeps its file for as long as the capture lives.
+            count = len(self._kept)
+            self._taps = np.memmap(taps, np.complex128, "r", shape=(count, *whole.arrival.taps.shape))
+            self._notes = np.memmap(notes, np.float64, "r", shape=(count, self.blocks, NOTES))
         labels, unmatched = sent_bursts.matched(heard, survey.left_out) if sent_bursts else (None, [])
         self._stream, self.warnings = survey.stream, (*survey.warnings, *unmatched)
-        self.bursts, count = tuple(each.burst for each in self._kept), len(self._kept)
+        self.bursts = tuple(each.burst for each in self._kept)
         super().__init__(
             samples=StoredArray(
                 (count, self.blocks, design.receive, design.block_samples), True, self._blocks
@@ -105,8 +105,7 @@ class Acquired(Capture):
 
     def notes(self, channel: int, blocks: range) -> Reals:
         """[block, `kalman.NOTES`]"""
-        place = self._kept[channel].place + 16 * math.prod(self._taps_shape) + 8 * NOTES * blocks.start
-        return self._stored(place, (len(blocks), NOTES), np.float64)
+        return copied(self._notes, (slice(channel, channel + 1), slice(blocks.start, blocks.stop)))[0]
 
     def _check_shapes(self, design: Design) -> None:
         for key in (*SECTIONS["waveform"], *SECTIONS["antennas"]):
@@ -118,8 +117,7 @@ class Acquired(Capture):
 
     def _keep(self, whole: WholeBurst) -> _Kept:
         arrival, payload, fault, modulation = whole
-        at, place = arrival.lock.alignment, self._file.tell()
-        self._file.write(arrival.taps.tobytes() + payload.track.notes.tobytes())
+        at = arrival.lock.alignment
         levels = levels_of(self.design, arrival.response, arrival.noise_variance)
         each = arrival.snr_each.mean(axis=1)
         burst = Burst(
@@ -131,22 +129,10 @@ class Acquired(Capture):
             evm_db=payload.evm_db,
             fault=fault.name if fault else None,
         )
-        return _Kept(burst, at, arrival.noise_variance, levels, modulation, place)
-
-    @property
-    def _taps_shape(self) -> tuple[int, ...]:
-        return self.design.receive, self.design.transmit, self._estimator.taps
-
-    def _stored(self, place: int, shape: tuple[int, ...], dtype: type) -> Array:
-        with self._reading:
-            self._file.seek(place)
-            data = self._file.read(np.dtype(dtype).itemsize * math.prod(shape))
-        return np.frombuffer(data, dtype).reshape(shape)
+        return _Kept(burst, at, arrival.noise_variance, levels, modulation)
 
     def _responses(self, where: tuple[slice, ...]) -> Array:
-        taps = np.stack(
-            [self._stored(each.place, self._taps_shape, np.complex128) for each in self._kept[where[0]]]
-        )
+        taps = copied(self._taps, where[:1])
         return (self._estimator.response(taps) * used_bins(self.design))[:, *where[1:]]
 
     def _blocks(self, where: tuple[slice, ...]) -> Array:
@@ -162,9 +148,8 @@ class Acquired(Capture):
 
 def _checked_preamble(design: Design, preamble: Any, recorded: int) -> Complexes:
     is_default = isinstance(preamble, str) and preamble == DEFAULT_PREAMBLE
-    values = (
-        preamble_of(design) if is_default else np.atleast_2d(as_numbers("the preamble", preamble).squeeze())
-    )
+    given = preamble_of(design) if is_default else as_numbers("the preamble", preamble)
+    values = np.atleast_2d(given.squeeze())
     if values.ndim == 2 and values.shape[1] == design.transmit:
         values = values.T  # no preamble is as short as the antennas are few
     if values.ndim != 2 or len(values) != design.transmit or not 1 < values.shape[1] <= MAX_PREAMBLE:
