@@ -92,11 +92,8 @@ def _clipping(arrival: Arrival, payload: Payload) -> Fault | None:
     for parts in arrival.stream.as_converted(arrival.start, length).view(np.float64):
         _, counts = np.unique(parts, return_counts=True)
         # A bell has fewer at its ends than beside them.
-        piled = (
-            sum(end for end, beside in (counts[:2], counts[:-3:-1]) if end > 2 * beside)
-            if len(counts) > 3
-            else 0
-        )
+        ends = (counts[:2], counts[:-3:-1]) if len(counts) > 3 else ()
+        piled = sum(end for end, beside in ends if end > 2 * beside)
         shares.append(piled / len(parts))
     if max(shares) < _CLIPPED:
         return None
@@ -114,11 +111,8 @@ def _in_values(arrival: Arrival, payload: Payload) -> Fault | None:
         return coarse
     real = samples[0].real
     middle, below = np.count_nonzero(np.abs(real) < 32), np.count_nonzero(real < 0)
-    if (
-        real.min() >= -128
-        and real.max() < 128
-        and 10 * middle < len(real) < 4 * min(below, len(real) - below)
-    ):
+    are_bytes = real.min() >= -128 and real.max() < 128
+    if are_bytes and 10 * middle < len(real) < 4 * min(below, len(real) - below):
         return Fault("unsigned", "seems to hold unsigned bytes: give --samples-format cu8")
     return None
 
@@ -137,11 +131,8 @@ def _jump(payload: Payload) -> Fault | None:
 def _scale(arrival: Arrival, payload: Payload, misfit: Misfit) -> Fault | None:
     ends = np.array([arrival.block_power(block) for block in (0, len(misfit.blocks) - 1)])
     ratios = (ends - arrival.noise_variance) / arrival.data_power
-    if (
-        misfit.preamble > misfit.floor
-        or (ratios.max() > 1 / _SCALE and ratios.min() < _SCALE)
-        or np.ptp(ratios) > ratios.mean() / 3
-    ):
+    is_as_promised = ratios.max() > 1 / _SCALE and ratios.min() < _SCALE
+    if misfit.preamble > misfit.floor or is_as_promised or np.ptp(ratios) > ratios.mean() / 3:
         return None
     text = (
         f"its blocks are {in_db(ratios.mean()):+.1f} dB from the promised power. Check the preamble's scale"
@@ -198,10 +189,8 @@ def _explanations(arrival: Arrival, residual: Complexes) -> Iterator[tuple[float
     yield max(shares), Fault("image", f"it has an image at {level:.0f} dBc, from an I/Q imbalance")
 
     products = np.vecdot(model.T, residual.T) / np.sqrt(powers(model).sum(axis=0) + 1e-200)
-    yield (
-        float(np.sum(products.imag**2 - products.real**2)) / energy,
-        Fault("phase noise", "it has phase noise"),
-    )
+    across = float(np.sum(products.imag**2 - products.real**2))
+    yield across / energy, Fault("phase noise", "it has phase noise")
 
     shifts = [n * estimator.taps for n in (-1, 1, 2, 3) if n * estimator.taps < estimator.length / 2]
     echoes = (like_preamble(_advanced(residual, each)) for each in shifts)

@@ -62,9 +62,8 @@ def tone_share(arrival: Arrival) -> tuple[float, float]:
     if power.max() < _TONE * power.mean() / 2:
         return 0.0, 0.0
     is_tone = power > (_TONE + math.log(len(power))) * np.median(power)
-    return float(power[is_tone].sum() / power.sum()), float(
-        np.fft.fftfreq(len(in_band))[in_band][power.argmax()]
-    )
+    frequencies = np.fft.fftfreq(len(in_band))[in_band]
+    return float(power[is_tone].sum() / power.sum()), float(frequencies[power.argmax()])
 
 
 @functools.lru_cache(maxsize=2)

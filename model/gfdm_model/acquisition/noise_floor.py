@@ -56,7 +56,7 @@ def _in_gap(arrival: Arrival, edge: int, side: int) -> Level | None:
     room = stream.span.stop - at.origins.max() - edge if side > 0 else lock.origin + edge - stream.span.start
     if (pieces := min(int(room) // _PIECE, _MOST_PIECES)) < 1:
         return None
-    samples = at.read(stream, edge - (side < 0) * pieces * _PIECE, pieces * _PIECE)
+    samples = at.read(stream, edge if side > 0 else edge - pieces * _PIECE, pieces * _PIECE)
     size = estimator.design.block_size
     bins = np.round((np.arange(_PIECE) / _PIECE - at.frequency) * size).astype(int) % size
     spectra = fft.fft(samples.reshape(-1, pieces, _PIECE), norm="ortho")[:, ::side]

@@ -43,13 +43,11 @@ class SentBursts:
 
     def signature(self, arrival: Arrival, payload: Payload) -> Labels:
         (stream, estimator, lock), design = arrival[:3], payload.design
-        received = [
-            received_vectors(design, corrected(stream, estimator, lock.alignment, block, notes))[0, own]
-            for block in np.unique(self._blocks).tolist()
-            for notes, own in [
-                (payload.track.notes[block : block + 1], self._subcarriers[self._blocks == block])
-            ]
-        ]
+        received = []
+        for block in np.unique(self._blocks).tolist():
+            notes, own = payload.track.notes[block : block + 1], self._subcarriers[self._blocks == block]
+            samples = corrected(stream, estimator, lock.alignment, block, notes)
+            received.append(received_vectors(design, samples)[0, own])
         steering = steering_for(design, arrival.response, payload.steering.noise_variance, self._subcarriers)
         labels = decide(np.concatenate(received), steering)
         return np.take_along_axis(labels, np.argsort(steering.order), axis=-1).ravel()
@@ -106,9 +104,8 @@ def _telling_places(vectors: Array) -> Codes:
                 known = np.flatnonzero(places & is_chosen)
                 place = known[0] if len(known) else generator.choice(np.flatnonzero(places)[:subcarriers])
                 is_chosen[place] = True
-                kinds = np.unique(vectors[group, *divmod(place, subcarriers)], axis=0, return_inverse=True)[
-                    1
-                ].ravel()
+                held = vectors[group, *divmod(place, subcarriers)]
+                kinds = np.unique(held, axis=0, return_inverse=True)[1].ravel()
                 parts = np.split(group[np.argsort(kinds)], np.cumsum(np.bincount(kinds))[:-1])
                 groups += [part for part in parts if len(part) > 1]
     return np.flatnonzero(is_chosen)
@@ -123,8 +120,7 @@ def _missing(rows: Codes, count: int) -> list[str]:
         }
     if not missing:
         return []
-    listed = ", ".join(map(str, sorted(missing)[:8])) + (
-        f" and {len(missing) - 8} more" if len(missing) > 8 else ""
-    )
+    others = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
+    listed = ", ".join(map(str, sorted(missing)[:8])) + others
     named = f"burst {listed} is" if len(missing) == 1 else f"bursts {listed} are"
     return [f"sent {named} missing from the recording"]

@@ -66,12 +66,8 @@ class SettingTrials:
         for arrival, other, fault in rivals:
             likelihood, payload = self._likelihood(arrival, other)
             is_heard = fault.name != "swapped" or arrival.snr_each.sum(axis=1).min() > 1
-            if (
-                likelihood > most
-                and payload.evidence > _LEAST_EVIDENCE
-                and is_heard
-                and not misfit_of(arrival, payload)
-            ):
+            is_likelier = likelihood > most and payload.evidence > _LEAST_EVIDENCE
+            if is_likelier and is_heard and not misfit_of(arrival, payload):
                 most, found = likelihood, fault
         return found
 
@@ -97,13 +93,9 @@ def _has_few_points(payload: Payload) -> bool:
 
 def _is_stepped(arrival: Arrival) -> bool:
     """Another first bin's default preamble is this one a bin off, with a step of phase between blocks."""
-    design, model = arrival.estimator.design, arrival.lock.fit.model
-    times = (
-        np.arange(arrival.estimator.length)
-        + arrival.estimator.skipped
-        - (arrival.start - arrival.lock.origin)
-    )
-    steps = times // design.block_samples
+    estimator, model = arrival.estimator, arrival.lock.fit.model
+    times = np.arange(estimator.length) + estimator.skipped - (arrival.start - arrival.lock.origin)
+    steps = times // estimator.design.block_samples
     teeth = (steps - np.polyval(np.polyfit(times, steps, 1), times)) * model
     deviation = math.sqrt(np.vdot(teeth, teeth).real * arrival.noise_variance / 2)
     return bool(abs(np.vdot(teeth, arrival.residual).imag) > _DEVIATIONS * deviation)
@@ -114,9 +106,8 @@ def _finder_for(finder: Finder, design: Design) -> Finder:
     if (design.cyclic_prefix, design.first_bin) == (ours.cyclic_prefix, ours.first_bin):
         return finder
     is_default = np.array_equal(finder.estimator.preamble, preamble_of(ours))
-    return Finder(
-        Estimator(design, preamble_of(design) if is_default else finder.estimator.preamble), finder.reach
-    )
+    preamble = preamble_of(design) if is_default else finder.estimator.preamble
+    return Finder(Estimator(design, preamble), finder.reach)
 
 
 def _others(

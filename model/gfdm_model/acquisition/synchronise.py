@@ -45,9 +45,9 @@ class Alignment(NamedTuple):
 
 class Lock(NamedTuple):
     alignment: Alignment
-    explained: float  # the share of the received energy that the fit explains
     received: Complexes  # what the estimator read, aligned and with the frequency offset taken out
     fit: Fit
+    explained: float = 0.0  # the share of the received energy that the fit explains
 
     @property
     def origin(self) -> int:
@@ -106,9 +106,8 @@ def turning_back(estimator: Estimator, frequency: float) -> Complexes:
 def synchronise(stream: RawStream, estimator: Estimator, candidate: Candidate, least: float) -> Lock:
     """`least` is `least_share`. An antenna that has less at the others' time is looked for at its own."""
     origins, shape = np.full(stream.antennas, candidate.origin), (stream.antennas, 1)
-    lock = _refined(
-        stream, estimator, Alignment(origins, candidate.frequency, np.zeros(shape, complex), np.ones(shape))
-    )
+    first = Alignment(origins, candidate.frequency, np.zeros(shape, complex), np.ones(shape))
+    lock = _refined(stream, estimator, first)
     if stream.antennas == 1:
         return lock
     left, total = mean_powers(lock.received - lock.fit.model), mean_powers(lock.received)
@@ -129,12 +128,12 @@ def _refined(stream: RawStream, estimator: Estimator, at: Alignment) -> Lock:
     for number in range(_MOST_ROUNDS):
         turned = turning_back(estimator, at.frequency)
         received = at.levelled(raw) * turned
-        at, received, fit = _without_dc(estimator, at, turned, received, estimator.fit(received, noise))
-        at, received, fit = _weighed(estimator, at, received, fit)
+        lock = _without_dc(estimator, Lock(at, received, estimator.fit(received, noise)), turned)
+        at, received, fit, _ = _weighed(estimator, lock)
         is_stale = noise is None or _is_biased(estimator, noise, fit.noise_variance, received)
         noise, (along, weight) = fit.noise_variance, _phase_slope(received, fit.model)
         if not weight:
-            return Lock(at, 0.0, received, fit)
+            return Lock(at, received, fit)
         # The taps have taken up their share of the slope.
         slope = along / weight / estimator.slope_share
         step = min(max(slope / (2 * np.pi), -0.5 / estimator.length), 0.5 / estimator.length)
@@ -147,7 +146,7 @@ def _refined(stream: RawStream, estimator: Estimator, at: Alignment) -> Lock:
         elif is_settled and not is_stale:
             break
     received *= turning_back(estimator, step)
-    return Lock(at, _explained(estimator, received, fit.model), received, fit)
+    return Lock(at, received, fit, _explained(estimator, received, fit.model))
 
 
 def _is_biased(estimator: Estimator, assumed: float, found: float, received: Complexes) -> bool:
@@ -170,47 +169,39 @@ def _phase_slope(received: Complexes, model: Complexes) -> tuple[float, float]:
     return along, weight
 
 
-def _without_dc(
-    estimator: Estimator, at: Alignment, turned: Complexes, received: Complexes, fit: Fit
-) -> tuple[Alignment, Complexes, Fit]:
+def _without_dc(estimator: Estimator, lock: Lock, turned: Complexes) -> Lock:
     """DC is now the tone `turned`. The taps explain some of it, so it is found from the rest."""
+    at, received, fit, _ = lock
     residual = received - fit.model
     left = np.vecdot(turned, residual)
     if not (powers(left) > _DC_DEVIATIONS**2 * estimator.length * mean_powers(residual)).any():
-        return at, received, fit
+        return lock
     tone = estimator.fit(turned[None], min(fit.noise_variance / mean_powers(received).mean(), 0.01))
     dc = (left / np.vecdot(turned, turned - tone.model[0]).real)[:, None]
     received, model = received - dc * turned, fit.model - dc * tone.model
     noise = fit.noise_variance * mean_powers(received - model).sum() / mean_powers(residual).sum()
-    return (
-        at._replace(dc=at.dc + dc / at.weights),
-        received,
-        Fit(fit.taps - dc[..., None] * tone.taps, model, noise),
-    )
+    fit = Fit(fit.taps - dc[..., None] * tone.taps, model, noise)
+    return Lock(at._replace(dc=at.dc + dc / at.weights), received, fit)
 
 
-def _weighed(
-    estimator: Estimator, at: Alignment, received: Complexes, fit: Fit
-) -> tuple[Alignment, Complexes, Fit]:
+def _weighed(estimator: Estimator, lock: Lock) -> Lock:
     """Each antenna over its own noise, unless they are alike within chance. The best keeps its scale."""
+    at, received, fit, _ = lock
     left, signal = mean_powers(received - fit.model), mean_powers(fit.model)
     noise = np.maximum(left, _LEAST_NOISE * signal)
     if len(left) == 1 or not (is_live := noise > 0).any():
-        return at, received, fit
+        return lock
     best = np.argmax(signal / np.where(is_live, noise, 1))
     noise /= at.weights[:, 0] ** 2
     ratios = np.where(is_live, noise / noise[best], 1)
     chance = _WEIGHT_DEVIATIONS * np.sqrt(2 / max(estimator.length - estimator.freedom, 1))
     weights = ratios[:, None] ** (-0.5 if np.ptp(np.log(ratios)) > chance else 0)
     if (weights == at.weights).all():
-        return at, received, fit
+        return lock
     change = weights / at.weights
     variance = fit.noise_variance * float(left @ change[:, 0] ** 2 / (left.sum() or 1))
-    return (
-        at._replace(weights=weights),
-        received * change,
-        Fit(fit.taps * change[..., None], fit.model * change, variance),
-    )
+    fit = Fit(fit.taps * change[..., None], fit.model * change, variance)
+    return Lock(at._replace(weights=weights), received * change, fit)
 
 
 def _explained(estimator: Estimator, received: Complexes, model: Complexes) -> float:
@@ -220,9 +211,8 @@ def _explained(estimator: Estimator, received: Complexes, model: Complexes) -> f
 
     spectra = fft.fft(np.array([received, received - model]), overwrite_x=True)
     power, error = summed_powers(spectra[0]), summed_powers(spectra[1])
-    whitening = estimator.in_band / np.maximum(
-        uniform_filter1d(power, _SMOOTHING, mode="wrap"), 1e-12 * power.max()
-    )
+    smoothed = uniform_filter1d(power, _SMOOTHING, mode="wrap")
+    whitening = estimator.in_band / np.maximum(smoothed, 1e-12 * power.max())
     return float(1 - error @ whitening / max(power @ whitening, 1e-12))
 
 
@@ -253,11 +243,8 @@ def _best_moves(estimator: Estimator, fit: Fit, *, always: bool) -> Array:
     power = powers(fit.taps).sum(axis=1)
     # Taps that hold only noise would keep the origin where it is.
     floor = np.sort(power)[:, estimator.taps // 2, None]
-    power = np.where(
-        floor < power.sum(axis=1, keepdims=True) / (8 * estimator.taps),
-        (power - 2 * floor).clip(min=0),
-        power,
-    )
+    is_noise = floor < power.sum(axis=1, keepdims=True) / (8 * estimator.taps)
+    power = np.where(is_noise, (power - 2 * floor).clip(min=0), power)
     moves, costs = _move_costs(estimator.design.cyclic_prefix, estimator.margin)
     each, still = power @ costs, -moves[0]
     # The noise in the taps has a cost too, which any move changes by chance.

@@ -30,10 +30,8 @@ def track(stream: RawStream, estimator: Estimator, at: Alignment, steering: Stee
     energy = np.vdot(steering.matrix, steering.matrix).real / steering.angles.size
     energy *= design.active_count / design.subcarriers * estimator.slope_share
     variance = 2 * 6 * steering.noise_variance / (max(energy, 1e-200) * length**3) + (_TILT / length) ** 2
-    state, covariance = (
-        np.array([0, 2 * np.pi * at.frequency, 0, 0]),
-        np.diag([0, variance, 0, _CLOCK_OFFSET**2]),
-    )
+    state = np.array([0, 2 * np.pi * at.frequency, 0, 0])
+    covariance = np.diag([0, variance, 0, _CLOCK_OFFSET**2])
     drift = np.array([_PHASE_DRIFT, _FREQUENCY_DRIFT / design.block_samples, _DELAY_DRIFT, 0]) ** 2
 
     bins, notes = subcarrier_bins(design)[steering_subcarriers(design)], np.empty((blocks, NOTES))

@@ -66,19 +66,15 @@ def _plain_excerpts(design: Design, capture: Capture) -> list[Excerpt]:
     """The first blocks of evenly spread channels. They are chosen blindly, so they are a fair sample."""
     first = Excerpt.around(design, capture, 0, 0)
     count = min(math.ceil(VECTORS / first.vectors), _MOST_CHANNELS, capture.channels)
-    return [
-        first,
-        *(Excerpt.around(design, capture, n * capture.channels // count, 0) for n in range(1, count)),
-    ]
+    channels = (n * capture.channels // count for n in range(1, count))
+    return [first, *(Excerpt.around(design, capture, channel, 0) for channel in channels)]
 
 
 def _look(excerpt: Excerpt, surprise: float) -> _Look:
     (vectors, matrix), noise = excerpt.problem(), excerpt.noise_variance
     blocks, subcarriers, rows = vectors.shape
-    signal, received = (
-        float(np.sum(np.abs(matrix) ** 2)) / (subcarriers * rows),
-        float(np.mean(np.abs(vectors) ** 2)),
-    )
+    signal = float(np.sum(np.abs(matrix) ** 2)) / (subcarriers * rows)
+    received = float(np.mean(np.abs(vectors) ** 2))
     residuals = excerpt.residuals().mean(axis=1)
     limit = _CLEARLY * max(TIMES_NOISE * noise, SHARE_OF_SIGNAL * signal)
     # Uneven power across bins and antennas leaves fewer values that count.
@@ -106,11 +102,9 @@ def _surprise(mean: float, low: float, high: float, count: float) -> float:
 
 
 def _db(power: float, reference: float) -> str:
-    return (
-        f"{10 * (math.log10(power) - math.log10(reference)):+.1f} dB"
-        if power and reference
-        else f"{'-' if reference else '+'}inf dB"
-    )
+    if not (power and reference):
+        return "-inf dB" if reference else "+inf dB"
+    return f"{10 * (math.log10(power) - math.log10(reference)):+.1f} dB"
 
 
 def _figures(look: _Look) -> str:

@@ -28,9 +28,8 @@ def usual_slips(excerpts: Sequence[Excerpt], *, widely: bool) -> Slips:
     for shift in sorted(shifts - {0}, key=abs):
         way, change = ("later", "raise") if shift > 0 else ("earlier", "lower")
         cause = f"each block starts {_samples(abs(shift))} {way}: {change} --offset by {abs(shift)}"
-        cause += (
-            f", or raise it by {design.block_samples + shift} if the first block is cut" if shift < 0 else ""
-        )
+        if shift < 0:
+            cause += f", or raise it by {design.block_samples + shift} if the first block is cut"
         yield cause, functools.partial(_moved, shift=shift, drift=0)
     if design.subsymbols > 1:
         for first_bin in dict.fromkeys((design.first_bin + 1, design.first_bin - 1, 0)):
@@ -99,9 +98,8 @@ def _shift_by_prefix(excerpts: Sequence[Excerpt]) -> int:
     window = np.fft.fft(np.arange(size) < design.cyclic_prefix)
     for excerpt in excerpts:
         stream = _stream(excerpt)
-        repeats = (
-            (stream * np.roll(stream, -design.block_size, axis=1).conj()).real.reshape(-1, size).sum(axis=0)
-        )
+        products = stream * np.roll(stream, -design.block_size, axis=1).conj()
+        repeats = products.real.reshape(-1, size).sum(axis=0)
         delays = (np.abs(np.fft.ifft(excerpt.response)) ** 2).sum(axis=(0, 1))
         match += np.fft.ifft(np.fft.fft(repeats) * (window * np.fft.fft(delays, size)).conj()).real
     return (int(match.argmax()) + size // 2) % size - size // 2
