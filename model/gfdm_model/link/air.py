@@ -25,26 +25,21 @@ _HALF_WIDTH, _KAISER, _PHASES = 24, 7.5, 512
 
 
 class Air:
-    """One draw of the link: channel number `number` of the simulation, whose SNR it takes."""
+    """One draw of the link: the first channel of the simulation, whose SNR it takes."""
 
     def __init__(
-        self,
-        design: Design,
-        simulation: Simulation,
-        impairments: Impairments,
-        sample_rate: float | None,
-        number: int = 0,
+        self, design: Design, simulation: Simulation, impairments: Impairments, sample_rate: float | None
     ) -> None:
         self._design, self._impairments, self._snr = design, impairments, 10 ** (simulation.snr_db / 10)
         # Each impairment has a key of its own, so that turning one on changes no other draw.
-        self._generator = functools.partial(simulation.generator, number, 5)
-        self.taps = simulation.taps(design, number)  # at time 0
+        self._generator = functools.partial(simulation.generator, 0, 5)
+        self.taps = simulation.taps(design, 0)  # at time 0
         self.clipped = 0  # parts, by the ADC
-        if sample_rate is None and impairments.needs_sample_rate:
+        self._rate = 1.0
+        if sample_rate is not None:
+            self._rate = real_number("the sample rate in Hz", sample_rate, 1e3, 1e11)
+        elif impairments.needs_sample_rate:
             raise InputError("Doppler and phase noise are in Hz, so they need the sample rate")
-        self._rate = (
-            1.0 if sample_rate is None else real_number("the sample rate in Hz", sample_rate, 1e3, 1e11)
-        )
         reach = design.block_size / 2
         real_number("the frequency offset in bins", impairments.frequency_offset, -reach, reach)
         self._pace = 1 + impairments.clock_offset * 1e-6
@@ -53,7 +48,7 @@ class Air:
             if not (isinstance(simulation.profile, str) and PROFILES[simulation.profile].fades):
                 raise InputError("only a channel that is drawn at random takes Doppler")
             # Clarke's model. The waves are draws of the same channel, and add up to `taps` at time 0.
-            draws = np.stack([simulation.taps(design, (number + 1 << 32) + n) for n in range(_WAVES)])
+            draws = np.stack([simulation.taps(design, (1 << 32) + n) for n in range(_WAVES)])
             self._waves = (draws - draws.mean(axis=0)) / math.sqrt(_WAVES) + self.taps / _WAVES
             turns = np.arange(_WAVES)[:, None] + self._generator(0).random((_WAVES, self.taps.shape[-1]))
             self._shifts = impairments.doppler / self._rate * np.cos(np.pi * turns / _WAVES)

@@ -12,7 +12,7 @@ from gfdm_model.design.constellation import CONSTELLATIONS
 from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import used_bins
 from gfdm_model.errors import InputError, real_number
-from gfdm_model.link.channel import frequency_response
+from gfdm_model.link.channel import check_taps, frequency_response
 from gfdm_model.link.stimulus import CHUNK_BLOCKS, Chunk, Stimulus, check_modulation
 from gfdm_model.link.stored_array import StoredArray
 from gfdm_model.link.user_arrays import AXES, LARGEST, as_labels, as_numbers, check_axes, finite, is_fxp
@@ -80,9 +80,8 @@ class Capture(Stimulus):
             )
         self._gains: dict[Design, Reals] = {}
         mapped = (getattr(each, "filename", None) for each in (samples, taps, response, sent))
-        self.files: tuple[str | os.PathLike[str], ...] = tuple(
-            filter(None, mapped)
-        )  # no output may replace them
+        # No output may replace these.
+        self.files: tuple[str | os.PathLike[str], ...] = tuple(filter(None, mapped))
 
     def describe(self, design: Design) -> dict[str, Any]:
         gains = self.gains(design)
@@ -97,25 +96,16 @@ class Capture(Stimulus):
         gain = float(self.gains(design)[channel])
         response = self._scaled(design, "response", self._response(design, channel), gain)
         noise = self._scaled(design, "noise", self._noise[channel : channel + 1], gain**2)
-        modulation = self._modulation(design, channel)
+        names = self._modulations
+        modulation = names[channel % len(names)] if design.has_modulation_list else None
         size = design.using(modulation).constellation.size
         for first in blocks[::CHUNK_BLOCKS]:
             where = slice(channel, channel + 1), slice(first, min(first + CHUNK_BLOCKS, blocks.stop))
             samples = finite("samples", self._samples[where][0], channel, first)
             sent = None if self._sent is None else self._labels(design)[where][0]
             sent = None if sent is None else as_labels("sent", sent, size)
-            yield Chunk(
-                channel,
-                first,
-                self._scaled(design, "samples", samples, gain),
-                response,
-                float(noise[0]),
-                sent,
-                modulation,
-            )
-
-    def _modulation(self, design: Design, channel: int) -> str | None:
-        return self._modulations[channel % len(self._modulations)] if design.has_modulation_list else None
+            samples = self._scaled(design, "samples", samples, gain)
+            yield Chunk(channel, first, samples, response, float(noise[0]), sent, modulation)
 
     def _labels(self, design: Design) -> Array | StoredArray:
         """`sent` with all four axes. MATLAB drops those of size 1."""
@@ -137,14 +127,8 @@ class Capture(Stimulus):
         values = finite(self._kind, values, channel, 0)
         if self._kind == "response":
             return values
-        longest = design.cyclic_prefix + 1
-        if values[..., longest:].any():
-            length = np.flatnonzero(values.any(axis=(0, 1)))[-1] + 1
-            raise InputError(
-                f"channel {channel} has {length} taps, "
-                f"and a prefix of {design.cyclic_prefix} allows {longest}"
-            )
-        return frequency_response(values[..., :longest], design.block_size)
+        check_taps(np.abs(values).max(axis=(0, 1)), channel, design.cyclic_prefix)
+        return frequency_response(values[..., : design.cyclic_prefix + 1], design.block_size)
 
     def _scaled(self, design: Design, signal: str, values: Array, gain: float) -> Array:
         if not self._codes:

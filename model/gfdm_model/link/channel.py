@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Complexes, Reals
+from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 from gfdm_model.link.profiles import PROFILES
@@ -83,6 +83,13 @@ def _3gpp_root(coefficient: float, size: int) -> Reals:
 
 
 CORRELATION_MODELS = {"exponential": _exponential_root, "3gpp": _3gpp_root}
+
+
+def check_taps(profile: Array, channel: int, prefix: int) -> None:
+    """`profile` [tap] is 0 where no pair of antennas has a path."""
+    if profile[prefix + 1 :].any():
+        length = np.flatnonzero(profile)[-1] + 1
+        raise InputError(f"channel {channel} has {length} taps, and a prefix of {prefix} allows {prefix + 1}")
 
 
 def frequency_response(taps: Complexes, size: int) -> Complexes:

@@ -9,6 +9,7 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes, Complexes
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
+from gfdm_model.link.channel import check_taps
 from gfdm_model.link.user_arrays import as_numbers, check_axes, finite
 
 MAX_VALUES = 1 << 24
@@ -39,9 +40,8 @@ class ChannelSet:
             raise InputError("the channels are all zero")
         self._tones = None if tones is None else _checked_tones(tones, array.shape)
         layout = (self._kind, array.shape, None if self._tones is None else self._tones.tolist())
-        self._sha256 = hashlib.sha256(
-            repr(layout).encode() + self._values.astype("<c16").tobytes()
-        ).hexdigest()
+        content = repr(layout).encode() + self._values.astype("<c16").tobytes()
+        self._sha256 = hashlib.sha256(content).hexdigest()
         self._fits: dict[int, tuple[Complexes, float]] = {}
 
     def __len__(self) -> int:
@@ -72,12 +72,9 @@ class ChannelSet:
             taps = self._all_taps(prefix + 1)
             power = (np.abs(taps) ** 2).sum(axis=(1, 2))
             dropped = power[:, prefix + 1 :].sum(axis=1) / np.maximum(power.sum(axis=1), 1e-300)
-            if self._kind == "taps" and dropped.any():
-                channel = np.flatnonzero(dropped)[0]
-                length = np.flatnonzero(power[channel])[-1] + 1
-                raise InputError(
-                    f"channel {channel} has {length} taps, and a prefix of {prefix} allows {prefix + 1}"
-                )
+            if self._kind == "taps":
+                for channel in np.flatnonzero(dropped).tolist():
+                    check_taps(power[channel], channel, prefix)
             if dropped.max() > MAX_DROPPED_POWER:
                 raise InputError(
                     f"channel {dropped.argmax()} has {dropped.max():.1%} of its power outside the "
@@ -146,9 +143,8 @@ def _without_gaps(response: Complexes, tones: Codes) -> Complexes:
     for pair in np.ndindex(response.shape[:-1]):
         values = response[pair]
         slope = np.angle((values[1:] * values[:-1].conj())[np.diff(tones) == 1].sum())
-        filled[pair] = np.interp(every, tones, values * np.exp(-1j * slope * tones)) * np.exp(
-            1j * slope * every
-        )
+        level = values * np.exp(-1j * slope * tones)
+        filled[pair] = np.interp(every, tones, level) * np.exp(1j * slope * every)
     return filled
 
 

@@ -40,9 +40,8 @@ def _fading(design: Design, generator: Generator) -> Complexes:
 
 
 def _identity(design: Design) -> Complexes:
-    return np.eye(design.receive, design.transmit, dtype=np.complex128)[..., None].repeat(
-        design.block_size, axis=-1
-    )
+    matrix = np.eye(design.receive, design.transmit, dtype=np.complex128)
+    return matrix[..., None].repeat(design.block_size, axis=-1)
 
 
 def _received(design: Design, generator: Generator, response: Complexes, noise: float) -> Complexes:

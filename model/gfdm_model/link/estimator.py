@@ -105,9 +105,8 @@ class Estimator:
                 break
             kept = usual
             fit = self.fit(np.where(kept, received, fit.model), float(errors[kept].mean()))
-        return fit._replace(
-            noise_variance=self._noise_in_band((received - fit.model) * kept, kept.mean(), fit), kept=kept
-        )
+        residual = (received - fit.model) * kept
+        return fit._replace(noise_variance=self._noise_in_band(residual, kept.mean(), fit), kept=kept)
 
     def burst_length(self, blocks: int) -> int:
         """The samples of the preamble and so many blocks."""
@@ -140,9 +139,8 @@ class Estimator:
     def slope_share(self) -> float:
         """The share of a small frequency offset's effect that the taps cannot take up."""
         middle = self.design.cyclic_prefix // 2 + self.margin
-        sloped = self.preamble[:, self.taps - 1 - middle :][:, : self.length] * np.linspace(
-            -1, 1, self.length
-        )
+        echo = self.preamble[:, self.taps - 1 - middle :][:, : self.length]
+        sloped = echo * np.linspace(-1, 1, self.length)
         return float(np.sum(np.abs(sloped - self.fit(sloped).model) ** 2) / np.sum(np.abs(sloped) ** 2))
 
     def _model(self, taps: Array) -> Array:
@@ -171,9 +169,8 @@ class Estimator:
         )
 
     def _gram(self) -> Complexes:
-        windows = np.lib.stride_tricks.sliding_window_view(self.preamble / self._scale, self.taps, axis=1)[
-            ..., ::-1
-        ]
+        scaled = self.preamble / self._scale
+        windows = np.lib.stride_tricks.sliding_window_view(scaled, self.taps, axis=1)[..., ::-1]
         gram = np.zeros((len(windows) * self.taps,) * 2, np.complex128)
         for first in range(0, self.length, 2048):
             rows = windows[:, first : first + 2048].swapaxes(0, 1).reshape(-1, len(gram))
@@ -183,9 +180,8 @@ class Estimator:
     def _error(self, values: Reals, vectors: Array) -> float:
         """The worst antenna's error on the active bins, as a share of the power of equal random taps."""
         ridge = self._ridge(_TEST_NOISE)
-        unknown = (vectors * np.sqrt(ridge / (values.clip(min=0) + ridge))).T.reshape(
-            len(values), -1, self.taps
-        )
+        shares = np.sqrt(ridge / (values.clip(min=0) + ridge))
+        unknown = (vectors * shares).T.reshape(len(values), -1, self.taps)
         errors = sum((np.abs(self.response(each)[:, self._used]) ** 2).mean(axis=1) for each in unknown)
         return float(np.max(errors)) / self.taps
 
