@@ -1,37 +1,23 @@
 """Error rates as text, JSON, CSV and plots."""
 
 import dataclasses
-import json
 from collections.abc import Sequence
 from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
-from gfdm_model.files.atomic import staged_folder
+from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import SNR_DEFINITION
 from gfdm_model.reports.plots import draw_rates, draw_work, figure
-from gfdm_model.reports.tables import csv_table, text_table
+from gfdm_model.reports.tables import Table, cell, csv_table, json_text, text_table
 from gfdm_model.studies.error_rates.crossing import Crossing
 from gfdm_model.studies.error_rates.curves import ErrorRates
 from gfdm_model.studies.error_rates.point import ErrorRate
 from gfdm_model.templating import render_report
 
-FORMAT = "mimo-gfdm error rates"
-FORMAT_VERSION = 1
 FILES = ("ser.csv", "ser.json", "ser.png", "ber.png", "work.png")
 
-_HEADING = (
-    "Es/N0",
-    "SER",
-    "95% interval",
-    "BER",
-    "information",
-    "errors",
-    "channels",
-    "nodes",
-    "mults/block",
-)
 _CONVENTIONS = {
     "snr": SNR_DEFINITION,
     "bits": "mapped as in 3GPP TS 38.211",
@@ -45,16 +31,15 @@ def write_error_rates(
     """Write ser.csv, ser.json, and the plots ser.png, ber.png and work.png. `at_ser` adds the crossings."""
     with staged_folder(folder, overwrite=overwrite) as staged:
         result = rates_as_json(rates, at_ser)
-        (staged / "ser.json").write_bytes(json.dumps(result, indent=1).encode() + b"\n")
-        (staged / "ser.csv").write_bytes(csv_table(result["points"]).encode())
+        stage_texts(staged, {"ser.json": json_text(result), "ser.csv": csv_table(result["points"])})
         _plot(rates, staged)
 
 
 def rates_as_json(rates: ErrorRates, at_ser: float | None = None) -> dict[str, Any]:
     crossings = [] if at_ser is None else rates.crossings(at_ser)
     return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": "mimo-gfdm error rates",
+        "format_version": 1,
         "points": [dataclasses.asdict(point) for point in rates.points],
         "crossings": [dataclasses.asdict(each) for each in crossings],
         "conventions": _CONVENTIONS,
@@ -65,7 +50,7 @@ def rates_as_json(rates: ErrorRates, at_ser: float | None = None) -> dict[str, A
 def rates_as_text(rates: ErrorRates, at_ser: float | None = None) -> str:
     return render_report(
         "error_rates.txt",
-        curves={name: text_table(_HEADING, map(_point_row, curve)) for name, curve in rates.curves().items()},
+        curves={name: _curve_table(curve) for name, curve in rates.curves().items()},
         at_ser=at_ser,
         crossings=None if at_ser is None else crossings_as_text(rates.crossings(at_ser)),
         conditions=_conditions(rates),
@@ -73,32 +58,33 @@ def rates_as_text(rates: ErrorRates, at_ser: float | None = None) -> str:
     )
 
 
-def _point_row(point: ErrorRate) -> list[str]:
-    return [
-        f"{point.snr_db:g}",
-        f"{point.ser:.3e}" if point.errors else "none seen",
-        f"{point.ser_low:.2e} to {point.ser_high:.2e}" if point.errors else f"below {point.ser_high:.2e}",
-        f"{point.ber:.3e}" if point.errors else "none seen",
-        f"{point.mutual_information:.4f} {'soft' if point.soft else 'hard'}",
-        str(point.errors),
-        str(point.channels),
-        f"{point.mean_nodes:.2f}" if point.mean_nodes else "-",
-        f"{point.multiplications:.3g}",
+def _curve_table(curve: Sequence[ErrorRate]) -> str:
+    rows = [
+        {
+            "Es/N0": f"{p.snr_db:g}",
+            "SER": f"{p.ser:.3e}" if p.errors else "none seen",
+            "95% interval": f"{p.ser_low:.2e} to {p.ser_high:.2e}" if p.errors else f"below {p.ser_high:.2e}",
+            "BER": f"{p.ber:.3e}" if p.errors else "none seen",
+            "information": f"{p.mutual_information:.4f} {'soft' if p.soft else 'hard'}",
+            "errors": str(p.errors),
+            "channels": str(p.channels),
+            "nodes": cell(p.mean_nodes or None, ".2f"),
+            "mults/block": f"{p.multiplications:.3g}",
+        }
+        for p in curve
     ]
+    return Table.of(rows).text()
 
 
 def crossings_as_text(crossings: Sequence[Crossing]) -> str:
-    def shown(value: float | None, spec: str, missing: str) -> str:
-        return missing if value is None else format(value, spec)
-
     rows = [
         [
             each.design,
             each.detector,
-            shown(each.snr_db, ".2f", "not crossed"),
-            f"{shown(each.snr_db_low, '.2f', '?')} to {shown(each.snr_db_high, '.2f', '?')}",
-            shown(each.mean_nodes or None, ".2f", "-"),
-            shown(each.multiplications, ".3g", "-"),
+            cell(each.snr_db, ".2f", "not crossed"),
+            f"{cell(each.snr_db_low, '.2f', '?')} to {cell(each.snr_db_high, '.2f', '?')}",
+            cell(each.mean_nodes or None, ".2f"),
+            cell(each.multiplications, ".3g"),
         ]
         for each in crossings
     ]

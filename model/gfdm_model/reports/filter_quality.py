@@ -1,6 +1,5 @@
 """A filter's measures as text, JSON and plots."""
 
-import json
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,12 +9,12 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.design.prototype import pulse
-from gfdm_model.files.atomic import staged_folder
+from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.designs.design_writer import write_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.reports.plots import figure, style
-from gfdm_model.reports.tables import text_table
+from gfdm_model.reports.tables import json_text, text_table
 from gfdm_model.studies.filters.measures import OVERSAMPLING, Band, power_spectrum
 from gfdm_model.studies.filters.quality import PAPR_PROBABILITY, FilterQuality
 from gfdm_model.templating import render_report
@@ -23,8 +22,6 @@ from gfdm_model.templating import render_report
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FORMAT = "mimo-gfdm filter"
-FORMAT_VERSION = 1
 FILES = ("filter.json", "filter.png", "signal.png")
 DESIGN_FILE = "optimised.toml"
 
@@ -34,7 +31,7 @@ _MEASURES = ("decouples", "leak", "emission_db", "papr_db", "papr_db_low", "papr
 def write_filter_report(quality: FilterQuality, folder: PathLike, *, overwrite: bool = False) -> None:
     """Write filter.json and the plots filter.png and signal.png; after `optimise_filter`, optimised.toml."""
     with staged_folder(folder, overwrite=overwrite) as staged:
-        (staged / "filter.json").write_bytes(json.dumps(quality_as_json(quality), indent=1).encode() + b"\n")
+        stage_texts(staged, {"filter.json": json_text(quality_as_json(quality))})
         if quality.original:
             write_design(quality.design, staged / DESIGN_FILE)
         _plot(_columns(quality), quality, staged)
@@ -43,8 +40,8 @@ def write_filter_report(quality: FilterQuality, folder: PathLike, *, overwrite: 
 def quality_as_json(quality: FilterQuality) -> dict[str, Any]:
     settings = {name: getattr(quality, name) for name in ("active", "guard", "seed")}
     return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": "mimo-gfdm filter",
+        "format_version": 1,
         **_measures(quality),
         "settings": {**settings, "blocks": quality.peaks_db.size},
         "original": quality.original and _measures(quality.original),

@@ -15,7 +15,7 @@ from gfdm_model.files.atomic import check_writable, protecting
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import Stimulus
-from gfdm_model.reports.plots import save
+from gfdm_model.reports.plots import new_sheet, save
 from gfdm_model.vectors.fit.excerpt import Excerpt
 
 if TYPE_CHECKING:
@@ -39,8 +39,6 @@ def plot_link(
     design: DesignSource, stimulus: Stimulus, path: PathLike, *, channel: int = 0, overwrite: bool = False
 ) -> None:
     """Draw one channel, or one burst of a recording, in floating point, as PNG, SVG or PDF."""
-    from matplotlib.figure import Figure
-
     design = load_design(design)
     check_plot(path, stimulus, channel, overwrite)
     stimulus.describe(design)
@@ -49,7 +47,7 @@ def plot_link(
     excerpt = Excerpt(
         design.using(chunk.modulation), channel, 0, samples, chunk.response, chunk.noise_variance, 1
     )
-    sheet = Figure(figsize=(11, 11), layout="constrained")
+    sheet = new_sheet(11, 11)
     panels = sheet.subplots(3, 2).ravel()
     for axes, draw in zip(panels, (_spectrum, _response, _constellation, _residual), strict=False):
         draw(axes, excerpt)
@@ -108,15 +106,8 @@ def _constellation(axes: "Axes", excerpt: Excerpt) -> None:
     gains = np.einsum("kcr,krc->kc", weights, matrix).real.clip(min=_FLOOR)
     symbols = np.einsum("kcr,bkr->bkc", weights, received) / gains
     for antenna, each in enumerate(np.split(symbols, design.transmit, axis=-1)):
-        axes.plot(
-            each.real.ravel(),
-            each.imag.ravel(),
-            ".",
-            ms=2,
-            alpha=0.5,
-            label=f"transmit {antenna}",
-            rasterized=True,
-        )
+        drawn = each.ravel()
+        axes.plot(drawn.real, drawn.imag, ".", ms=2, alpha=0.5, label=f"transmit {antenna}", rasterized=True)
     points = design.constellation.points
     axes.plot(points.real, points.imag, "k+")
     axes.set(

@@ -1,49 +1,39 @@
 """Losses and sweeps as text, JSON, CSV and a plot."""
 
 import dataclasses
-import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gfdm_model.chains import DETECTORS
-from gfdm_model.files.atomic import staged_folder
+from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.reading import PathLike
-from gfdm_model.reports.plots import save, style
-from gfdm_model.reports.tables import csv_table, text_table
+from gfdm_model.reports.plots import new_sheet, save, style
+from gfdm_model.reports.tables import Row, Table, cell, csv_table, json_text
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.loss.meter import Loss
 from gfdm_model.studies.loss.stopping import VERDICT_CHANNELS
 from gfdm_model.studies.loss.sweep import LossSweep
 from gfdm_model.studies.loss.target import Target
 
-FORMAT = "mimo-gfdm loss"
-FORMAT_VERSION = 1
 FILES = ("loss.csv", "loss.json", "loss.png")
 
 ML_GAP_HEADING = "reference's gap to ML, dB"
-LOSS_HEADING = ("Es/N0", "loss dB", "interval", "channels", "ML errors")
-
-
-def loss_heading(algorithm: str) -> tuple[str, ...]:
-    return LOSS_HEADING if DETECTORS[algorithm].is_ml else (*LOSS_HEADING[:-1], "reference errors")
 
 
 def write_sweep(sweep: LossSweep, folder: PathLike, *, overwrite: bool = False) -> None:
     """Write loss.csv, loss.json and loss.png."""
     result = sweep_as_json(sweep)
+    rows = [{key: value for key, value in each.items() if key != "parts"} for each in result["points"]]
     with staged_folder(folder, overwrite=overwrite) as staged:
-        (staged / "loss.json").write_bytes(json.dumps(result, indent=1).encode() + b"\n")
-        (staged / "loss.csv").write_bytes(
-            csv_table([{k: v for k, v in each.items() if k != "parts"} for each in result["points"]]).encode()
-        )
+        stage_texts(staged, {"loss.json": json_text(result), "loss.csv": csv_table(rows)})
         _plot(sweep, staged / "loss.png")
 
 
 def loss_as_json(loss: Loss, settings: dict[str, Any], max_loss_db: float | None) -> dict[str, Any]:
     return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": "mimo-gfdm loss",
+        "format_version": 1,
         **dataclasses.asdict(loss),
         "confidence": 1 - 2 * TAIL,
         "max_loss_db": max_loss_db,
@@ -54,8 +44,8 @@ def loss_as_json(loss: Loss, settings: dict[str, Any], max_loss_db: float | None
 
 def sweep_as_json(sweep: LossSweep) -> dict[str, Any]:
     return {
-        "format": f"{FORMAT} sweep",
-        "format_version": FORMAT_VERSION,
+        "format": "mimo-gfdm loss sweep",
+        "format_version": 1,
         "signals": sweep.signals,
         "points": [{sweep.over: value, **dataclasses.asdict(loss)} for value, loss in sweep.losses.items()],
         "confidence": 1 - 2 * TAIL,
@@ -63,11 +53,18 @@ def sweep_as_json(sweep: LossSweep) -> dict[str, Any]:
     }
 
 
-def loss_cells(loss: Loss) -> list[str]:
-    figures = [loss.status, "-" if loss.floor_ser is None else f"at SER {loss.floor_ser:.2g}"]
+def loss_row(loss: Loss) -> Row:
     if loss.status == "measured":
-        figures = [f"{loss.loss_db:.3f}", f"{loss.loss_db_low:.3f} to {loss.loss_db_high:.3f}"]
-    return [f"{loss.snr_db:.2f}", *figures, str(loss.channels), str(loss.reference_errors)]
+        figure, interval = f"{loss.loss_db:.3f}", f"{loss.loss_db_low:.3f} to {loss.loss_db_high:.3f}"
+    else:
+        figure, interval = loss.status, "-" if loss.floor_ser is None else f"at SER {loss.floor_ser:.2g}"
+    return {
+        "Es/N0": f"{loss.snr_db:.2f}",
+        "loss dB": figure,
+        "interval": interval,
+        "channels": str(loss.channels),
+        "ML errors" if DETECTORS[loss.algorithm].is_ml else "reference errors": str(loss.reference_errors),
+    }
 
 
 def describe_target(target: Target, algorithm: str, soft: bool) -> str:
@@ -76,9 +73,8 @@ def describe_target(target: Target, algorithm: str, soft: bool) -> str:
 
 
 def _target_of(loss: Loss) -> str:
-    return describe_target(
-        Target(loss.at_ser, loss.at_information), loss.algorithm, loss.criterion == "information"
-    )
+    target = Target(loss.at_ser, loss.at_information)
+    return describe_target(target, loss.algorithm, loss.criterion == "information")
 
 
 def verdict_as_text(loss: Loss, max_loss_db: float) -> str:
@@ -96,23 +92,21 @@ def ml_gap_cell(gap: Mapping[str, Any]) -> str:
 
 def loss_as_text(loss: Loss) -> str:
     if DETECTORS[loss.algorithm].is_ml:
-        shares = ["-" if each is None else f"{each:.3f}" for each in (loss.formats_db, loss.budget_db)]
-        table = text_table((*LOSS_HEADING, "formats dB", "budget dB"), [loss_cells(loss) + shares])
+        shares = {"formats dB": cell(loss.formats_db, ".3f"), "budget dB": cell(loss.budget_db, ".3f")}
+        rows = [loss_row(loss) | shares]
     else:
-        named = ["modulation"] if loss.modulation else []
-        rows = [
-            ([str(each.modulation)] if named else []) + loss_cells(each) + [ml_gap_cell(vars(each))]
-            for each in loss.parts or [loss]
-        ]
-        table = text_table((*named, *loss_heading(loss.algorithm), ML_GAP_HEADING), rows)
-    return f"Loss {_target_of(loss)}, with its 95% interval\n{table}"
+        rows = []
+        for each in loss.parts or [loss]:
+            named = {"modulation": each.modulation} if each.modulation else {}
+            rows.append(named | loss_row(each) | {ML_GAP_HEADING: ml_gap_cell(vars(each))})
+    return f"Loss {_target_of(loss)}, with its 95% interval\n{Table.of(rows).text()}"
 
 
 def sweep_as_text(sweep: LossSweep) -> str:
-    rows = [[str(value), *loss_cells(loss)] for value, loss in sweep.losses.items()]
-    first = next(iter(sweep.losses.values()))
-    worst = "\nEach row is that of the worst modulation." if first.parts else ""
-    return f"{_title(sweep)}\n" + text_table((_swept(sweep), *loss_heading(first.algorithm)), rows) + worst
+    rows = [{_swept(sweep): str(value)} | loss_row(loss) for value, loss in sweep.losses.items()]
+    has_parts = any(loss.parts for loss in sweep.losses.values())
+    worst = "\nEach row is that of the worst modulation." if has_parts else ""
+    return f"{_title(sweep)}\n{Table.of(rows).text()}{worst}"
 
 
 def _title(sweep: LossSweep) -> str:
@@ -124,10 +118,9 @@ def _swept(sweep: LossSweep) -> str:
 
 
 def _plot(sweep: LossSweep, path: Path) -> None:
-    from matplotlib.figure import Figure
     from matplotlib.ticker import FixedLocator
 
-    sheet = Figure(figsize=(6.7, 4), layout="constrained")
+    sheet = new_sheet(6.7, 4)
     axes, losses = sheet.subplots(), list(sweep.losses.values())
     measured = [(x, each.loss_db, each.loss_db_low, each.loss_db_high) for x, each in enumerate(losses)]
     if measured := [row for row in measured if row[1] is not None]:
@@ -138,17 +131,10 @@ def _plot(sweep: LossSweep, path: Path) -> None:
             axes.set_yscale("symlog", linthresh=0.1)
             axes.yaxis.set_major_locator(FixedLocator([0, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20]))
             axes.yaxis.set_major_formatter("{x:g}")
+    by_height = axes.get_xaxis_transform()  # y is then a share of the panel's height
     for place, loss in enumerate(losses):
         if loss.status != "measured":
-            axes.text(
-                place,
-                0.97,
-                loss.status,
-                transform=axes.get_xaxis_transform(),
-                rotation=90,
-                va="top",
-                ha="center",
-            )
+            axes.text(place, 0.97, loss.status, transform=by_height, rotation=90, va="top", ha="center")
     axes.set_xticks(range(len(losses)), [str(value) for value in sweep.losses])
     axes.set(xlim=(-0.5, len(losses) - 0.5), ylabel="loss (dB)")
     axes.set_xlabel(_swept(sweep), wrap=True)

@@ -19,17 +19,36 @@ Curves = Mapping[str, Sequence[ErrorRate]]
 
 _MARKERS = "osD^xP*"
 _LEGEND_COLUMNS = 2
+_GRID_COLUMNS = 4
+
+
+def new_sheet(width: float, height: float) -> "Figure":
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), layout="constrained")
+
+
+def panel_grid(titles: Sequence[str]) -> "Figure":
+    """A small panel for each title, in the sheet's `axes`. They share one y axis."""
+    rows = -(-len(titles) // _GRID_COLUMNS)
+    sheet = new_sheet(9, 0.8 + 1.45 * rows)
+    sheet.subplots(rows, _GRID_COLUMNS, sharey=True)
+    for axes in sheet.axes[len(titles) :]:
+        axes.remove()
+    for axes, title in zip(sheet.axes, titles, strict=True):
+        axes.set_title(title, fontsize="small")
+        axes.tick_params(labelsize="small")
+    return sheet
 
 
 @contextmanager
 def figure(path: PathLike, title: str, labels: Sequence[str], *, panels: int = 1) -> Iterator[list["Axes"]]:
     """Panels side by side, saved as a PNG with one legend for the curves in `labels`."""
-    from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
     texts = [textwrap.fill(printable(label), 40) for label in labels]
     legend_lines = sum(text.count("\n") + 1 for text in texts) / _LEGEND_COLUMNS
-    sheet = Figure(figsize=(3.4 + 3.3 * panels, 4.6 + 0.22 * legend_lines), layout="constrained")
+    sheet = new_sheet(3.4 + 3.3 * panels, 4.6 + 0.22 * legend_lines)
     axes = list(sheet.subplots(1, panels, squeeze=False)[0])
     for each in axes:
         each.grid(which="major", color="0.85")

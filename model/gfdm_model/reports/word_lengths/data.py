@@ -4,21 +4,18 @@ import dataclasses
 from typing import Any
 
 from gfdm_model.files.designs.design_tables import design_to_tables
-from gfdm_model.reports.word_lengths.tables import CONFIDENCE, compared_designs, warnings_of
+from gfdm_model.reports.word_lengths.tables import CONFIDENCE, compared_areas, warnings_of
 from gfdm_model.studies.word_lengths.confirmation import Confirmed
 from gfdm_model.studies.word_lengths.pricing import RESOURCES
 from gfdm_model.studies.word_lengths.search import WordLengths
 
-FORMAT = "mimo-gfdm word lengths"
-FORMAT_VERSION = 1
-
 
 def word_lengths_as_json(found: WordLengths) -> dict[str, Any]:
     nothing = dict.fromkeys(("loss_db", "loss_db_high", "formats", "roundings", "cost", "design", "checks"))
-    available = found.device.available
+    available, areas = found.device.available, compared_areas(found)
     return {
-        "format": FORMAT,
-        "format_version": FORMAT_VERSION,
+        "format": "mimo-gfdm word lengths",
+        "format_version": 1,
         **(_confirmed(found.best) if found.best else {"passed": False, **nothing}),
         "limited_by": found.limited_by,
         "warnings": warnings_of(found),
@@ -40,7 +37,7 @@ def word_lengths_as_json(found: WordLengths) -> dict[str, Any]:
         },
         "source": found.source,
         "device": found.device.name,
-        "resources": _resources(found),
+        "resources": {name: dict(zip(RESOURCES, area, strict=True)) for name, area in areas.items()},
         "settings": dict(found.settings),
     }
 
@@ -56,8 +53,3 @@ def _confirmed(each: Confirmed) -> dict[str, Any]:
         "design": design_to_tables(each.design),
         "checks": [dataclasses.asdict(check) for check in each.checks],
     }
-
-
-def _resources(found: WordLengths) -> dict[str, dict[str, int]]:
-    areas = {name: found.device.area_of(design) for name, design in compared_designs(found).items()}
-    return {name: dict(zip(RESOURCES, area, strict=True)) for name, area in areas.items()}

@@ -1,11 +1,10 @@
 """The files of a word-length study's report."""
 
-import json
-
-from gfdm_model.files.atomic import staged_folder
+from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.designs.design_writer import design_toml
 from gfdm_model.files.reading import PathLike
 from gfdm_model.reports.plots import save
+from gfdm_model.reports.tables import json_text
 from gfdm_model.reports.word_lengths.data import word_lengths_as_json
 from gfdm_model.reports.word_lengths.plots import front_plot, sensitivity_plot
 from gfdm_model.reports.word_lengths.review import review_page
@@ -25,15 +24,14 @@ def write_word_length_report(
     """
     with staged_folder(folder, overwrite=overwrite, stale=FILES) as staged:
         texts = {
-            "report.json": json.dumps(word_lengths_as_json(found), indent=1) + "\n",
+            "report.json": json_text(word_lengths_as_json(found)),
             "report.txt": word_lengths_as_text(found) + "\n",
             "report.html": review_page(found, jobs),
         }
         if found.uniform:
             origin = origin_of(found, found.uniform)
             texts["uniform.toml"] = design_toml(found.uniform.design, resolved=True, comment=origin)
-        for name, text in texts.items():
-            (staged / name).write_bytes(text.encode())
+        stage_texts(staged, texts)
         if found.front:
             save(front_plot(found), staged / "front.png")
             save(sensitivity_plot(found), staged / "sensitivity.png")

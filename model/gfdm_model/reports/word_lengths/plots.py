@@ -9,13 +9,12 @@ from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import printable
 from gfdm_model.link.stimulus import whole_sets
-from gfdm_model.reports.plots import draw_rates, style
+from gfdm_model.reports.plots import draw_rates, new_sheet, panel_grid, style
 from gfdm_model.reports.word_lengths.tables import channels_of
 from gfdm_model.studies.error_rates.curves import error_rates
 from gfdm_model.studies.loss.stopping import VERDICT_CHANNELS
 from gfdm_model.studies.word_lengths.search import WordLengths
 
-_COLUMNS = 4
 _OFFSETS_DB = (-3, -1.5, 0, 1.5, 3, 6)  # from the target's SNR
 _ERRORS = 1000  # at the target
 
@@ -35,7 +34,7 @@ def curve_plots(found: WordLengths, design: Design, jobs: int) -> list[Figure]:
             jobs=jobs,
         )
         curves = dict(zip((reference.title, "bit-true"), rates.curves().values(), strict=True))
-        sheet = Figure(figsize=(4.2 + 2.5 * (1 + design.soft_output), 4), layout="constrained")
+        sheet = new_sheet(4.2 + 2.5 * (1 + design.soft_output), 4)
         panels = list(sheet.subplots(1, 1 + design.soft_output, squeeze=False).flat)
         draw_rates(panels[0], curves)
         for index, (label, curve) in enumerate(curves.items()):
@@ -48,43 +47,30 @@ def curve_plots(found: WordLengths, design: Design, jobs: int) -> list[Figure]:
             axes.set_xlabel("Es/N0 (dB)")
             axes.grid(color="0.85")
         panels[0].legend(fontsize="small")
-        title = (
-            f"Error rates on {channels} channels: {channels_of(condition)}, at {condition['level_db']:+g} dB"
-        )
-        sheet.suptitle(printable(title), fontsize="medium", wrap=True, parse_math=False)
+        where = f"{channels_of(condition)}, at {condition['level_db']:+g} dB"
+        title = printable(f"Error rates on {channels} channels: {where}")
+        sheet.suptitle(title, fontsize="medium", wrap=True, parse_math=False)
         sheets.append(sheet)
     return sheets
 
 
 def front_plot(found: WordLengths) -> Figure:
-    sheet = Figure(figsize=(6.7, 4.2), layout="constrained")
+    sheet = new_sheet(6.7, 4.2)
     axes, limit = sheet.subplots(), found.settings["max_loss_db"]
     curves = {"a width for each signal": found.front, "one word length": found.uniform_front}
     for index, (label, curve) in enumerate(curves.items()):
-        axes.plot(
-            [each.estimated_loss_db for each in curve],
-            [each.cost for each in curve],
-            label=label,
-            **style(index),
-        )
-    for each in found.uniform_front:
-        label = f"{max(each.widths.values())} bits"
-        axes.annotate(
-            label, (each.estimated_loss_db, each.cost), (6, 4), textcoords="offset points", fontsize="small"
-        )
+        losses, costs = [each.estimated_loss_db for each in curve], [each.cost for each in curve]
+        axes.plot(losses, costs, label=label, **style(index))
+    for widths, cost, estimate in found.uniform_front:
+        label = f"{max(widths.values())} bits"
+        axes.annotate(label, (estimate, cost), (6, 4), textcoords="offset points", fontsize="small")
     measured = [each for each in found.tried if each.loss_db is not None]
-    for passed, marker in ((True, "ko"), (False, "kx")):
-        if rows := [
-            (each.loss_db, each.loss_db_high, each.cost) for each in measured if each.passed == passed
-        ]:
-            loss_db, high, cost = zip(*rows, strict=True)
-            axes.plot(
-                loss_db,
-                cost,
-                marker,
-                label=f"measured, to its upper limit: {'passed' if passed else 'failed'}",
-            )
-            axes.hlines(cost, loss_db, high, color="k", lw=1)
+    for passed, marker, verdict in ((True, "ko", "passed"), (False, "kx", "failed")):
+        rows = [(each.loss_db, each.loss_db_high, each.cost) for each in measured if each.passed == passed]
+        if rows:
+            loss_db, high, heights = zip(*rows, strict=True)
+            axes.plot(loss_db, heights, marker, label=f"measured, to its upper limit: {verdict}")
+            axes.hlines(heights, loss_db, high, color="k", lw=1)
     axes.axvline(limit, color="C3", ls="--", lw=1, label="the limit")
     axes.set(
         xlim=(0, 2.5 * limit),
@@ -100,22 +86,16 @@ def front_plot(found: WordLengths) -> Figure:
 
 
 def sensitivity_plot(found: WordLengths) -> Figure:
-    rows, limit = -(-len(found.sensitivity) // _COLUMNS), found.settings["max_loss_db"]
-    sheet = Figure(figsize=(9, 0.8 + 1.45 * rows), layout="constrained")
-    panels = list(sheet.subplots(rows, _COLUMNS, sharey=True, squeeze=False).flat)
-    for axes, (name, table) in zip(panels, found.sensitivity.items(), strict=False):
+    sheet, limit = panel_grid(list(found.sensitivity)), found.settings["max_loss_db"]
+    for axes, (name, table) in zip(sheet.axes, found.sensitivity.items(), strict=True):
         axes.plot(list(table), list(table.values()), ms=4, **style(0))
         if found.best:
             axes.axvline(found.best.design.formats[name].width, color="C3", ls="--", lw=1)
         axes.set_yscale("symlog", linthresh=limit / 100, linscale=0.5)
         axes.set(ylim=(0, 1.3 * limit))
         axes.yaxis.set_major_formatter("{x:g}")
-        axes.set_title(name, fontsize="small")
         axes.locator_params(axis="x", integer=True, nbins=6)
-        axes.tick_params(labelsize="small")
         axes.grid(color="0.9")
-    for axes in panels[len(found.sensitivity) :]:
-        axes.remove()
     sheet.suptitle("Each signal's own loss against its width", fontsize="medium")
     sheet.supxlabel("width in bits; the dashed one was chosen", fontsize="medium")
     sheet.supylabel("this signal's own loss (dB)", fontsize="medium")

@@ -2,13 +2,13 @@
 
 import importlib.metadata
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import printable
-from gfdm_model.reports.loss import ML_GAP_HEADING, describe_target, loss_cells, loss_heading, ml_gap_cell
-from gfdm_model.reports.tables import RESOURCE_TITLES
+from gfdm_model.reports.loss import ML_GAP_HEADING, describe_target, loss_row, ml_gap_cell
+from gfdm_model.reports.tables import RESOURCE_TITLES, Row, Table, cell
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.loss.target import Target
 from gfdm_model.studies.word_lengths.confirmation import Check, Confirmed
@@ -22,11 +22,6 @@ _EARLIER = (
 )
 
 
-class Table(NamedTuple):
-    heading: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-
 def goal_of(found: WordLengths) -> str:
     at = Target(found.settings["at_ser"], found.settings.get("at_information"))
     target = describe_target(at, found.start.algorithm, found.start.soft_output)
@@ -36,9 +31,8 @@ def goal_of(found: WordLengths) -> str:
 def subject_of(found: WordLengths) -> str:
     design = found.start
     shape = f"K = {design.subcarriers}, M = {design.subsymbols}, {design.transmit}x{design.receive}"
-    kind = f"{' and '.join(design.modulations)}, {design.algorithm}" + (
-        ", soft output" if design.soft_output else ""
-    )
+    output = ", soft output" if design.soft_output else ""
+    kind = f"{' and '.join(design.modulations)}, {design.algorithm}{output}"
     name = printable(found.source or "a design")
     return f"{name} ({shape}, {kind}), for the {found.device.name}, with seed {found.settings['seed']}"
 
@@ -79,13 +73,17 @@ def compared_designs(found: WordLengths) -> dict[str, Design]:
     return {"given": found.start} | {name: each.design for name, each in results.items() if each}
 
 
+def compared_areas(found: WordLengths) -> dict[str, Sequence[int]]:
+    return {name: found.device.area_of(design) for name, design in compared_designs(found).items()}
+
+
 def formats_table(found: WordLengths, best: Confirmed) -> Table:
     designs, rows = compared_designs(found), []
     for name, spec in best.design.formats.items():
         own = ["pinned", ""]
         if table := found.sensitivity.get(name):
-            own = [f"{table[w]:.3f}" if w in table else "-" for w in (spec.width, spec.width - 1)]
-        peak = f"{found.peaks[name]:.3g}" if name in found.peaks else "-"
+            own = [cell(table.get(width), ".3f") for width in (spec.width, spec.width - 1)]
+        peak = cell(found.peaks.get(name), ".3g")
         span = f"{'±' if spec.signed else ''}{(spec.high + 1) * spec.lsb:g}"
         formats = [str(each.formats[name]) for each in designs.values()]
         rows.append([name, *formats, spec.rounding, span, peak, *own])
@@ -102,32 +100,29 @@ def own_loss_notes(found: WordLengths) -> list[str]:
 
 
 def resources_table(found: WordLengths) -> Table:
-    designs, device = compared_designs(found), found.device
-    areas = {name: device.area_of(each) for name, each in designs.items()} | {device.name: device.available}
+    areas = compared_areas(found) | {found.device.name: found.device.available}
     return Table(("estimated", *RESOURCE_TITLES), [[name, *map(str, area)] for name, area in areas.items()])
 
 
 def checks_table(result: Confirmed) -> Table:
-    high_snr = ("high SNR, dB", "its extra SER", "allowed", "overflows")
-    heading = ("channels of", "level", *loss_heading(result.design.algorithm), *high_snr)
-    return Table(heading, [_check_row(each) for each in result.checks])
+    return Table.of([_check_row(each) for each in result.checks])
 
 
 def gaps_table(gaps: Sequence[Mapping[str, Any]]) -> Table:
-    return Table(
-        ("channels of", ML_GAP_HEADING), [[channels_of(x["condition"]), ml_gap_cell(x)] for x in gaps]
-    )
+    rows = [[channels_of(each["condition"]), ml_gap_cell(each)] for each in gaps]
+    return Table(("channels of", ML_GAP_HEADING), rows)
 
 
-def _check_row(check: Check) -> list[str]:
-    level = f"{check.condition['level_db']:+g} dB"
-    high_snr = [
-        f"{check.high_snr_db:.1f}",
-        f"{check.high_snr_extra_ser:.2g}",
-        f"{check.high_snr_max_extra_ser:.2g}",
-        _listed(check.overflows),
-    ]
-    return [channels_of(check.condition), level, *loss_cells(check.loss), *high_snr]
+def _check_row(check: Check) -> Row:
+    return {
+        "channels of": channels_of(check.condition),
+        "level": f"{check.condition['level_db']:+g} dB",
+        **loss_row(check.loss),
+        "high SNR, dB": f"{check.high_snr_db:.1f}",
+        "its extra SER": f"{check.high_snr_extra_ser:.2g}",
+        "allowed": f"{check.high_snr_max_extra_ser:.2g}",
+        "overflows": _listed(check.overflows),
+    }
 
 
 def _listed(overflows: Mapping[str, int]) -> str:
@@ -138,15 +133,12 @@ def channels_of(condition: Mapping[str, Any]) -> str:
     modulation = f", {condition['modulation']}" if "modulation" in condition else ""
     if "capture" in condition:
         return f"capture {condition['capture']}{modulation}"
-    settings = {
-        key: value for key, value in condition.items() if isinstance(value, float) and key != "level_db"
-    }
-    return (
-        ", ".join(
-            [condition["profile"], *(f"{key.replace('_', ' ')} {value:g}" for key, value in settings.items())]
-        )
-        + modulation
-    )
+    settings = [
+        f"{key.replace('_', ' ')} {value:g}"
+        for key, value in condition.items()
+        if isinstance(value, float) and key != "level_db"
+    ]
+    return ", ".join([condition["profile"], *settings]) + modulation
 
 
 def captures_of(found: WordLengths) -> list[str]:
