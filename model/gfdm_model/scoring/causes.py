@@ -152,14 +152,14 @@ def _rounding(stage: Stage, words: Codes, got: Codes) -> list[str]:
     moved = difference != 0
     if stage.name in (*UNORDERED_STAGES, "nodes") or not 0.2 < moved.sum() / max(np.sum(words != 0), 1) < 0.8:
         return []
-    steps = difference[moved]
-    if stage.format.rounding == "floor":
-        return ["it is rounded, where the design truncates"] * bool((steps == 1).all())
-    if stage.format.rounding == "fix":
+    steps, rule = difference[moved], stage.format.rounding
+    if rule == "floor":
+        return ["it is rounded, where the design truncates"] if (steps == 1).all() else []
+    if rule == "fix":
         if (steps == -1).all():
             return ["it is truncated downwards, where the design truncates towards zero"]
-        return ["it is rounded, where the design truncates"] * bool((steps * words[moved] >= 0).all())
+        return ["it is rounded, where the design truncates"] if (steps * words[moved] >= 0).all() else []
     if (steps == -1).all():
         return ["it is truncated, where the design rounds"]
     towards_zero = (steps == -np.sign(words[moved])).all()
-    return ["it is truncated towards zero, where the design rounds"] * bool(towards_zero)
+    return ["it is truncated towards zero, where the design rounds"] if towards_zero else []

@@ -4,8 +4,8 @@ The reference is a floating-point search with no budget, on the stored integer i
 reads the model's own labels, which may have been cut short.
 """
 
-import dataclasses
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -213,7 +213,7 @@ def by_distance(result: Score, judge: DistanceJudge, vectors: VectorSet, got: Co
         "from blocks that overflowed": vectors.stages["saturated"][..., None],
     }
     counts = {reason: np.count_nonzero(shared * flags) for reason, flags in reasons.items()}
-    return dataclasses.replace(
+    return replace(
         result,
         compared=wrong.size,
         mismatches=len(places),

@@ -44,9 +44,8 @@ class Judgement(NamedTuple):
 
 
 def checked_excess(max_excess: float | None) -> float:
-    return real_number(
-        "the excess of errors", DEFAULT_MAX_EXCESS if max_excess is None else max_excess, 0, 10
-    )
+    excess = DEFAULT_MAX_EXCESS if max_excess is None else max_excess
+    return real_number("the excess of errors", excess, 0, 10)
 
 
 def error_totals(comparisons: Sequence[ErrorComparison]) -> dict[str, Any]:
@@ -78,12 +77,10 @@ class ErrorJudge:
     def judge(self, outputs: Mapping[str, Array]) -> Judgement:
         """`outputs` has some of `JUDGED_STAGES`, with their axes and in the LSBs of their stages."""
         design, stages = self._vectors.design, self._vectors.stages
-        ordered = {
-            JUDGED_STAGES[name]: each
-            if name == JUDGED_STAGES[name]
-            else _in_data_order(design, each, stages["order"])
-            for name, each in outputs.items()
-        }
+        ordered = {}
+        for name, values in outputs.items():
+            own = JUDGED_STAGES[name]
+            ordered[own] = values if name == own else _in_data_order(design, values, stages["order"])
         comparisons, faults = list[ErrorComparison](), list[str]()
         warnings = [
             f"no channel has {name}, so it is not judged"
@@ -104,10 +101,8 @@ class _Link:
     def __init__(
         self, vectors: VectorSet, modulation: str, channels: Codes, limit: float, soft: bool
     ) -> None:
-        self._design, self._modulation = (
-            vectors.design.using(modulation).replace(soft_output=soft),
-            modulation,
-        )
+        self._design = vectors.design.using(modulation).replace(soft_output=soft)
+        self._modulation = modulation
         self._channels, self._limit, self._sent = channels, limit, vectors.stages["sent"][channels]
         noise, counted = _conditions(vectors)
         self._groups, self._counted = _groups(noise[channels]), counted[channels]
@@ -160,11 +155,8 @@ class _Link:
         """Each measure of the outputs and of ML, as [channel, block, transmit, symbol, bit or 1]."""
         sent, bits = self._sent[..., None], self._design.constellation.bits
         if "symbols" in outputs:
-            yield (
-                "labels",
-                outputs["symbols"][self._channels, ..., None] != sent,
-                self._ml_symbols[..., None] != sent,
-            )
+            labels = outputs["symbols"][self._channels, ..., None]
+            yield "labels", labels != sent, self._ml_symbols[..., None] != sent
         if "llr" in outputs:
             llr = outputs["llr"][self._channels, ..., :bits] * self._design.formats["llr"].lsb
             ones = (sent >> np.arange(bits)[::-1] & 1).astype(bool)
@@ -258,10 +250,10 @@ def _conditions(vectors: VectorSet) -> tuple[Reals, Array]:
     Its channels of a lower SNR would have most of the errors, and they tell detectors apart least.
     """
     match vectors.stimulus:
-        case {"levels_db": list(levels), "snr_offsets_db": list(offsets)} if len(levels) == len(
-            offsets
-        ) == vectors.channels and all(isinstance(each, int) and abs(each) < 100 for each in levels + offsets):
-            return 10 ** (np.subtract(levels, offsets) / 10), np.array(offsets) == 0
+        case {"levels_db": list(levels), "snr_offsets_db": list(offsets)}:
+            are_plain = all(isinstance(each, int) and abs(each) < 100 for each in levels + offsets)
+            if are_plain and len(levels) == len(offsets) == vectors.channels:
+                return 10 ** (np.subtract(levels, offsets) / 10), np.array(offsets) == 0
     return vectors.stages["noise"].astype(np.float64), np.ones(vectors.channels, bool)
 
 

@@ -7,7 +7,7 @@ With F's columns in the user's order, a search needs only that R is triangular w
 The first alone would pass Q = F and R = I.
 """
 
-import dataclasses
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,14 +43,14 @@ def by_reconstruction(
     try:
         stages_of(vectors)["order"].check(order)
     except InputError as error:
-        return dataclasses.replace(result, faults=(str(error),))
+        return replace(result, faults=(str(error),))
     design = vectors.design
     matrix = join_parts(vectors.stages["matrix"]) * design.formats["matrix"].lsb
     matrix = np.take_along_axis(matrix, order[:, :, None], axis=-1)
     noise = vectors.stages["noise"] * design.formats["noise"].lsb * design.fft_gain**2
     variance = (noise / design.constellation.energy).reshape(-1, 1, 1, 1)
     if fit and (power := np.vdot(matrix, q @ r).real) > 0:
-        result = dataclasses.replace(result, gain=float(power / np.vdot(matrix, matrix).real))
+        result = replace(result, gain=float(power / np.vdot(matrix, matrix).real))
         r = r / result.gain
 
     def checks(q: Complexes, r: Complexes, regularise: bool = design.regularise) -> list[_Check]:
@@ -73,7 +73,7 @@ def by_reconstruction(
     if overflowed := np.count_nonzero(wrong[vectors.stages["saturated"].all(axis=1)]):
         causes.append(f"{overflowed} of them are in channels where the model itself overflowed")
     product, lsb = found[1], design.formats["r"].lsb
-    return dataclasses.replace(
+    return replace(
         result,
         compared=wrong.size,
         mismatches=int(wrong.sum()),

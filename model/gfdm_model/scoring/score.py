@@ -1,7 +1,7 @@
 """Judging someone else's output of one stage against a vector set: the options, and the choice of a judge."""
 
-import dataclasses
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -120,7 +120,7 @@ class _Reader(NamedTuple):
         if own is None and is_fxp(dump) and not self.by_codes and stage.name not in UNORDERED_STAGES:
             spec = Format(width=dump.n_word, fraction=dump.n_frac, signed=dump.signed)
         shape = stage.shape(self.vectors.extent)
-        codes = dump_words(dataclasses.replace(stage, format=spec), dump, shape, self.reading)
+        codes = dump_words(replace(stage, format=spec), dump, shape, self.reading)
         return codes.astype(np.float64) * (spec.lsb / stage.format.lsb)
 
     def whole(self, stage: Stage, words: Array) -> Array:
@@ -131,31 +131,27 @@ def _judged(reader: _Reader, stage: Stage, dump: Dump, criterion: _Criterion) ->
     result = Score(stage=stage.name, by=criterion.by, tolerance=0)
     if criterion.dump_gain is not None and not criterion.fits_gain:
         gain = real_number("the dump's gain", criterion.dump_gain, 1e-12, 1e12)
-        result = dataclasses.replace(result, gain=gain)
+        result = replace(result, gain=gain)
     make_judge, _ = _CRITERIA[criterion.by]
     judge = make_judge(result, reader, criterion)
     result, expected, got = judge.result, judge.expected, None
     try:
         got = reader.words(stage, dump, criterion.dump_type)
         if criterion.fits_gain and expected is not None and got.size == expected.size:
-            result = dataclasses.replace(result, gain=fitted_gain(expected, got))
+            result = replace(result, gain=fitted_gain(expected, got))
         got = got / result.gain
         result = judge.run(result, reader.whole(stage, got))
     except BadDump as error:
-        may_differ = criterion.dump_type is None and stage.name not in UNORDERED_STAGES
-        causes = (
-            ("it has a number format of its own: see --dump-type",)
-            if may_differ and "too wide" in str(error)
-            else ()
-        )
-        result = dataclasses.replace(result, faults=(str(error),), causes=causes)
+        result = replace(result, faults=(str(error),))
+        if criterion.dump_type is None and stage.name not in UNORDERED_STAGES and "too wide" in str(error):
+            result = replace(result, causes=("it has a number format of its own: see --dump-type",))
     if result.compared and not (result.mismatches or result.faults):
-        return dataclasses.replace(result, passed=True)
+        return replace(result, passed=True)
     if got is None or expected is None:
         return result
     whole = reader.whole(stage, expected.reshape(-1, stage.parts))
     found = likely_causes(reader.vectors, stage, whole, as_integers(got))
-    return dataclasses.replace(result, causes=(*result.causes, *found))
+    return replace(result, causes=(*result.causes, *found))
 
 
 def _value_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
@@ -176,9 +172,7 @@ def _value_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judg
     def run(result: Score, got: Reals) -> Score:
         return by_value(result, vectors, got, has_tolerance=tolerance is not None)
 
-    return _Judge(
-        dataclasses.replace(result, tolerance=limit, min_sqnr_db=min_sqnr_db), vectors.stages[stage.name], run
-    )
+    return _Judge(replace(result, tolerance=limit, min_sqnr_db=min_sqnr_db), vectors.stages[stage.name], run)
 
 
 def _distance_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
@@ -187,7 +181,7 @@ def _distance_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _J
         raise InputError(f"only {' and '.join(LABEL_STAGES)} can be judged by distance, not {result.stage}")
     judge = DistanceJudge(vectors, "search" if result.stage == "decisions" else "receiver", tolerance)
     return _Judge(
-        dataclasses.replace(result, tolerance=judge.tolerance),
+        replace(result, tolerance=judge.tolerance),
         judge.ml_labels(),
         lambda result, got: by_distance(result, judge, vectors, as_integers(got)),
     )
@@ -205,11 +199,9 @@ def _error_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judg
 
     def run(result: Score, got: Reals) -> Score:
         found = judge.judge({name: got[..., 0]})
-        return dataclasses.replace(
-            result, compared=got.size, **error_totals(found.comparisons), **found._asdict()
-        )
+        return replace(result, compared=got.size, **error_totals(found.comparisons), **found._asdict())
 
-    return _Judge(dataclasses.replace(result, max_excess=judge.max_excess), vectors.stages[name], run)
+    return _Judge(replace(result, max_excess=judge.max_excess), vectors.stages[name], run)
 
 
 def _reconstruction_judge(result: Score, reader: _Reader, criterion: _Criterion) -> _Judge:
@@ -232,7 +224,7 @@ def _reconstruction_judge(result: Score, reader: _Reader, criterion: _Criterion)
             result, vectors, join_parts(q), join_parts(r), order, fit=criterion.fits_gain
         )
 
-    return _Judge(dataclasses.replace(result, tolerance=limit), None, run)
+    return _Judge(replace(result, tolerance=limit), None, run)
 
 
 # Each criterion's judge, and the options that it takes.

@@ -1,7 +1,7 @@
 """Judging a dump by its values: word by word, or by its signal-to-quantisation-noise ratio."""
 
-import dataclasses
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def by_value(result: Score, vectors: VectorSet, got: Reals, *, has_tolerance: bo
         )
         for place in zip(*np.unravel_index(wrong[:KEPT_MISMATCHES], errors.shape), strict=True)
     )
-    result = dataclasses.replace(
+    result = replace(
         result,
         compared=errors.size,
         mismatches=len(wrong),
@@ -54,8 +54,8 @@ def by_value(result: Score, vectors: VectorSet, got: Reals, *, has_tolerance: bo
     if result.min_sqnr_db is not None and stage.per_block and (wrong.size or faults):
         overflowed = np.count_nonzero(is_wrong[vectors.stages["saturated"] > 0])
         causes = (f"{overflowed} of the mismatches are in blocks where the model itself overflowed",)
-        result = dataclasses.replace(result, causes=causes if overflowed else ())
-    return dataclasses.replace(result, max_error=math.ceil(errors.max() - _FLOAT_ERROR), sqnr_db=sqnr)
+        result = replace(result, causes=causes if overflowed else ())
+    return replace(result, max_error=math.ceil(errors.max() - _FLOAT_ERROR), sqnr_db=sqnr)
 
 
 def _channel_faults(power: Reals, noise: Reals, min_sqnr_db: float) -> list[str]:
