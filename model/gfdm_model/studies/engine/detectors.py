@@ -29,11 +29,8 @@ from gfdm_model.parts.two_stage.floating import check_two_stage_link
 from gfdm_model.parts.two_stage.part import TWO_STAGE
 from gfdm_model.vectors.vector_set import total
 
-__all__ = ["DETECTORS", "Detected", "Detector", "check_detector", "make_detector"]
-
 
 class Entry(NamedTuple):
-    summary: str
     check: Callable[[Design], object]  # raises InputError for a design that the detector cannot take
     make: Callable[[Design, Complexes, float, np.random.SeedSequence], Detector]
 
@@ -75,21 +72,15 @@ def _detected(
 
 
 DETECTORS = {
-    "ml": Entry(
-        "exact maximum likelihood on the K small problems", band, partial(_Floating, SPHERE.reference)
-    ),
-    "fixed": Entry("the bit-true model, with its formats and node budget", check_computable, _Fixed),
-    "two-stage": Entry(
-        "MMSE on each bin, then max-log over the antennas",
-        check_two_stage_link,
-        partial(_Floating, TWO_STAGE.reference),
-    ),
-    "near-ml": Entry("MMSE-SQRD of the whole matrix, group search and cancellation", check_size, NearMl),
-    "zf": Entry("zero forcing", check_invertible, zero_forcing),
-    "mmse": Entry("unbiased linear MMSE", check_size, Mmse),
-    "mcmc": Entry("Gibbs sampling from the MMSE decision", check_size, Gibbs),
-    "ep": Entry("expectation propagation", check_iterative, ExpectationPropagation),
-    "mmse-pic": Entry("MMSE with parallel cancellation of soft symbols", check_iterative, MmsePic),
+    "ml": Entry(band, partial(_Floating, SPHERE.reference)),  # exact, on the K small problems
+    "fixed": Entry(check_computable, _Fixed),  # the bit-true model, with its formats and node budget
+    "two-stage": Entry(check_two_stage_link, partial(_Floating, TWO_STAGE.reference)),
+    "near-ml": Entry(check_size, NearMl),
+    "zf": Entry(check_invertible, zero_forcing),
+    "mmse": Entry(check_size, Mmse),
+    "mcmc": Entry(check_size, Gibbs),
+    "ep": Entry(check_iterative, ExpectationPropagation),
+    "mmse-pic": Entry(check_iterative, MmsePic),
 }
 
 
