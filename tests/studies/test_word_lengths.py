@@ -246,7 +246,7 @@ def test_errors_at_a_high_snr_are_enough_to_fail_a_design(monkeypatch):
     meter = LossMeter.centred(
         LINK, Simulation(channels=60, blocks=1), Target(0.1), StopRule(0.1), Runner(), None
     )
-    good, bad = confirm([LINK, clipped], [Condition({}, meter)], 0.3, DEVICE)
+    good, bad = confirm([LINK, clipped], [Condition({}, meter, meter.snr_db + 20)], 0.3, DEVICE)
     assert good.passed and good.checks[0].overflows == {} and abs(good.checks[0].high_snr_extra_ser) < 1e-3
     assert not bad.passed and bad.checks[0].overflows["spectrum"] and bad.checks[0].high_snr_extra_ser > 0.01
 

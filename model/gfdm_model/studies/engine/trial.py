@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import SECTIONS
 from gfdm_model.errors import InputError
@@ -25,6 +26,11 @@ class Arm(NamedTuple):
 
     design: Design
     detector: str
+
+
+def reference_arm(design: Design) -> Arm:
+    """The design's algorithm in floating point."""
+    return Arm(design, detector_of(design).reference.detector)
 
 
 class Counts(NamedTuple):

@@ -63,6 +63,8 @@ class Total:
     def point(self) -> ErrorRate:
         counts, channels = self.counts, self.symbols.channels
         (ser_low, ser_high), (ber_low, ber_high) = self.symbols.interval(), self.bits.interval()
+        blocks, soft = channels * self.blocks, counts.llrs > 0
+        information = 1 - counts.equivocation / counts.llrs if soft else hard_information(self.bits.rate)
         return ErrorRate(
             design=self.name,
             detector=self.arm.detector,
@@ -80,11 +82,8 @@ class Total:
             mean_nodes=counts.nodes / max(counts.searches, 1),
             cut_short=counts.cut_short,
             setup_multiplications=counts.setup_multiplications / channels,
-            block_multiplications=counts.multiplications / (channels * self.blocks),
-            multiplications=(counts.setup_multiplications + counts.multiplications)
-            / (channels * self.blocks),
-            soft=counts.llrs > 0,
-            mutual_information=1 - counts.equivocation / counts.llrs
-            if counts.llrs
-            else hard_information(self.bits.rate),
+            block_multiplications=counts.multiplications / blocks,
+            multiplications=(counts.setup_multiplications + counts.multiplications) / blocks,
+            soft=soft,
+            mutual_information=information,
         )

@@ -44,14 +44,19 @@ def gap(
         slope = (level[:, at] - level[:, at + 1]) / step
         gaps = _crossing(snrs, _log_means(measured), level[:, at] - slope * (snr - snrs[at]))[1] - snr
     fewest = errors[:, at + 1]
-    enough = fewest.sum() >= MIN_ERRORS and fewest.sum() ** 2 >= MIN_CHANNELS * (fewest**2).sum()
-    if not (enough and np.isfinite(gaps).all() and slope[0] > 0):
+    if not (are_enough(fewest) and np.isfinite(gaps).all() and slope[0] > 0):
         return None
     db, pulls = gaps[0], gaps[0] - gaps[1:]
     spread = -stdtrit(channels - 1, tail) * math.sqrt(channels - 1) * pulls.std()
     unseen = _UNSEEN_ERRORS / fewest.sum() / slope[0]
     low, high = db - spread - max(-pulls.min(), unseen), db + spread + max(pulls.max(), unseen)
     return Gap(float(db), float(low), float(high), float(snr[0]))
+
+
+def are_enough(errors: Reals, times: int = 1) -> bool:
+    """Whether errors [channel] reach so many `times` the least count, and the least channels sharing them."""
+    total = errors.sum()
+    return bool(total >= times * MIN_ERRORS and total**2 >= times * MIN_CHANNELS * (errors**2).sum())
 
 
 def _log_means(counts: Reals) -> Reals:

@@ -10,16 +10,16 @@ from typing import Literal
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Reals
-from gfdm_model.chains import detector_of, effort_of
+from gfdm_model.chains import effort_of
 from gfdm_model.design.design import Design
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.runner import Runner
-from gfdm_model.studies.engine.trial import Arm, shortfall
+from gfdm_model.studies.engine.trial import Arm, Counts, reference_arm, shortfall
 from gfdm_model.studies.error_rates.intervals import TAIL
-from gfdm_model.studies.loss.gap import MIN_CHANNELS, MIN_ERRORS, REACH_DB, gap
+from gfdm_model.studies.loss.gap import MIN_CHANNELS, MIN_ERRORS, REACH_DB, are_enough, gap
 from gfdm_model.studies.loss.ml_gap import ml_gap
 from gfdm_model.studies.loss.operating_point import operating_point
 from gfdm_model.studies.loss.stopping import VERDICT_CHANNELS, StopRule
@@ -29,6 +29,7 @@ from gfdm_model.studies.loss.target import Target
 NEAR_DB = (-0.5, 0.5)
 WIDE_DB = (-3.0, -1.5, -0.5, 0.5, 1.5, 3.0, 6.0, 12.0, 24.0)
 _BETWEEN_LOOKS = 1.15
+_AMPLE = 10  # times the least errors and channels: more of them will hardly move a crossing
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,28 +155,23 @@ class LossMeter:
     def losses(self, designs: Sequence[Design]) -> list[Loss]:
         found = self._run(list(dict.fromkeys(designs)), NEAR_DB)
         # More SNRs help a curve that crosses elsewhere, but not a run that lacks errors.
-        if far := [
-            d for d, loss in found.items() if loss.loss_db is None and loss.reference_errors >= MIN_ERRORS
-        ]:
+        far = [d for d, loss in found.items() if loss.loss_db is None and loss.reference_errors >= MIN_ERRORS]
+        if far:
             found |= self._run(far, WIDE_DB)
         return [found[design] for design in designs]
 
     def _run(self, designs: Sequence[Design], offsets: Sequence[float]) -> dict[Design, Loss]:
-        arms = (
-            Arm(designs[0], detector_of(designs[0]).reference.detector),
-            *(Arm(design, "fixed") for design in designs),
-        )
+        arms = (reference_arm(designs[0]), *(Arm(design, "fixed") for design in designs))
         snrs = tuple(self.snr_db + offset for offset in offsets)
         campaign = Campaign(arms=arms, simulation=self.simulation, snr_db=snrs)
         rows, look = [], whole_sets(self.simulation, VERDICT_CHANNELS)
+
+        def figures(counts: Counts) -> tuple[float, float, int]:
+            return self.target.faults(counts), shortfall(designs[0], counts), counts.errors
+
         with closing(self.runner.outcomes(campaign)) as outcomes:
             for outcome in outcomes:
-                rows.append(
-                    [
-                        [(self.target.faults(c), shortfall(designs[0], c), c.errors) for c in outcome[snr]]
-                        for snr in snrs
-                    ]
-                )
+                rows.append([[figures(counts) for counts in outcome[snr]] for snr in snrs])
                 if self.progress:
                     self.progress(len(rows), self.simulation.channels)
                 if len(rows) == look:
@@ -189,11 +185,7 @@ class LossMeter:
     def _judge(self, design: Design, snrs: Sequence[float], counts: Reals, arm: int) -> tuple[Loss, bool]:
         """The loss from [channel, snr, arm, (the target's count, shortfall, errors)]; whether to stop."""
         symbols = self.simulation.blocks * design.transmit * design.data_size
-        wanted = (
-            self.target.share
-            * self.simulation.blocks
-            * self.target.trials(design.using(self.simulation.modulation))
-        )
+        wanted = self.target.faults_per_channel(design, self.simulation)
         errors, reference, measured = counts[:, :, 0, 0], counts[:, :, 0, 1], counts[:, :, arm, 1]
         near = [snrs.index(self.snr_db + offset) for offset in NEAR_DB]
         loss = Loss(
@@ -216,21 +208,13 @@ class LossMeter:
         if len(snrs) == len(NEAR_DB):
             # Far more than the reference has, even at the lower SNR, will not cross nearby.
             lacking = _surely_above(measured[:, -1] - reference[:, 0] * (1 + REACH_DB))
-            return loss, lacking or _well_shared(errors[:, -1])
+            return loss, lacking or are_enough(errors[:, -1], _AMPLE)
         wanted = reference[:, near].mean() if design.soft_output else wanted
         if _surely_above(measured[:, -1] - wanted):
-            return replace(
-                loss, status="floor", floor_ser=float(counts[:, -1, arm, 2].mean() / symbols)
-            ), True
+            floor_ser = float(counts[:, -1, arm, 2].mean() / symbols)
+            return replace(loss, status="floor", floor_ser=floor_ser), True
         return loss, False
 
 
 def _surely_above(values: Reals) -> bool:
     return bool(values.mean() > 3 * values.std(ddof=1) / math.sqrt(len(values)))
-
-
-def _well_shared(errors: Reals) -> bool:
-    """So many errors, on so many channels, that more of them will hardly move a crossing."""
-    return bool(
-        errors.sum() >= 10 * MIN_ERRORS and errors.sum() ** 2 >= 10 * MIN_CHANNELS * (errors**2).sum()
-    )

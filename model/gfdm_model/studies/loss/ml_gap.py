@@ -11,7 +11,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.runner import Runner
-from gfdm_model.studies.engine.trial import Arm, shortfall
+from gfdm_model.studies.engine.trial import Arm, reference_arm, shortfall
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.loss.gap import gap
 from gfdm_model.studies.loss.target import Target
@@ -36,7 +36,7 @@ def ml_gap(
         )
     if not target.at_ser:
         simulation = replace(simulation, blocks=1)
-    arms = (Arm(design, detector_of(design).reference.detector), Arm(design, "ml"))
+    arms = (reference_arm(design), Arm(design, "ml"))
     snrs = [snr_db + offset for offset in (_SOFT_DB if target.at_information else _HARD_DB)]
     rows, nodes = [], 0
     with closing(runner.outcomes(Campaign(arms=arms, simulation=simulation, snr_db=tuple(snrs)))) as outcomes:
@@ -50,7 +50,7 @@ def ml_gap(
     if whole_sets(simulation, len(rows)) != len(rows):
         return {}
     counted, own, ml = np.moveaxis(np.array(rows, np.float64), -1, 0)
-    found = gap(snrs, counted, own, ml, target.share * simulation.blocks * target.trials(design), TAIL)
-    return (
-        {"ml_gap_db": -found.db, "ml_gap_db_low": -found.high, "ml_gap_db_high": -found.low} if found else {}
-    )
+    found = gap(snrs, counted, own, ml, target.faults_per_channel(design, simulation), TAIL)
+    if not found:
+        return {}
+    return {"ml_gap_db": -found.db, "ml_gap_db_low": -found.high, "ml_gap_db_high": -found.low}

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from gfdm_model.arithmetic.formats import MAX_WIDTH, Format
+from gfdm_model.arithmetic.formats import MAX_WIDTH
 from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of, whole_number
@@ -81,11 +81,6 @@ def loss_settings(design: Design, simulation: Simulation) -> dict[str, Any]:
     return {"design": design_to_tables(design), "stimulus": stimulus, "blocks": simulation.blocks}
 
 
-def with_width(spec: Format, width: int) -> Format:
-    """The range stays, so the fraction bits change."""
-    return replace(spec, width=width, fraction=spec.fraction + width - spec.width)
-
-
 def _variant(design: Design, over: str, signals: tuple[str, ...], value: Any) -> Design:
     if over == "node_budget":
         return design.replace(node_budget=value)
@@ -94,5 +89,7 @@ def _variant(design: Design, over: str, signals: tuple[str, ...], value: Any) ->
         if over == "rounding":
             formats[name] = replace(spec, rounding=value)
         else:
-            formats[name] = with_width(spec, whole_number("a width", value, 2, MAX_WIDTH))
+            width = whole_number("a width", value, 2, MAX_WIDTH)
+            # The range stays, so the fraction bits change.
+            formats[name] = replace(spec, width=width, fraction=spec.fraction + width - spec.width)
     return design.replace(formats=formats)

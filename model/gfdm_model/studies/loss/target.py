@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, real_number
+from gfdm_model.link.stimulus import Simulation
 from gfdm_model.studies.engine.trial import Counts
 from gfdm_model.studies.error_rates.crossing import check_target
 
@@ -36,9 +37,10 @@ class Target(NamedTuple):
     def faults(self, counts: Counts) -> float:
         return counts.errors if self.at_ser else counts.equivocation
 
+    def faults_per_channel(self, design: Design, simulation: Simulation) -> float:
+        return self.share * simulation.blocks * self.trials(design.using(simulation.modulation))
+
     def __str__(self) -> str:
-        return (
-            f"an SER of {self.at_ser:g}"
-            if self.at_ser
-            else f"a mutual information of {self.at_information:g}"
-        )
+        if self.at_ser:
+            return f"an SER of {self.at_ser:g}"
+        return f"a mutual information of {self.at_information:g}"

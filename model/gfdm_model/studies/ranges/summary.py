@@ -72,27 +72,21 @@ def signal_ranges(
     design = load_design(design)
     if not isinstance(stimulus, Stimulus):
         raise InputError(f"ranges need a Simulation, a Capture or Corners, not {type(stimulus).__name__}")
-    chain, bounds, description = (
-        chain_of(design, stimulus.chain),
-        dict[str, float](),
-        stimulus.describe(design),
-    )
+    chain, description = chain_of(design, stimulus.chain), stimulus.describe(design)
+    bounds: dict[str, float] = {}
     for part in chain.parts:
         bounds |= part.magnitudes(design, bounds)
     sums, tally = {name: _Sums() for name in design.formats}, new_tally()
-    receiver, extremes = (
-        ProbedReceiver(design, chain.name),
-        dict[tuple[str, str, int | None], tuple[float, float]](),
-    )
+    receiver = ProbedReceiver(design, chain.name)
+    extremes: dict[tuple[str, str, int | None], tuple[float, float]] = {}  # by signal, step and level
     for channel in range(stimulus.channels):
         for number, chunk in enumerate(stimulus.chunks(design, channel)):
             stages, probes = _probed(receiver, design, chunk, tally, is_first=not number)
             for values in paired_values(design, chain, chunk, stages, probes, is_first=not number):
                 sums[values.signal].add(values)
             for probe in probes:
-                low, high = extremes.get(
-                    key := (probe.signal, probe.step, probe.level), (math.inf, -math.inf)
-                )
+                key = probe.signal, probe.step, probe.level
+                low, high = extremes.get(key, (math.inf, -math.inf))
                 extremes[key] = float(min(low, probe.exact.min())), float(max(high, probe.exact.max()))
         if progress:
             progress(channel + 1, stimulus.channels)
@@ -102,20 +96,12 @@ def signal_ranges(
         for name, each in sums.items()
         if each.low <= each.high
     }
-    steps = tuple(
-        StepRange(
-            signal=signal,
-            step=step,
-            level=level,
-            low=low,
-            high=high,
-            unused_bits=_unused(design.formats[signal], low, high),
-        )
-        for (signal, step, level), (low, high) in sorted(
-            extremes.items(), key=lambda x: SIGNAL_INDEX[x[0][0]]
-        )
-    )
-    return Ranges(signals=signals, design=design, stimulus=description, steps=steps)
+    steps = []
+    for signal, step, level in sorted(extremes, key=lambda key: SIGNAL_INDEX[key[0]]):
+        low, high = extremes[signal, step, level]
+        unused = _unused(design.formats[signal], low, high)
+        steps.append(StepRange(signal=signal, step=step, level=level, low=low, high=high, unused_bits=unused))
+    return Ranges(signals=signals, design=design, stimulus=description, steps=tuple(steps))
 
 
 def _probed(

@@ -21,19 +21,15 @@ def blame(
 ) -> Blame:
     """Lifts each constraint alone, and all together. `loss` is that of the family's widest design."""
     settings, meter, _ = condition
-    kind = f"{settings['profile']} channels" + (
-        f" with {settings.get('modulation')}" if "modulation" in settings else ""
-    )
-    failure = f"on {kind} at {settings['level_db']:+g} dB the widest formats give "
-    failure += str(loss_failure(loss, max_loss_db))
+    modulation = f" with {settings['modulation']}" if "modulation" in settings else ""
+    where = f"on {settings['profile']} channels{modulation} at {settings['level_db']:+g} dB"
+    failure = f"{where} the widest formats give {loss_failure(loss, max_loss_db)}"
     if loss.status == "inconclusive":
         return Blame(f"too few channels: {failure}")
     ample, whole = effort_of(family.base).ample(), family.headroom._replace(whole_bits={})
-    lifted = (
-        {f"node_budget = {family.base.node_budget}": replace(family, base=ample)}
-        if effort_of(family.base).varies
-        else {}
-    )
+    lifted = {}
+    if effort_of(family.base).varies:
+        lifted[f"node_budget = {family.base.node_budget}"] = replace(family, base=ample)
     for name, pin in family.pins.items():
         others = {other: each for other, each in family.pins.items() if other != name}
         lifted[f"the pin {name} = {pin}"] = replace(family, pins=others)

@@ -9,7 +9,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.campaign import Campaign
-from gfdm_model.studies.engine.trial import Arm
+from gfdm_model.studies.engine.trial import Arm, reference_arm
 from gfdm_model.studies.loss.meter import Loss, LossMeter
 from gfdm_model.studies.loss.target import Target
 from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on
@@ -27,7 +27,7 @@ class Condition(NamedTuple):
 
     description: Mapping[str, Any]
     meter: LossMeter
-    high_snr_db: float | None = None  # by default `HIGH_SNR_DB` above the meter's
+    high_snr_db: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,14 +109,13 @@ def most_extra_ser(target: Target, max_loss_db: float) -> float:
 
 
 def _checks(designs: Sequence[Design], condition: Condition, max_loss_db: float) -> list[Check]:
-    meter = condition.meter
+    description, meter, snr_db = condition
     simulation, size = meter.simulation, designs[0].transmit * designs[0].data_size
     ser, reference = meter.target.at_ser or _SER_FOR_INFORMATION, detector_of(designs[0]).reference
     blocks = min(simulation.blocks, 1 + int(_ERRORS_AT_TARGET / (ser * size * _CHANNELS)))
     channels = max(_CHANNELS, int(_ERRORS_AT_TARGET / (ser * size * blocks)))
-    snr_db = meter.snr_db + HIGH_SNR_DB if condition.high_snr_db is None else condition.high_snr_db
     clean = replace(simulation, snr_db=snr_db, channels=whole_sets(simulation, channels), blocks=blocks)
-    arms = (Arm(designs[0], reference.detector), *(Arm(design, "fixed") for design in designs))
+    arms = (reference_arm(designs[0]), *(Arm(design, "fixed") for design in designs))
     campaign = Campaign(arms=arms, simulation=clean, snr_db=(snr_db,))
     by_arm = zip(*(outcome[snr_db] for outcome in meter.runner.outcomes(campaign)), strict=True)
     ml, *errors = (sum(each.errors for each in counts) for counts in by_arm)
@@ -133,20 +132,16 @@ def _checks(designs: Sequence[Design], condition: Condition, max_loss_db: float)
     checks = []
     for loss, count, overflowed in zip(meter.losses(designs), errors, overflows, strict=True):
         excess = (count - ml) / symbols
-        saturates = (
-            f"an SER {excess:.2g} above that of {reference.title} at {snr_db:.1f} dB"
-            if excess > most
-            else None
-        )
+        saturates = f"an SER {excess:.2g} above that of {reference.title} at {snr_db:.1f} dB"
         checks.append(
             Check(
-                condition=condition.description,
+                condition=description,
                 loss=loss,
                 high_snr_db=snr_db,
                 high_snr_extra_ser=excess,
                 high_snr_max_extra_ser=most,
                 overflows=overflowed,
-                failure=loss_failure(loss, max_loss_db) or saturates,
+                failure=loss_failure(loss, max_loss_db) or (saturates if excess > most else None),
             )
         )
     return checks

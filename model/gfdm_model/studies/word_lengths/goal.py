@@ -57,14 +57,11 @@ class Goal:
         self.device = find_fpga(device)
         self.limit = real_number("the loss limit in dB", max_loss_db, 0.01, 3)
         self.target = target = Target.checked(design, at_ser, at_information)
-        self.max_channels = channels = whole_number(
-            "the most channels", max_channels, VERDICT_CHANNELS, MAX_COUNT
-        )
+        channels = whole_number("the most channels", max_channels, VERDICT_CHANNELS, MAX_COUNT)
+        self.max_channels = channels
         self.seed = whole_number("the seed", seed, 0, 2**63 - 1)
-        self.runner, self.stop = (
-            Runner(study=study, jobs=jobs, executor=executor),
-            StopRule(precision_db, self.limit),
-        )
+        self.runner = Runner(study=study, jobs=jobs, executor=executor)
+        self.stop = StopRule(precision_db, self.limit)
 
         symbols = design.transmit * design.data_size
         blocks = min(math.ceil(32 / (target.share * symbols)), 32)

@@ -49,7 +49,7 @@ def headroom(design: Design, seen: Sequence[Seen], *, may_overflow: bool) -> Hea
     peaks = {name: max(each[name][0] for each in seen) for name in seen[0] if name != "llr"}
     if design.soft_output and not isinstance(design.llr_clip, str):
         peaks["llr"] = design.llr_clip
-    kept = _BOUNDED + _SEARCH * design.soft_output
+    kept = _BOUNDED + _SEARCH if design.soft_output else _BOUNDED
     trimmed = [name for name in seen[0] if may_overflow and name not in kept]
     whole_bits = {name: max(each[name][1] for each in seen) for name in trimmed}
     return Headroom(detector_of(design).peaks(design, peaks), whole_bits)

@@ -19,9 +19,8 @@ from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on
 
 Widths = Mapping[str, int]
 Roundings = Mapping[str, str]  # where they are not the design's own
-Losses = Mapping[
-    str | None, Mapping[int, float]
-]  # by rounding, or `None` for the design's own; then by width
+# By rounding, or `None` for the design's own; then by width.
+Losses = Mapping[str | None, Mapping[int, float]]
 Pin = int | str | Format | None
 
 # Over the largest value seen, for a narrow design's rounding. The envelope's levels are the real margin.
@@ -156,9 +155,9 @@ class Family:
             return False
         return "noise" in self.pins or noise.fraction >= self.least_noise_fraction
 
-    def rounded(self, roundings: Roundings) -> "Family":
-        formats = {name: replace(self.base.formats[name], rounding=rule) for name, rule in roundings.items()}
-        return replace(self, base=self.base.replace(formats=formats)) if roundings else self
+    def rounded(self, name: str, rule: str) -> "Family":
+        spec = replace(self.base.formats[name], rounding=rule)
+        return replace(self, base=self.base.replace(formats={name: spec}))
 
     def cheaper_roundings(self, name: str) -> list[str]:
         """Inputs and constants are rounded outside the receiver, for nothing."""

@@ -26,7 +26,8 @@ class Ranking:
 
     def sensitivity_if_rounded(self, change: tuple[str, str]) -> list[tuple[int, float]]:
         """Of a signal with another rounding. The widest is left out, since its loss is only assumed."""
-        return replace(self, family=self.family.rounded(dict([change]))).sensitivity(change[0])[1:]
+        name, rule = change
+        return replace(self, family=self.family.rounded(name, rule)).sensitivity(name)[1:]
 
     def sensitivity(self, name: str) -> list[tuple[int, float]]:
         """The worst loss at each width, with every other signal at its widest.

@@ -18,7 +18,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import mixing, subcarrier_bins
 from gfdm_model.errors import InputError
 from gfdm_model.floating.decouple import received_vectors
-from gfdm_model.floating.detector import Detected
+from gfdm_model.floating.detector import Detected, Detector
 from gfdm_model.link.stimulus import Chunk, Simulation, whole_sets
 from gfdm_model.studies.engine.detectors import make_detector
 from gfdm_model.studies.engine.information import equivocation
@@ -64,13 +64,7 @@ class HardVectors:
         for channel in range(simulation.channels):
             for chunk in simulation.chunks(design, channel):
                 assert chunk.sent is not None
-                ml = make_detector(
-                    detector_of(design).reference.detector,
-                    design,
-                    chunk.response,
-                    chunk.noise_variance,
-                    _NO_SEED,
-                )
+                ml = _reference(design, chunk)
                 bins = np.moveaxis(chunk.response[..., subcarrier_bins(design)], 2, 0)
                 received, sent = received_vectors(design, chunk.samples), _by_vector(design, chunk.sent)
                 noise = received - _clean(design, bins, sent)
@@ -92,11 +86,8 @@ class HardVectors:
 
     def score(self, design: Design) -> Score:
         # A pool of nothing but hard vectors would run dry, where a real one does not.
-        design, vectors, size = (
-            effort_of(design.using(self.modulation)).ample(),
-            self.vectors,
-            design.active_count,
-        )
+        design = effort_of(design.using(self.modulation)).ample()
+        vectors, size = self.vectors, design.active_count
         blocks = [self._detect(design, slice(at, at + size)) for at in range(0, len(vectors.ml), size)]
         labels = np.concatenate([_by_vector(design, block.symbols)[0] for block in blocks])
         changed = (labels != vectors.ml).any(axis=-1)
@@ -114,7 +105,7 @@ class HardVectors:
         response = np.zeros((design.receive, design.transmit, design.block_size), np.complex128)
         response[..., subcarrier_bins(design)] = np.moveaxis(self.vectors.bins[members], 0, 2)
         samples = _samples(design, self.vectors.received[None, members])
-        return _detected("fixed", design, Chunk(0, 0, samples, response, self.noise_variance))
+        return _bit_true(design, Chunk(0, 0, samples, response, self.noise_variance))
 
 
 @dataclass(frozen=True)
@@ -128,33 +119,23 @@ class SoftBits:
 
     @classmethod
     def draw(cls, design: Design, simulation: Simulation, count: int) -> "SoftBits":
-        channels = range(whole_sets(simulation, max(count // design.active_count, _SOFT_CHANNELS)))
         totals = []
         for snr_db in (simulation.snr_db - _SLOPE_DB, simulation.snr_db):
-            draws = replace(simulation, snr_db=snr_db, blocks=1)
-            chunks = tuple(next(draws.chunks(design, channel)) for channel in channels)
-            exact: tuple[Any, ...] = tuple(
-                _detected(detector_of(design).reference.detector, design, chunk).llr for chunk in chunks
-            )
-            totals.append(
-                sum(
-                    equivocation(llr, c.sent)
-                    for llr, c in zip(exact, chunks, strict=True)
-                    if c.sent is not None
-                )
-            )
+            chunks = single_blocks(design, replace(simulation, snr_db=snr_db), count)
+            exact: tuple[Any, ...] = tuple(_reference(design, c).detect(c.samples).llr for c in chunks)
+            sent: list[Any] = [chunk.sent for chunk in chunks]
+            totals.append(sum(map(equivocation, exact, sent)))
         if totals[0] <= totals[1]:
             raise InputError(
                 f"the LLRs gain nothing from more SNR at {snr_db:g} dB: raise llr_clip or the target"
             )
-        return cls(
-            chunks, exact, totals[1] * math.log(totals[0] / totals[1]) / _SLOPE_DB, simulation.modulation
-        )
+        per_db = totals[1] * math.log(totals[0] / totals[1]) / _SLOPE_DB
+        return cls(chunks, exact, per_db, simulation.modulation)
 
     def score(self, design: Design) -> Score:
         design, excess, nodes = effort_of(design.using(self.modulation)).ample(), 0.0, 0
         for chunk, exact in zip(self.chunks, self.exact, strict=True):
-            found = _detected("fixed", design, chunk)
+            found = _bit_true(design, chunk)
             assert found.llr is not None
             one = np.exp(-np.logaddexp(0, exact))
             # The relative entropy of the two beliefs: −ln P(0) is ln(1 + e^−L), and −ln P(1) is L more.
@@ -172,16 +153,8 @@ class HighSnrErrors:
     chunks: tuple[Chunk, ...]
     db_for_each_ser: float  # makes the allowed errors weigh as much as the allowed loss
 
-    @classmethod
-    def draw(
-        cls, design: Design, simulation: Simulation, count: int, db_for_each_ser: float
-    ) -> "HighSnrErrors":
-        channels = range(whole_sets(simulation, max(count // design.active_count, _SOFT_CHANNELS)))
-        draws = replace(simulation, blocks=1)
-        return cls(tuple(next(draws.chunks(design, channel)) for channel in channels), db_for_each_ser)
-
     def score(self, design: Design) -> Score:
-        wrong = [_detected("fixed", design.using(c.modulation), c).symbols != c.sent for c in self.chunks]
+        wrong = [_bit_true(design.using(c.modulation), c).symbols != c.sent for c in self.chunks]
         return Score(float(np.mean(wrong)) * self.db_for_each_ser, 0)
 
 
@@ -195,10 +168,21 @@ def draw_screen(design: Design, simulation: Simulation, ser: float, slope: float
     return HardVectors.draw(design, simulation, ser, slope, count)
 
 
-def _detected(detector: str, design: Design, chunk: Chunk) -> Detected:
-    return make_detector(detector, design, chunk.response, chunk.noise_variance, _NO_SEED).detect(
-        chunk.samples
-    )
+def single_blocks(design: Design, simulation: Simulation, count: int) -> tuple[Chunk, ...]:
+    """One block of each channel, for about `count` vectors."""
+    channels = whole_sets(simulation, max(count // design.active_count, _SOFT_CHANNELS))
+    draws = replace(simulation, blocks=1)
+    return tuple(next(draws.chunks(design, channel)) for channel in range(channels))
+
+
+def _reference(design: Design, chunk: Chunk) -> Detector:
+    name = detector_of(design).reference.detector
+    return make_detector(name, design, chunk.response, chunk.noise_variance, _NO_SEED)
+
+
+def _bit_true(design: Design, chunk: Chunk) -> Detected:
+    detector = make_detector("fixed", design, chunk.response, chunk.noise_variance, _NO_SEED)
+    return detector.detect(chunk.samples)
 
 
 def _differing(left: Labels, right: Labels) -> Array:

@@ -50,7 +50,7 @@ from gfdm_model.studies.word_lengths.narrowing import (
 )
 from gfdm_model.studies.word_lengths.pricing import Fpga, cost_on
 from gfdm_model.studies.word_lengths.ranking import Ranking, uniform_widths
-from gfdm_model.studies.word_lengths.screen import HighSnrErrors, Screen, draw_screen
+from gfdm_model.studies.word_lengths.screen import HighSnrErrors, Screen, draw_screen, single_blocks
 from gfdm_model.vectors.detection import detect
 
 ATTEMPTS = 3  # each has this share of the chance of a false pass
@@ -152,10 +152,10 @@ class _Search:
         self.device, self.pins = goal.device, read_pins(design, pins)
         self.device.area_of(design)  # refuses a unit that has no estimate, before any work
         self.picks: list[tuple[Candidate, Pick]] = []
+        self.floors: list[float] = []  # in dB, for each kind of channel
         if any(holds_codes(capture, design) for capture in envelope.captures):
-            self.pins |= {
-                name: design.formats[name] for name in INPUT_SIGNALS
-            }  # codes mean nothing in others
+            # Codes mean nothing in other formats.
+            self.pins |= {name: design.formats[name] for name in INPUT_SIGNALS}
         if len(self.pins) == len(design.formats):
             raise InputError("every signal is pinned, so there is nothing to choose")
         self.settings = {
@@ -183,8 +183,7 @@ class _Search:
         captured = [seen_in(self.design, 0, capture) for capture in self.envelope.captures]
         needs = headroom(self.design, [*self._simulated_peaks(), *captured], may_overflow=rate > 0)
         quietest_db = min(each.meter.simulation.level_db for each in conditions)
-        self.family = Family(self.design, needs, self.pins, quietest_db)
-        self.family = self.family.with_a_twiddle_of_one()
+        self.family = Family(self.design, needs, self.pins, quietest_db).with_a_twiddle_of_one()
         if self.envelope.snr_db and self.design.soft_output:
             # LLRs are divided by N0, so the least one must not be below the floor of one code.
             bits = math.ceil((self.envelope.snr_db[1] - quietest_db) / (10 * math.log10(2)))
@@ -223,18 +222,19 @@ class _Search:
             return replace(result, limited_by=blamed.text)
         progress(3)
         # Each kind of channel starts from what the widest design loses at its worst level.
-        floors = np.reshape([loss.loss_db for loss in losses], (len(goal.kinds), -1)).max(axis=1).clip(0)
+        by_kind = np.reshape([loss.loss_db for loss in losses], (len(goal.kinds), -1))
+        self.floors = by_kind.max(axis=1).clip(0).tolist()
         family = self.family
         try:
-            result = self._rank(result, floors.tolist())
+            result = self._rank(result)
         except NotSavedError:
-            if not (recalled := self._recall(result, family, floors.tolist())):
+            if not (recalled := self._recall(result, family)):
                 raise
             result = recalled
         else:
             progress(4)
-            result = self._confirm(result, float(floors.max()), progress)
-        result = self._conclude(result, float(floors.max()))
+            result = self._confirm(result, progress)
+        result = self._conclude(result)
         progress(_STEPS)
         return replace(result, ml_gaps=self.goal.ml_gaps(conditions))
 
@@ -285,7 +285,7 @@ class _Search:
             weight = room / most_extra_ser(goal.target, self.limit)
             for kind, point in zip(goal.kinds, goal.points, strict=True):
                 clean = goal.at(kind, SCREEN, quietest, snr_db=goal.high_snr_db(point))
-                screens.append(HighSnrErrors.draw(self.design, clean, count, weight))
+                screens.append(HighSnrErrors(single_blocks(self.design, clean, count), weight))
         return screens
 
     def _sensitivity(self, ranking: Ranking) -> dict[str, dict[int, float]]:
@@ -305,9 +305,9 @@ class _Search:
         return losses
 
     def _scored(
-        self, ranking: Ranking, floors: list[float], picks: list[Pick], saved_as: Sequence[object]
+        self, ranking: Ranking, picks: list[Pick], saved_as: Sequence[object]
     ) -> tuple[Candidate, ...]:
-        family = ranking.family
+        family, floors = ranking.family, self.floors
         extras = self._results("scores", ranking.extra_losses, picks, headroom=family.headroom, of=saved_as)
         # A kind of channel may have several screens.
         losses = [float(np.add(np.reshape(extra, (-1, len(floors))), floors).max()) for extra in extras]
@@ -318,8 +318,8 @@ class _Search:
         self.picks += zip(candidates, picks, strict=True)
         return candidates
 
-    def _rank(self, result: WordLengths, floors: list[float]) -> WordLengths:
-        family, room = self.family, self.limit - max(floors)
+    def _rank(self, result: WordLengths) -> WordLengths:
+        family, room = self.family, self.limit - max(self.floors)
         screens, widest = self._screens(room), family.design(family.widest())
         ranking = Ranking(family, screens, [screen.score(widest) for screen in screens], self.limit)
         self.losses = self._own_losses(ranking)
@@ -332,11 +332,11 @@ class _Search:
         return replace(
             result,
             sensitivity=sensitivity,
-            front=undominated(self._scored(ranking, floors, front, front)),
-            uniform_front=self._scored(ranking, floors, uniform, uniform),
+            front=undominated(self._scored(ranking, front, front)),
+            uniform_front=self._scored(ranking, uniform, uniform),
         )
 
-    def _recall(self, result: WordLengths, family: Family, floors: list[float]) -> WordLengths | None:
+    def _recall(self, result: WordLengths, family: Family) -> WordLengths | None:
         """In place of `_rank` and `_confirm`, if the saved study is of an `earlier` release."""
         ranking = Ranking(family, (), (), self.limit)  # saved results need no screen
         sensitivity = self._sensitivity(ranking)
@@ -346,20 +346,18 @@ class _Search:
         for widths in saved_fronts(self.goal, family.widest()):
             with suppress(NotSavedError):  # the folder may hold the work of other requests too
                 front, uniform = (
-                    self._scored(ranking, floors, [Pick(each) for each in saved], saved)
+                    self._scored(ranking, [Pick(each) for each in saved], saved)
                     for saved in (widths, lengths)
                 )
                 designs = [self._design_of(each) for each in (*uniform, *front)]
                 if tried := saved_verdicts(self.goal, designs, ATTEMPTS):
-                    passed = (
-                        each for each in tried if each.passed and each.design in designs[: len(uniform)]
-                    )
+                    of_one_length = [each for each in tried if each.design in designs[: len(uniform)]]
                     return replace(
                         result,
                         sensitivity=sensitivity,
                         front=undominated(front),
                         uniform_front=uniform,
-                        uniform=min(passed, key=lambda each: each.cost, default=None),
+                        uniform=_cheapest_pass(of_one_length),
                         tried=tuple(tried),
                         earlier=True,
                     )
@@ -368,11 +366,11 @@ class _Search:
     def _design_of(self, candidate: Candidate) -> Design:
         return self.family.design(*next(pick for each, pick in self.picks if each is candidate))
 
-    def _confirm(self, result: WordLengths, floor: float, progress: Callable[[int], None]) -> WordLengths:
+    def _confirm(self, result: WordLengths, progress: Callable[[int], None]) -> WordLengths:
         lengths = LengthChooser(result.uniform_front, self.limit)
         front = FrontChooser(
             result.front,
-            floor_db=floor,
+            floor_db=max(self.floors),
             limit_db=self.limit,
             precision_db=self.goal.stop.half_width(self.limit),
             max_channels=self.goal.max_channels,
@@ -390,18 +388,21 @@ class _Search:
             progress(5 + attempt)
         return replace(result, uniform=lengths.passed, tried=tuple(tried))
 
-    def _conclude(self, result: WordLengths, floor: float) -> WordLengths:
+    def _conclude(self, result: WordLengths) -> WordLengths:
         tried = result.tried
-        if best := min((each for each in tried if each.passed), key=lambda each: each.cost, default=None):
+        if best := _cheapest_pass(tried):
             overflows = tuple(detect(best.design, capture).overflows for capture in self.envelope.captures)
             rules = {name: spec.rounding for name, spec in best.design.formats.items()}
             as_rounded = {name: each.get(rules[name], each[None]) for name, each in self.losses.items()}
             return replace(result, best=best, capture_overflows=overflows, sensitivity=as_rounded)
         last = next(check.failure for check in tried[-1].checks if check.failure)
-        cause = f"the room left by the widest formats' {floor:.3f} dB"
+        cause = f"the room left by the widest formats' {max(self.floors):.3f} dB"
         if tried[-1].failed_at_high_snr:
-            cause = "errors at a high SNR, which come from saturation or "
-            cause += (
-                "too few bits in the matrices" if detector_of(self.design).has_floor else "the node budget"
-            )
+            has_floor = detector_of(self.design).has_floor
+            other = "too few bits in the matrices" if has_floor else "the node budget"
+            cause = f"errors at a high SNR, which come from saturation or {other}"
         return replace(result, limited_by=f"{cause}: the last design gave {last}")
+
+
+def _cheapest_pass(tried: Sequence[Confirmed]) -> Confirmed | None:
+    return min((each for each in tried if each.passed), key=lambda each: each.cost, default=None)
