@@ -8,9 +8,9 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_writer import design_toml
 from gfdm_model.files.ownership import checksum, is_ours, stamped, text_of
 from gfdm_model.files.reading import PathLike
+from gfdm_model.templating import render
 from gfdm_rtl.export.bench import bench_files
 from gfdm_rtl.export.datasheet import datasheet_text
-from gfdm_rtl.export.fusesoc_core import core_text
 from gfdm_rtl.export.verilog import DEFAULT_PREFIX, generate_verilog, module_name
 from gfdm_rtl.tops import DEFAULT_TOP
 
@@ -42,12 +42,13 @@ def write_rtl(
     with staged_folder(folder, overwrite=overwrite, listed=listed) as staging:
         bench = bench_files(design, top, name)
         bench_path, *vector_paths = bench
+        core = render("gfdm_rtl/export/fusesoc.core.j2", name=name, bench=bench_path, vectors=vector_paths)
         resolved = design_toml(design, resolved=True, comment="Every resolved value.")
         files = {
             f"{name}.v": generate_verilog(design, top=top, prefix=prefix),
             f"{name}.md": stamped(datasheet_text(design, top, name), ".md"),
             f"{name}.resolved.toml": resolved,
-            f"{name}.core": stamped(core_text(name, bench_path, vector_paths), ".core"),
+            f"{name}.core": stamped(core, ".core"),
             **bench,
             **{f"{_CMODEL}/{path}": text for path, text in cmodel.items()},
         }

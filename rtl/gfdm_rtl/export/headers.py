@@ -14,12 +14,9 @@ def headers(fragment: Any, path: str = "") -> Iterator[tuple[str, str]]:
     """Each instance's path, like `.core.fft`, with its comment."""
     if fragment.origins:
         part = fragment.origins[0]
-        job = (
-            "Amaranth's FIFO: a word in and a word out each clock."
-            if isinstance(part, SyncFIFO)
-            else inspect.getdoc(part)
-        )
-        latency = 1 if isinstance(part, SyncFIFO) else getattr(part, "latency_text", "not stated")
+        job, latency = inspect.getdoc(part), getattr(part, "latency_text", "not stated")
+        if isinstance(part, SyncFIFO):
+            job, latency = "Amaranth's FIFO: a word in and a word out each clock.", 1
         text = f"{job}\n\n" + textwrap.fill(f"Latency in clocks: {latency}.", 105)
         yield path, "\n".join(f"// {line}".rstrip() for line in text.translate(_ASCII).split("\n"))
     for inner, name, _ in fragment.subfragments:
