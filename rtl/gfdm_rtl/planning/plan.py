@@ -107,6 +107,7 @@ def plan(
     clock = real_number("the clock in Hz", clock, 1e3, 1e10)
     ratio = clock / real_number("the sample rate in Hz", sample_rate, clock / MAX_CLOCK_RATIO, 1e11)
     link = Link(
+        clock,
         round(ratio, 9),  # so that rates given in decimals can be whole multiples
         whole_number("the blocks in a packet", packet_blocks, 1, MAX_COUNT),
         whole_number("the channel's delay in samples", channel_delay, -MAX_COUNT, MAX_COUNT),
@@ -114,7 +115,7 @@ def plan(
     if max_loss_db is None:
         if (at_ser, at_information, envelope) != (None, None, None):
             raise InputError("a target and channels are for measuring a loss: add --max-loss-db")
-        found = _planned(design, link, clock, part)
+        found = _planned(design, link, part)
         if (seed, jobs) != (0, 1):
             unused = "--seed and --jobs change nothing without --max-loss-db, since nothing is simulated"
             found = dataclasses.replace(found, warnings=(*found.warnings, unused))
@@ -125,13 +126,13 @@ def plan(
         goal = Goal(
             design, max_loss_db=max_loss_db, **target, envelope=envelope, seed=seed, jobs=jobs, device=part
         )
-        found = _with_its_goal(_within_a_loss(goal, link, clock, part, progress), goal)
+        found = _with_its_goal(_within_a_loss(goal, link, part, progress), goal)
     if found.passed:
         return found
-    return dataclasses.replace(found, other_algorithm=_other(design, link, clock, part))
+    return dataclasses.replace(found, other_algorithm=_other(design, link, part))
 
 
-def _planned(design: Design, link: Link, clock: float, device: Device | None) -> Plan:
+def _planned(design: Design, link: Link, device: Device | None) -> Plan:
     counted_on = device or DEFAULT_DEVICE
     result = Plan(
         clocks_per_block=link.block_clocks(design),
@@ -156,9 +157,9 @@ def _planned(design: Design, link: Link, clock: float, device: Device | None) ->
         settings={name: getattr(core, name) for name in sorted(keys, key=_setting_order)},
         cycles_per_block=bounds.cycles_per_block,
         blocks_per_channel=bounds.blocks_per_channel,
-        latency_us=(bounds.latency + max(link.lateness(bounds) - spare, 0)) / clock * 1e6,
+        latency_us=(bounds.latency + max(link.lateness(bounds) - spare, 0)) / link.clock * 1e6,
         area=area,
-        warnings=_clock_warnings(core, clock / 1e6, counted_on.family),
+        warnings=_clock_warnings(core, link.clock / 1e6, counted_on.family),
     )
     if device is None:
         return result
@@ -194,16 +195,13 @@ def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
 
 
 def _within_a_loss(
-    goal: Goal, link: Link, clock: float, device: Device | None, progress: Callable[[int, int], None] | None
+    goal: Goal, link: Link, device: Device | None, progress: Callable[[int, int], None] | None
 ) -> Plan:
     """The first plan whose loss is confirmed, from the lowest budget up."""
-    lower = (
-        detector_hardware(goal.design).lower_budgets(goal.design, link.is_served_by)
-        if link.clock_ratio >= 1
-        else []
-    )
+    hardware = detector_hardware(goal.design)
+    lower = hardware.lower_budgets(goal.design, link.is_served_by) if link.clock_ratio >= 1 else []
     designs = [*lower, goal.design]
-    plans = [_planned(each, link, clock, device) for each in designs]
+    plans = [_planned(each, link, device) for each in designs]
     fitting, failed = [each for each in plans if each.design], plans[0]
     for attempt, each in enumerate(fitting):
         assert each.design is not None
@@ -212,26 +210,19 @@ def _within_a_loss(
         (loss,) = goal.confirm([each.design], attempt, len(fitting))
         if loss.passed:
             return dataclasses.replace(each, loss=loss)
-        budget = (
-            f"the largest budget that fits, {each.design.node_budget},"
-            if each.design.node_budget
-            else "the design"
-        )
+        budget = each.design.node_budget
+        tried = f"the largest budget that fits, {budget}," if budget else "the design"
         cause = next(check.failure for check in loss.checks if check.failure)
         failed = dataclasses.replace(
-            each, design=None, loss=loss, limited_by="loss", reason=f"{budget} gave {cause}"
+            each, design=None, loss=loss, limited_by="loss", reason=f"{tried} gave {cause}"
         )
     return failed
 
 
 def _with_its_goal(found: Plan, goal: Goal) -> Plan:
     design, target, warnings = goal.design, goal.target, found.warnings
-    if (
-        design.soft_output
-        and target.at_ser
-        and found.design
-        and found.design.node_budget != design.node_budget
-    ):
+    is_lowered = found.design and found.design.node_budget != design.node_budget
+    if design.soft_output and target.at_ser and is_lowered:
         warnings += (
             f"the budget was lowered for {target}, and costs far more at the SNR of a coded link: "
             "for that, give --at-information",
@@ -244,7 +235,7 @@ def _with_its_goal(found: Plan, goal: Goal) -> Plan:
     )
 
 
-def _other(design: Design, link: Link, clock: float, device: Device | None) -> str:
+def _other(design: Design, link: Link, device: Device | None) -> str:
     (other,) = ALGORITHMS.keys() - {design.algorithm}
     foreign = dict.fromkeys(ALGORITHMS[design.algorithm].keys)
     shared = {name: spec for name, spec in design.formats.items() if name in INPUT_SIGNALS}
@@ -253,16 +244,11 @@ def _other(design: Design, link: Link, clock: float, device: Device | None) -> s
         check_computable(changed)
     except InputError as error:
         return f"No: {error}"
-    found = _planned(changed, link, clock, device)
-    if found.passed:
-        own = ", ".join(foreign)
-        caution = (
-            ". It is not ML, and its loss was not measured: gfdm loss gives the gap"
-            if not detector_of(changed).is_ml
-            else ""
-        )
-        return (
-            f'Yes, it would keep up and fit: set algorithm = "{other}", and take out any of {own} '
-            f"and the formats of signals that it lacks{caution}"
-        )
-    return f"No: with the {other} detector, {found.reason}"
+    found = _planned(changed, link, device)
+    if not found.passed:
+        return f"No: with the {other} detector, {found.reason}"
+    caution = ". It is not ML, and its loss was not measured: gfdm loss gives the gap"
+    return (
+        f'Yes, it would keep up and fit: set algorithm = "{other}", and take out any of {", ".join(foreign)} '
+        f"and the formats of signals that it lacks{'' if detector_of(changed).is_ml else caution}"
+    )

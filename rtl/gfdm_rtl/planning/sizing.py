@@ -15,6 +15,7 @@ from gfdm_rtl.tops import detector_hardware, receiver_timing
 class Link(NamedTuple):
     """Packets follow each other with no gap, and each has a channel of its own."""
 
+    clock: float  # the receiver's, in Hz
     clock_ratio: float
     packet_blocks: int
     channel_delay: int  # in samples, from a packet's first to its channel's first beat
