@@ -16,7 +16,7 @@ from gfdm_rtl.export.verilog import generate_verilog, module_name
 from gfdm_tb.exercise import Checklist
 from gfdm_tb.harness.rate import own_rate, slowdown
 from gfdm_tb.passes import Findings, Progress
-from gfdm_tb.simulators import Simulator, find_simulator
+from gfdm_tb.simulators import Simulator
 
 
 class Run(NamedTuple):
@@ -47,7 +47,7 @@ class Job:
     cycles_per_block: int | None  # the user's, in place of the design's
     stall_seed: int
     patience: int | None
-    offline: bool
+    find: Callable[[str], Simulator]  # a simulator, by its name
     announce: Callable[[str], None] | None
     progress: Progress | None
 
@@ -67,9 +67,6 @@ class Job:
     def slowed(self, clocks: int) -> int:
         """What our own RTL needs, for a design that is allowed to be slower."""
         return clocks * slowdown(self.design, self.top, self.cycles_per_block)
-
-    def find(self, simulator: str) -> Simulator:
-        return find_simulator(simulator, offline=self.offline, announce=self.announce)
 
     @functools.cached_property
     def _verilog(self) -> str:

@@ -41,7 +41,7 @@ from gfdm_tb.harness.scoreboard import check_criterion, judge_for
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Progress
 from gfdm_tb.simulation import simulate
-from gfdm_tb.simulators import SIMULATORS
+from gfdm_tb.simulators import SIMULATORS, find_simulator
 from gfdm_tb.simulators.find import check_platform
 from gfdm_tb.soak import Batches, soak_alone
 from gfdm_tb.verdict import Verdict
@@ -116,7 +116,7 @@ def verify(
         cycles_per_block=_optional_number("the cycles per block", cycles_per_block, MAX_CLOCKS),
         stall_seed=whole_number("the stall seed", stall_seed, 0, MAX_SEED),
         patience=_optional_number("patience", patience, MAX_CLOCKS),
-        offline=offline,
+        find=functools.partial(find_simulator, offline=offline, announce=announce),
         announce=announce,
         progress=progress,
     )
@@ -152,7 +152,7 @@ def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Chec
         job, judge = dataclasses.replace(job, tolerance=judge.tolerance), None
     elif judge:
         job = dataclasses.replace(job, max_excess=judge.max_excess)
-    verdict, exercised = _verdict(job, *job.run_in_folder(functools.partial(simulate, job, vectors, judge)))
+    verdict, exercised = _verdict(job, functools.partial(simulate, job, vectors, judge))
     notes = [f"the vectors take {name} on trust from another design: score it apart" for name in trusted]
     return dataclasses.replace(verdict, warnings=(*verdict.warnings, *notes)), exercised
 
@@ -174,11 +174,12 @@ def _checked_given(job: Job, vectors: VectorSet) -> list[str]:
 
 def _soak(job: Job, blocks: int, link: Simulation | None, seed: int) -> tuple[Verdict, Checklist]:
     batches = Batches(job.design, job.top, blocks, link, seed)
-    return _verdict(job, *job.run_in_folder(functools.partial(soak_alone, job, batches)))
+    return _verdict(job, functools.partial(soak_alone, job, batches))
 
 
-def _verdict(job: Job, run: Run, folder: Path | None) -> tuple[Verdict, Checklist]:
-    found = run.findings._asdict()
+def _verdict(job: Job, play: Callable[[Path], Run]) -> tuple[Verdict, Checklist]:
+    run, folder = job.run_in_folder(play)
+    found, failed = run.findings._asdict(), not run.findings.passed
     del found["reached"]
     verdict = Verdict(
         **(found | run.totals),
@@ -192,9 +193,7 @@ def _verdict(job: Job, run: Run, folder: Path | None) -> tuple[Verdict, Checklis
         max_excess=job.max_excess,
         **error_totals(run.findings.comparisons),
         folder=folder,
-        replay=job.replay_command(run.tool, folder / run.failed_in)
-        if folder and not run.findings.passed
-        else None,
+        replay=job.replay_command(run.tool, folder / run.failed_in) if folder and failed else None,
         unexercised=unexercised(run.checklist),
     )
     return verdict, run.checklist

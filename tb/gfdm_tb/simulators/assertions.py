@@ -85,7 +85,7 @@ def _after_statement(words: list[str], index: int) -> int:
         open_ifs += word == "if"
         index = _after_group(words, index) if word in _OPENING else index + 1
         if word == ";" or word in _OPENING - {"("}:
-            index += 2 * (words[index] == ":")  # the block's name
+            index += 2 if words[index] == ":" else 0  # the block's name
             if not (open_ifs and words[index] == "else"):
                 return index
             open_ifs -= 1

@@ -21,17 +21,13 @@ _TEST_STARTS = re.compile(r"cocotb\.regression\b.* running ")
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a run ended. Only `passed` is a verdict: a crash leaves `failed` at 0."""
+    """How a run ended. Only `passed` is a verdict: a crash leaves `failures` empty."""
 
     tests: int  # that ran to an end; a skipped test did not
     failures: Mapping[str, str]  # each failed test's message, by name
     fault: str | None  # why the run as a whole cannot be trusted
     log: Path
     waves: Path | None
-
-    @property
-    def failed(self) -> int:
-        return len(self.failures)
 
     @property
     def passed(self) -> bool:

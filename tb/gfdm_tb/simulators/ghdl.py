@@ -14,6 +14,7 @@ from gfdm_tb.simulators.tables import Tables
 
 # The last two accept what vendors' tools do: std_logic_arith, and plain shared variables.
 _FLAGS = ("--std=08", "-fsynopsys", "-frelaxed")
+_ASSERTIONS = ("--ieee-asserts=disable-at-0", "--assert-level=error")
 _WAVES = "waves.ghw"
 # A failed assertion or report, or a failed check of the language's own, such as an index out of bounds.
 _ERROR = r"(.*:\d+:\d+:@\w+:\((?:psl )?\w+ (?:error|failure)\):.*|(?<=:error: ).* at .*:\d+$)"
@@ -34,22 +35,14 @@ class Ghdl(Simulator):
         if "mcode" not in banner:
             raise ToolError("this ghdl lacks the mcode back end (ghdl-mcode on Debian and Ubuntu)")
 
-    @classmethod
-    def package(cls) -> None:
-        return None
-
     def _build(self, files: list[Path], top: str, waves: bool) -> Build:
         """mcode compiles in memory at each run, taking the files in any order, so nothing is kept."""
         text = "\n".join(file.read_text("utf-8", "surrogateescape") for file in files)
-        flags = (*_FLAGS, *["-fpsl"] * bool(_PSL_COMMENT.search(text)))
+        flags = (*_FLAGS, "-fpsl") if _PSL_COMMENT.search(text) else _FLAGS
         compile_, tables = (self._program, "-c", *flags, *map(str, files)), Tables(files, text)
         self._elaborate([*compile_, "-r", top, "--no-run"], tables)
-        options = (
-            f"--vpi={config.lib_entry('vpi', 'ghdl')}",
-            "--ieee-asserts=disable-at-0",
-            "--assert-level=error",
-        )
-        command = (*compile_, "-r", top, *options, *[f"--wave={_WAVES}"] * waves)
+        vpi, record = f"--vpi={config.lib_entry('vpi', 'ghdl')}", [f"--wave={_WAVES}"] if waves else []
+        command = (*compile_, "-r", top, vpi, *_ASSERTIONS, *record)
         env = {**self.environment(), "COCOTB_TRUST_INERTIAL_WRITES": "1"}
         waves_name = _WAVES if waves else None
         return Build(Path(self._program), top.lower(), command, env, waves_name, tables, _MESSAGES, "vhdl")

@@ -9,7 +9,7 @@ from gfdm_tb.simulators.assertions import has_clocked_assertions, with_loud_asse
 from gfdm_tb.simulators.bench import Build
 from gfdm_tb.simulators.launch import Messages
 from gfdm_tb.simulators.poison import with_poison
-from gfdm_tb.simulators.simulator import TIMESCALE, NeedsVerilator, Package, VerilogSimulator
+from gfdm_tb.simulators.simulator import TIMESCALE, CompileError, Package, VerilogSimulator
 from gfdm_tb.simulators.tables import Tables
 
 _LANGUAGE = "-g2012"
@@ -42,7 +42,7 @@ class Icarus(VerilogSimulator):
     def _preprocess(self, inputs: list[str]) -> str:
         return self._run_compiler(["iverilog", _LANGUAGE, "-E", "-o", "-", *inputs])
 
-    def _compile(self, inputs: list[str], top: str, waves: bool, scratch: Path) -> Path:
+    def _compile(self, top: str, waves: bool, inputs: list[str], scratch: Path) -> Path:
         options, dumper, program = scratch / "options.f", scratch / "waves.v", scratch / "design.vvp"
         options.write_text(f"+timescale+{TIMESCALE}\n")
         command = ["iverilog", _LANGUAGE, "-f", str(options), "-o", str(program), "-s", top]
@@ -56,7 +56,7 @@ class Icarus(VerilogSimulator):
     def _rewritten(self, inputs: list[str], scratch: Path) -> list[str]:
         text = self._preprocess(inputs)
         if has_clocked_assertions(text):
-            raise NeedsVerilator("icarus cannot check concurrent or deferred assertions: use --sim verilator")
+            raise CompileError("icarus cannot check concurrent or deferred assertions: use --sim verilator")
         if _for_the_bench(text) == text:
             return inputs
         # The preprocessor's output does not say where each file starts, and messages should.

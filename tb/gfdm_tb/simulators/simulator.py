@@ -1,5 +1,6 @@
 """What the simulators share: the version check, and builds that are cached by content."""
 
+import functools
 import os
 import re
 import shutil
@@ -16,14 +17,11 @@ from gfdm_tb.simulators.tables import Tables
 
 TIMESCALE = "1ns/1ps"
 _MESSAGE_LINES = 20
+_Compile = Callable[[list[str], Path], Path]  # from the compiler's inputs and an empty folder to a program
 
 
 class CompileError(ToolError):
     """The design does not compile. The message holds the compiler's first lines."""
-
-
-class NeedsVerilator(CompileError):
-    """The design has assertions that Icarus cannot check."""
 
 
 class Package(NamedTuple):
@@ -54,10 +52,8 @@ class Simulator(ABC):
         banner = answer.stdout
         version = re.search(r"(?:Verilog version|Verilator|GHDL) (\d+\.\d+)", banner)
         if not version:
-            cause = f": it {describe_status(answer.returncode)}: {answer.stderr.strip()[-300:]}"
-            raise ToolError(
-                f"{found} does not report its version{cause.rstrip(': ') * bool(answer.returncode)}"
-            )
+            cause = f": it {describe_status(answer.returncode)}: {answer.stderr.strip()[-300:]}".rstrip(": ")
+            raise ToolError(f"{found} does not report its version{cause if answer.returncode else ''}")
         self.version = version[1]
         if not self._is_at_least(self.oldest):
             raise ToolError(f"{program} {self.version} is too old ({self.oldest} is needed)")
@@ -101,9 +97,9 @@ class Simulator(ABC):
         return compiler.stdout
 
     @classmethod
-    @abstractmethod
     def package(cls) -> Package | None:
         """What to fetch on this machine, if there is anything."""
+        return None
 
     @abstractmethod
     def _build(self, files: list[Path], top: str, waves: bool) -> Build: ...
@@ -113,15 +109,12 @@ class VerilogSimulator(Simulator):
     language = "Verilog"
 
     def _build(self, files: list[Path], top: str, waves: bool) -> Build:
-        program, tables = self._cached(
-            files, (top, waves), lambda inputs, scratch: self._compile(inputs, top, waves, scratch)
-        )
-        return self._runnable(program, top, waves, tables)
+        return self._cached(files, top, waves, functools.partial(self._compile, top, waves))
 
     def _cached(
-        self, files: list[Path], options: object, compile_: Callable[[list[str], Path], Path]
-    ) -> tuple[Path, Tables]:
-        """Reuses a build of the same text.
+        self, files: list[Path], top: str, waves: bool, compile_: _Compile, recipe: object = None
+    ) -> Build:
+        """Reuses a build of the same text. `recipe` is whatever else `compile_` depends on.
 
         Includes are looked for beside the sources. The cache's key is taken after preprocessing, so an edit
         to an included file is an edit to the design.
@@ -136,8 +129,8 @@ class VerilogSimulator(Simulator):
             return program
 
         rewriting = [Path(__file__).with_name(name).read_bytes() for name in ("assertions.py", "poison.py")]
-        key = digest(self._identity, self._recipe(), rewriting, text, options)
-        return cached_build(key, make), Tables(files, text)
+        key = digest(self._identity, self._recipe(), rewriting, text, top, waves, recipe)
+        return self._runnable(cached_build(key, make), top, waves, Tables(files, text))
 
     @abstractmethod
     def _recipe(self) -> object:
@@ -148,7 +141,7 @@ class VerilogSimulator(Simulator):
         """The sources as one text that holds no paths."""
 
     @abstractmethod
-    def _compile(self, inputs: list[str], top: str, waves: bool, scratch: Path) -> Path:
+    def _compile(self, top: str, waves: bool, inputs: list[str], scratch: Path) -> Path:
         """Returns the one file that a run needs."""
 
     @abstractmethod

@@ -20,7 +20,7 @@ class Tables:
     added when the simulator misses it.
     """
 
-    def __init__(self, sources: Sequence[Path] = (), text: str = "") -> None:
+    def __init__(self, sources: Sequence[Path], text: str) -> None:
         self._current = Path.cwd()
         self._beside = list(dict.fromkeys(source.parent for source in sources))
         self._names = set(re.findall(r'(?="([^"\n]+)")', text))

@@ -109,10 +109,7 @@ class Verilator(VerilogSimulator):
             )
             return self._make(scratch, waves=waves, optimise=_QUICK_BUILD if with_cocotb else "-O2")
 
-        program, tables = self._cached(
-            self._checked(sources, top), (top, recipe, with_cocotb, waves), compile_
-        )
-        return self._runnable(program, top, waves, tables)
+        return self._cached(self._checked(sources, top), top, waves, compile_, (recipe, with_cocotb))
 
     def _recipe(self) -> object:
         compiler = shutil.which("g++") and capture(["g++", "--version"], env=clean_environment()).stdout
@@ -121,7 +118,7 @@ class Verilator(VerilogSimulator):
     def _preprocess(self, inputs: list[str]) -> str:
         return self._run_compiler([*_PREPROCESS, "-P", *inputs])
 
-    def _compile(self, inputs: list[str], top: str, waves: bool, scratch: Path) -> Path:
+    def _compile(self, top: str, waves: bool, inputs: list[str], scratch: Path) -> Path:
         (scratch / "main.cpp").write_text('#include "cocotb_main.h"\n')
         self._verilate(inputs, top, self._for_cocotb(top, waves, scratch), scratch)
         return self._make(scratch, waves=waves, optimise=_QUICK_BUILD)
@@ -153,7 +150,7 @@ class Verilator(VerilogSimulator):
             shutil.copyfile(kept, scratch / kept.name)
         light = self.prefix is not None and not (self.prefix / "bin" / "make").exists()
         jobs = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        settings = [f"OPT_FAST={optimise}", "OPT_GLOBAL=-O1", *_SYSTEM_COMPILER * light]
+        settings = [f"OPT_FAST={optimise}", "OPT_GLOBAL=-O1", *(_SYSTEM_COMPILER if light else ())]
         self._run_compiler(["make", "-s", f"-j{jobs}", "-f", "Vtop.mk", *settings], scratch)
         for made in scratch.glob("verilated*.o"):
             made.replace(library / made.name)
@@ -164,5 +161,6 @@ class Verilator(VerilogSimulator):
         # Found at run time, so that every Python environment with this cocotb can share the build.
         search = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
         env[search] = os.pathsep.join(filter(None, [str(config.libs_dir), env.get(search)]))
-        command = (str(program), _RANDOM_START, power_up(0), *("--trace", "--trace-file", _WAVES) * waves)
+        record = ("--trace", "--trace-file", _WAVES) if waves else ()
+        command = (str(program), _RANDOM_START, power_up(0), *record)
         return Build(program, top, command, env, _WAVES if waves else None, tables, _MESSAGES)

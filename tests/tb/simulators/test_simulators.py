@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gfdm_model.errors import InputError, ToolError
-from gfdm_tb.simulators import SIMULATORS, CompileError, NeedsVerilator, find_simulator
+from gfdm_tb.simulators import SIMULATORS, CompileError, find_simulator
 from marks import tiers
 
 BENCH = "tb.simulators.adder_bench"
@@ -49,7 +49,7 @@ def build(simulator, tmp_path):
 def test_a_correct_design_passes(build, tmp_path):
     lines = []
     outcome = build.run(BENCH, work=tmp_path / "a run", on_line=lines.append)
-    assert (outcome.passed, outcome.tests, outcome.failed, outcome.waves) == (True, 1, 0, None)
+    assert (outcome.passed, outcome.tests, len(outcome.failures), outcome.waves) == (True, 1, 0, None)
     assert lines == outcome.log.read_text().splitlines()
     assert any("PASS=1" in line for line in lines)
 
@@ -57,7 +57,7 @@ def test_a_correct_design_passes(build, tmp_path):
 def test_an_edit_to_an_included_file_is_seen(simulator, build, tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONOPTIMIZE", "1")  # would strip the bench's assert
     outcome = simulator.build(write_adder(tmp_path, step=2), "adder").run(BENCH, work=tmp_path)
-    assert (outcome.passed, outcome.tests, outcome.failed) == (False, 1, 1)
+    assert (outcome.passed, outcome.tests, len(outcome.failures)) == (False, 1, 1)
     assert "3 + 1 is not" in outcome.failures["adds"]
 
 
@@ -120,7 +120,7 @@ def test_a_compiler_that_is_killed_is_named(tmp_path, monkeypatch):
 
 def test_icarus_refuses_assertions_that_it_cannot_check(tmp_path):
     sources = write_adder(tmp_path, extra="assert property (@(posedge clk) a != 77);")
-    with pytest.raises(NeedsVerilator, match="--sim verilator"):
+    with pytest.raises(CompileError, match=r"cannot check concurrent .* --sim verilator"):
         find_simulator("icarus").build(sources, "adder")
 
 
@@ -142,7 +142,7 @@ def test_a_register_that_is_never_set_fails(simulator, tmp_path):
         .replace("  wire", "  reg [31:0] unset; always @(posedge clk) unset <= unset;\n  wire")
     )
     sources[0].write_text(text)
-    assert simulator.build(sources, "adder").run(BENCH, work=tmp_path).failed == 1
+    assert len(simulator.build(sources, "adder").run(BENCH, work=tmp_path).failures) == 1
 
 
 def test_the_users_cocotb_settings_are_ignored(simulator, tmp_path, monkeypatch):
