@@ -2,14 +2,15 @@
 
 from typing import Any
 
-import click
-
+from gfdm_cli.options import option_with_default
 from gfdm_cli.sweeps import Sweep
+from gfdm_model.link.profiles import PROFILES
 
-_IN_SECONDS = ("ns", "delay spread")  # the units of the profiles that need a sample rate
+_NEED_A_RATE = {name for name, profile in PROFILES.items() if profile.needs_sample_rate}
+_NEED_A_SPREAD = {name for name, profile in PROFILES.items() if profile.unit == "delay spread"}
 
-levels_option = click.option(
-    "--levels", type=Sweep(), default="-3,3", show_default=True, help="Input levels, in dB from nominal."
+levels_option = option_with_default(
+    "--levels", type=Sweep(), default="-3,3", help="Input levels, in dB from nominal."
 )
 
 
@@ -18,25 +19,15 @@ def channel_kinds(channel: dict[str, Any], *, sample_rate: float | None = None) 
 
     `sample_rate` is one that the command has in any case, so no profile need take it.
     """
-    from gfdm_model.link.profiles import PROFILES
-
     kinds = [channel]
     if isinstance(names := channel.get("profile"), str) and "," in names:
         kinds = [{**channel, "profile": name.strip()} for name in names.split(",")]
-        for key, units in (("sample_rate", _IN_SECONDS), ("delay_spread", ("delay spread",))):
-            unused = [
-                kind
-                for kind in kinds
-                if kind["profile"] in PROFILES and PROFILES[kind["profile"]][0] not in units
-            ]
+        for key, takers in (("sample_rate", _NEED_A_RATE), ("delay_spread", _NEED_A_SPREAD)):
+            unused = [kind for kind in kinds if kind["profile"] in PROFILES.keys() - takers]
             for kind in unused if len(unused) < len(kinds) else ():
                 kind.pop(key, None)
     for kind in kinds if sample_rate else ():
-        if (
-            isinstance(name := kind.get("profile"), str)
-            and name in PROFILES
-            and PROFILES[name][0] in _IN_SECONDS
-        ):
+        if isinstance(name := kind.get("profile"), str) and name in _NEED_A_RATE:
             kind["sample_rate"] = sample_rate
     errors = dict.fromkeys((0.0, channel.get("estimate_error", 0.0)))
     return [{**kind, "estimate_error": error} for kind in kinds for error in errors]

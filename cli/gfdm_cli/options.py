@@ -4,17 +4,19 @@ import functools
 import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
 
 import gfdm_model
-from gfdm_cli.printing import note_bursts, warn
+from gfdm_cli.printing import choose_json, note_bursts, progress_bar, warn
 from gfdm_model.design.presets import PRESETS
 from gfdm_model.files.reading import split_variable
 from gfdm_model.link.profiles import PROFILES
 
 Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
 
 DESIGN_HELP = f"DESIGN is a TOML file or a preset: {', '.join(PRESETS)}."
 
@@ -41,7 +43,7 @@ class _Design(_InputFile):
 
 INPUT_FILE, DESIGN = _InputFile(), _Design()
 
-design_argument = click.argument("design", type=DESIGN)
+option_with_default = functools.partial(click.option, show_default=True)
 # Eager, so that it is known when the inputs are parsed.
 force_option = click.option(
     "--force",
@@ -50,17 +52,27 @@ force_option = click.option(
     is_eager=True,
     help="Replace files that are not our own untouched output.",
 )
-top_option = click.option(
-    "--top",
-    default="receiver",
-    show_default=True,
-    metavar="NAME",
-    help="receiver, detector, search, or one unit.",
+json_option = click.option(
+    "--json",
+    "as_json",
+    is_flag=True,
+    expose_value=False,
+    callback=choose_json,
+    help="Print the result as one JSON object.",
 )
+# Each of these two is given its help by the command.
+top_option = functools.partial(option_with_default, "--top", default="receiver", metavar="NAME")
+prefix_option = functools.partial(option_with_default, "--prefix", default="gfdm", metavar="NAME")
+folder_option = click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
 device_option = click.option("--device", metavar="NAME", help="The FPGA, such as LFE5U-45F or XC7Z020.")
-json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as one JSON object.")
-
-
+seed_option = option_with_default("--seed", default=0, metavar="N", help="The random seed.")
+jobs_option = option_with_default(
+    "--jobs", default=1, metavar="N", help="Threads; they never change a result."
+)
+blocks_option = option_with_default("--blocks", default=10, metavar="N", help="Blocks for each channel.")
+level_option = click.option(
+    "--level", "level_db", default=0.0, metavar="DB", help="The offset from the nominal input level."
+)
 max_excess_option = click.option(
     "--max-excess", type=float, metavar="X", help="By errors: 0.1, the default, allows 10% more than ML has."
 )
@@ -95,12 +107,34 @@ def target_options(command: Command) -> Command:
     )
 
 
+def names_option(*declaration: str, **settings: Any) -> Decorator:
+    """An option that may be repeated, each time with names and commas. The command gets one list."""
+
+    def split(ctx: click.Context, param: click.Parameter, lists: tuple[str, ...]) -> list[str]:
+        return [name.strip().lower() for text in lists for name in text.split(",")]
+
+    return click.option(*declaration, multiple=True, metavar="A,B", callback=split, **settings)
+
+
+def design_command(more_help: str = "", **settings: Any) -> Decorator:
+    """A command that takes a DESIGN first, and --force and --json last."""
+    command = click.command(epilog=f"{DESIGN_HELP} {more_help}".strip(), **settings)
+    design = click.argument("design", type=DESIGN)
+    # A finished command adds each further option to its end.
+    return lambda function: json_option(force_option(command(design(function))))
+
+
 class _Option(NamedTuple):
     flag: str
     type: Callable[[str], object]
     metavar: str | None
     help: str
     repeats: bool = False
+    keyword: str = ""  # in the Python call, if it is not the flag's own name
+
+    @property
+    def name(self) -> str:
+        return self.keyword or self.flag.removeprefix("--").replace("-", "_")
 
 
 class NumberOr(click.types.FloatParamType):
@@ -118,71 +152,62 @@ class _Pair(click.types.FloatParamType):
         return tuple(map(click.FLOAT, words))
 
 
-# Each is keyed by its name in the Python call.
-_SIMULATED = {
-    "snr_db": _Option("--snr", float, "DB", "Simulated: Es/N0.  [default: 12]"),
-    "channels": _Option("--channels", int, "N", "Simulated: channel draws.  [default: 2]"),
-    "blocks": _Option("--blocks", int, "N", "Blocks for each channel.  [default: 2, or a whole stream]"),
-    "seed": _Option("--seed", int, "N", "The random seed.  [default: 0]"),
-    "level_db": _Option("--level", float, "DB", "Simulated: the offset from the nominal input level."),
-}
-_CHANNEL = {
-    "profile": _Option("--profile", str, "NAME", f"Channel: {', '.join(PROFILES)}.  [default: exponential]"),
-    "sample_rate": _Option("--sample-rate", float, "HZ", "Channel: for a 3GPP profile, such as 15.36e6."),
-    "delay_spread": _Option("--delay-spread", float, "SECONDS", "Channel: RMS, for TDL, such as 100e-9."),
-    "transmit_correlation": _Option(
-        "--transmit-correlation", float, "X", "Channel: of neighbouring antennas, 0 to 1.  [default: 0]"
+_SIMULATED = [
+    _Option("--snr", float, "DB", "Simulated: Es/N0.  [default: 12]", keyword="snr_db"),
+    _Option("--channels", int, "N", "Simulated: channel draws.  [default: 2]"),
+    _Option("--blocks", int, "N", "Blocks for each channel.  [default: 2, or a whole stream]"),
+    _Option("--seed", int, "N", "The random seed.  [default: 0]"),
+    _Option(
+        "--level", float, "DB", "Simulated: the offset from the nominal input level.", keyword="level_db"
     ),
-    "receive_correlation": _Option(
-        "--receive-correlation", float, "X", "Channel: the same, at the receiver."
-    ),
-    "correlation_model": _Option(
+]
+_CHANNEL = [
+    _Option("--profile", str, "NAME", f"Channel: {', '.join(PROFILES)}.  [default: exponential]"),
+    _Option("--sample-rate", float, "HZ", "Channel: for a 3GPP profile, such as 15.36e6."),
+    _Option("--delay-spread", float, "SECONDS", "Channel: RMS, for TDL, such as 100e-9."),
+    _Option("--transmit-correlation", float, "X", "Channel: of neighbouring antennas, 0 to 1.  [default: 0]"),
+    _Option("--receive-correlation", float, "X", "Channel: the same, at the receiver."),
+    _Option(
         "--correlation-model", str, "NAME", "Channel: exponential (the default), or 3gpp, where X is α or β."
     ),
-    "estimate_error": _Option(
+    _Option(
         "--estimate-error", float, "VARIANCE", "Channel: of the estimate's error in each bin.  [default: 0]"
     ),
-    "estimate": _Option(
+    _Option(
         "--estimate",
         str,
         "HOW",
         "Channel: known (the default), or preamble, from which it and N0 are estimated.",
     ),
-    "channel_taps": _Option(
-        "--channel-taps", INPUT_FILE, "FILE", "Channel: your own, as [channel, receive, transmit, tap]."
-    ),
-    "channel_response": _Option(
+    _Option("--channel-taps", INPUT_FILE, "FILE", "Channel: your own, as [channel, receive, transmit, tap]."),
+    _Option(
         "--channel-response", INPUT_FILE, "FILE", "Channel: your own, as [channel, receive, transmit, tone]."
     ),
-    "channel_axes": _Option("--channel-axes", str, "A,B", "Channel: that file's axes, such as tap,receive."),
-    "tones": _Option("--tones", str, "LIST", "Channel: the tones of that response, such as -28:-1,1:28."),
-}
-_IMPAIRMENTS = {
-    "frequency_offset": _Option("--frequency-offset", float, "BINS", "Radio: of the carrier, in FFT bins."),
-    "clock_offset": _Option("--clock-offset", float, "PPM", "Radio: how fast the transmitter's clock is."),
-    "doppler": _Option("--doppler", float, "HZ", "Radio: the largest shift, with --sample-rate."),
-    "phase_noise": _Option(
-        "--phase-noise", _Pair(), "DEGREES,HZ", "Radio: its rms and bandwidth, with --sample-rate."
-    ),
-    "dc_offset": _Option("--dc-offset", float, "DBC", "Radio: the receiver's DC, against the signal."),
-    "iq_image": _Option("--iq-image", float, "DBC", "Radio: the image of the receiver's I/Q imbalance."),
-    "adc_bits": _Option("--adc-bits", int, "N", "Radio: round and clip I and Q to so many bits."),
-}
-_MODULATION = {"modulation": _Option("--modulation", str, "NAME", "One of the design's list.")}
-_MODULATIONS = {
-    "modulation": _Option(
-        "--modulation",
-        str,
-        "NAME",
-        "One of the design's list; or, for a capture, a file of one for each channel.",
-    )
-}
-_CORNERS = {"corners": _Option("--corners", bool, None, "Directed cases: zero channel, full scale, ties...")}
-_SIGN_OFF = {
-    "sign_off": _Option("--sign-off", bool, None, "A small set that tells the design from its neighbours.")
-}
-_CAPTURED = {
-    "samples": _Option(
+    _Option("--channel-axes", str, "A,B", "Channel: that file's axes, such as tap,receive."),
+    _Option("--tones", str, "LIST", "Channel: the tones of that response, such as -28:-1,1:28."),
+]
+_PROFILE = [option for option in _CHANNEL if option.name != "sample_rate"]
+_AIR = [option for option in _CHANNEL if not option.name.startswith("estimate")]
+_IMPAIRMENTS = [
+    _Option("--frequency-offset", float, "BINS", "Radio: of the carrier, in FFT bins."),
+    _Option("--clock-offset", float, "PPM", "Radio: how fast the transmitter's clock is."),
+    _Option("--doppler", float, "HZ", "Radio: the largest shift, with --sample-rate."),
+    _Option("--phase-noise", _Pair(), "DEGREES,HZ", "Radio: its rms and bandwidth, with --sample-rate."),
+    _Option("--dc-offset", float, "DBC", "Radio: the receiver's DC, against the signal."),
+    _Option("--iq-image", float, "DBC", "Radio: the image of the receiver's I/Q imbalance."),
+    _Option("--adc-bits", int, "N", "Radio: round and clip I and Q to so many bits."),
+]
+_MODULATION = _Option("--modulation", str, "NAME", "One of the design's list.")
+_MODULATIONS = _Option(
+    "--modulation",
+    str,
+    "NAME",
+    "One of the design's list; or, for a capture, a file of one for each channel.",
+)
+_CORNERS = _Option("--corners", bool, None, "Directed cases: zero channel, full scale, ties...")
+_SIGN_OFF = _Option("--sign-off", bool, None, "A small set that tells the design from its neighbours.")
+_CAPTURED = [
+    _Option(
         "--samples",
         str,
         "FILE",
@@ -190,46 +215,45 @@ _CAPTURED = {
         "NumPy, MATLAB (FILE:NAME picks a variable), CSV, SigMF, WAV or raw.",
         repeats=True,
     ),
-    "samples_format": _Option(
+    _Option(
         "--samples-format",
         str,
         "NAME",
         "Captured: csv, sigmf, wav, cf32, ci16, cs8 or cu8, if no suffix tells.",
     ),
-    "offset": _Option("--offset", int, "N", "Captured: the samples of a stream before its first prefix."),
-    "stride": _Option(
-        "--stride", int, "N", "Captured: the samples from one block's start to the next one's."
-    ),
-    "interleaved": _Option("--interleaved", bool, None, "Captured: the antennas take turns in one raw file."),
-    "taps": _Option("--taps", str, "FILE", "Captured: [channel, receive, transmit, tap]."),
-    "response": _Option("--response", str, "FILE", "Captured: [channel, receive, transmit, D]."),
-    "axes": _Option("--axes", str, "A,B", "Captured: those of the taps or response, such as tap,receive."),
-    "noise_variance": _Option("--noise-variance", str, "N0", "Captured: a number, or a file of them."),
-    "gain": _Option(
+    _Option("--offset", int, "N", "Captured: the samples of a stream before its first prefix."),
+    _Option("--stride", int, "N", "Captured: the samples from one block's start to the next one's."),
+    _Option("--interleaved", bool, None, "Captured: the antennas take turns in one raw file."),
+    _Option("--taps", str, "FILE", "Captured: [channel, receive, transmit, tap]."),
+    _Option("--response", str, "FILE", "Captured: [channel, receive, transmit, D]."),
+    _Option("--axes", str, "A,B", "Captured: those of the taps or response, such as tap,receive."),
+    _Option("--noise-variance", str, "N0", "Captured: a number, or a file of them."),
+    _Option(
         "--gain",
         NumberOr("each"),
         "X|each",
         "Captured: the gain, or one for each channel.  [default: one, derived]",
     ),
-    "preamble": _Option(
+    _Option(
         "--preamble",
         str,
         "FILE",
         "Captured: find the bursts in a raw recording by this [transmit, sample], or by default.",
     ),
-    "max_frequency_offset": _Option(
+    _Option(
         "--max-frequency-offset", float, "BINS", "Captured: how far to search, with --preamble.  [default: 2]"
     ),
-    "oversampling": _Option(
+    _Option(
         "--oversampling", int, "N", "Captured: the recording has N times the sample rate, with --preamble."
     ),
-    "sent": _Option("--sent", str, "FILE", "Captured: the true labels, [channel, block, transmit, M·A]."),
-    "codes": _Option("--codes", bool, None, "Captured: the values are integer codes, taken unchanged."),
-}
+    _Option("--sent", str, "FILE", "Captured: the true labels, [channel, block, transmit, M·A]."),
+    _Option("--codes", bool, None, "Captured: the values are integer codes, taken unchanged."),
+]
 _BURST_BLOCKS = _Option(
     "--blocks", int, "N", "Captured: the blocks of each burst, or of each channel of a stream."
 )
-_STIMULUS = _SIMULATED | _MODULATIONS | _CHANNEL | _CORNERS | _SIGN_OFF | _CAPTURED
+_STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, _CORNERS, _SIGN_OFF, *_CAPTURED]
+_FLAGS = {option.name: option.flag for option in _STIMULUS}
 
 
 @dataclass(frozen=True)
@@ -241,7 +265,7 @@ class StimulusOptions:
 
     def refuse_with(self, flag: str, *, allowed: Collection[str] = ()) -> None:
         """Stop if any but the allowed options were given beside `flag`."""
-        if others := [_STIMULUS[name].flag for name in self.given if name not in allowed]:
+        if others := [_FLAGS[name] for name in self.given if name not in allowed]:
             raise click.UsageError(f"{', '.join(others)} cannot be used with {flag}")
 
     def build(self, top: str = "receiver", *, check: bool = True) -> "gfdm_model.Stimulus":
@@ -251,10 +275,9 @@ class StimulusOptions:
             self.refuse_with("--sign-off", allowed=("sign_off", "seed"))
             assert self.design is not None
             return gfdm_model.find_sign_off(self.design, top=top, seed=given.get("seed", 0))
-        if captured := [option.flag for name, option in _CAPTURED.items() if name in given]:
-            self.refuse_with(
-                f"{captured[0]}, which is for captured signals", allowed=[*_CAPTURED, "blocks", "modulation"]
-            )
+        if captured := [option.flag for option in _CAPTURED if option.name in given]:
+            allowed = [*(option.name for option in _CAPTURED), "blocks", "modulation"]
+            self.refuse_with(f"{captured[0]}, which is for captured signals", allowed=allowed)
             has_channel = "noise_variance" in given and ("taps" in given) != ("response" in given)
             if "samples" not in given or not (has_channel or "preamble" in given):
                 raise click.UsageError(
@@ -272,33 +295,17 @@ class StimulusOptions:
             return gfdm_model.Corners(**{name: value for name, value in given.items() if name != "corners"})
         return gfdm_model.Simulation(**_with_channels_read(given))
 
-
-def stimulus_options(command: Command) -> Command:
-    """Add the STIMULUS options, and pass them on as one argument, `stimulus`."""
-    return _gather(command, _STIMULUS, "stimulus", _with_design)
-
-
-def capture_options(command: Command) -> Command:
-    """Add the options for captured signals alone, and pass them on as `capture`."""
-    return _gather(command, _CAPTURED | {"blocks": _BURST_BLOCKS}, "capture", _with_design)
-
-
-def channel_options(command: Command) -> Command:
-    """Add the channel's options alone, and pass them on as `channel`: keyword arguments of `Simulation`."""
-    return _gather(command, _MODULATION | _CHANNEL, "channel", _with_channels_read)
-
-
-def profile_options(command: Command) -> Command:
-    """As `channel_options`, for a command that has a sample rate of its own and takes every modulation."""
-    options = {name: option for name, option in _CHANNEL.items() if name != "sample_rate"}
-    return _gather(command, options, "channel", _with_channels_read)
-
-
-def radio_options(command: Command) -> Command:
-    """Add the options of the air and of the radios, and pass them on as `air` and `impairments`."""
-    air = {name: option for name, option in _CHANNEL.items() if not name.startswith("estimate")}
-    command = _gather(command, _IMPAIRMENTS, "impairments", lambda given: gfdm_model.Impairments(**given))
-    return _gather(command, air, "air", _with_channels_read)
+    def vectors(self, stored: str | None, top: str = "receiver") -> "gfdm_model.VectorSet":
+        """The DESIGN's for this stimulus, or the set in the folder `stored`."""
+        if self.design is not None and stored is None:
+            design, stimulus = gfdm_model.load_design(self.design), self.build(top)
+            with progress_bar("Running the model") as progress:
+                return gfdm_model.make_vectors(design, stimulus, progress=progress)
+        if stored is not None and self.design is None:
+            self.refuse_with("--vectors")
+            protect(*Path(stored).glob("*"))
+            return gfdm_model.read_vectors(stored)
+        raise click.UsageError("give either a DESIGN or --vectors")
 
 
 def _with_design(given: dict[str, Any]) -> StimulusOptions:
@@ -322,20 +329,34 @@ def _with_channels_read(given: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
-def _gather(
-    command: Command, options: dict[str, _Option], argument: str, convert: Callable[[dict[str, Any]], object]
-) -> Command:
-    @functools.wraps(command)
-    def gathered(**arguments: Any) -> Any:
-        values = {name: arguments.pop(name) for name in options}
-        given = {
-            name: value for name, value in values.items() if value not in (None, ()) and value is not False
-        }
-        return command(**{argument: convert(given)}, **arguments)
+def _gathered(
+    argument: str, options: list[_Option], convert: Callable[[dict[str, Any]], object]
+) -> Decorator:
+    """Adds the options. The command gets one `argument`: what `convert` makes of those that were given."""
 
-    for name, (flag, kind, metavar, text, repeats) in reversed(options.items()):
-        is_flag = kind is bool or None
-        click.option(flag, name, type=kind, is_flag=is_flag, multiple=repeats, metavar=metavar, help=text)(
-            gathered
-        )
-    return gathered
+    def gather(command: Command) -> Command:
+        @functools.wraps(command)
+        def gathered(**arguments: Any) -> Any:
+            values = {option.name: arguments.pop(option.name) for option in options}
+            given = {
+                name: each for name, each in values.items() if each not in (None, ()) and each is not False
+            }
+            return command(**{argument: convert(given)}, **arguments)
+
+        for option in reversed(options):
+            flag, kind, metavar, text, repeats, _ = option
+            form: dict[str, Any] = {"type": kind, "is_flag": kind is bool or None, "multiple": repeats}
+            click.option(flag, option.name, metavar=metavar, help=text, **form)(gathered)
+        return gathered
+
+    return gather
+
+
+stimulus_options = _gathered("stimulus", _STIMULUS, _with_design)
+capture_options = _gathered("capture", [*_CAPTURED, _BURST_BLOCKS], _with_design)
+# `channel` holds keyword arguments of `Simulation`.
+channel_options = _gathered("channel", [_MODULATION, *_CHANNEL], _with_channels_read)
+# For a command that has a sample rate of its own, and takes every modulation.
+profile_options = _gathered("channel", _PROFILE, _with_channels_read)
+air_options = _gathered("air", _AIR, _with_channels_read)
+impairment_options = _gathered("impairments", _IMPAIRMENTS, lambda given: gfdm_model.Impairments(**given))

@@ -3,6 +3,7 @@
 import dataclasses
 import itertools
 import json
+import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -18,17 +19,28 @@ if TYPE_CHECKING:
 
 _BAR_STEPS = 1000
 _NAMED = 4
-_BURSTS = "gfdm.bursts"
+_BURSTS, _JSON = "gfdm.bursts", "gfdm.json"
+# What both a detection and a vector set count.
+COUNTS = ("vectors", "cut_short", "saturated", "overflows", "full_scale", "stimulus")
 
 
-def report(result: Mapping[str, Any], text: str, *, as_json: bool) -> None:
-    """A result that has the key `warnings` gets the command's own added to it."""
+def report(result: Mapping[str, Any], text: str) -> None:
+    """The text, or with --json the result. If that has the key `warnings`, the command's own are added."""
+    meta = click.get_current_context().meta
     if "warnings" in result:
         result = {**result, "warnings": [*result["warnings"], *_warnings()]}
-    if (bursts := click.get_current_context().meta.get(_BURSTS)) is not None:
+    if (bursts := meta.get(_BURSTS)) is not None:
         result = {**result, "bursts": [dataclasses.asdict(each) for each in bursts]}
         text = "\n".join([*_burst_lines(bursts), text])
-    click.echo(json.dumps(result) if as_json else text)
+    click.echo(json.dumps(result, default=os.fspath) if meta[_JSON] else text)
+
+
+def choose_json(ctx: click.Context, param: click.Parameter, as_json: bool) -> None:
+    ctx.meta[_JSON] = as_json
+
+
+def fields_of(result: object, *names: str) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in names}
 
 
 def note_bursts(bursts: Sequence["Burst"]) -> None:

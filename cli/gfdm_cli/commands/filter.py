@@ -4,12 +4,11 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN_HELP, design_argument, force_option, json_option
+from gfdm_cli.options import design_command
 from gfdm_cli.printing import report
 
 
-@click.command("filter", epilog=DESIGN_HELP)
-@design_argument
+@design_command()
 @click.option("-o", "--output", metavar="DIR", help="A folder for the plots, the JSON and the new design.")
 @click.option("--optimise", "goal", metavar="GOAL", help="Choose the filter's values: emission or papr.")
 @click.option(
@@ -28,9 +27,7 @@ from gfdm_cli.printing import report
 @click.option("--guard", type=float, metavar="X", help="Subcarriers before emission counts.  [default: 1]")
 @click.option("--blocks", type=int, metavar="N", help="Random blocks, for peak power.  [default: 10000]")
 @click.option("--seed", type=int, metavar="N", help="The random seed.  [default: 0]")
-@force_option
-@json_option
-def filter(design: str, output: str | None, overwrite: bool, as_json: bool, **options: Any) -> None:
+def filter(design: str, output: str | None, overwrite: bool, **options: Any) -> None:
     """Judge the prototype filter, or design a better one.
 
     Says whether it decouples, and gives its out-of-band emission, peak-to-average power and noise
@@ -45,9 +42,8 @@ def filter(design: str, output: str | None, overwrite: bool, as_json: bool, **op
     if "goal" not in given and "max_noise_enhancement_db" in given:
         raise click.UsageError("--max-noise-enhancement needs --optimise")
     if output is not None:
-        check_folder_writable(
-            output, [*FILES, DESIGN_FILE] if "goal" in given else FILES, overwrite=overwrite
-        )
+        files = [*FILES, DESIGN_FILE] if "goal" in given else FILES
+        check_folder_writable(output, files, overwrite=overwrite)
     if "goal" in given:
         quality = gfdm_model.optimise_filter(design, **given)
     else:
@@ -57,4 +53,4 @@ def filter(design: str, output: str | None, overwrite: bool, as_json: bool, **op
         gfdm_model.write_filter_report(quality, output, overwrite=overwrite)
         text += f"\nWrote the plots to {output}"
         text += f", and the design to {Path(output, DESIGN_FILE)}" if quality.original else ""
-    report({**quality_as_json(quality), "output": output}, text, as_json=as_json)
+    report({**quality_as_json(quality), "output": output}, text)

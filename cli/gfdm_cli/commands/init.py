@@ -11,7 +11,7 @@ from gfdm_model.design.presets import PRESETS
 @click.option("-o", "--output", required=True, metavar="FILE", help="The design file to write.")
 @force_option
 @json_option
-def init(preset: str, output: str, overwrite: bool, as_json: bool) -> None:
+def init(preset: str, output: str, overwrite: bool) -> None:
     """Write a commented design file to start from."""
     gfdm_model.init_design(output, preset=preset, overwrite=overwrite)
-    report({"output": output, "preset": preset}, f"Wrote {output} from the preset {preset}", as_json=as_json)
+    report({"output": output, "preset": preset}, f"Wrote {output} from the preset {preset}")

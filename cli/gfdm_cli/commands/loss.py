@@ -4,11 +4,12 @@ import click
 
 import gfdm_model
 from gfdm_cli.options import (
-    DESIGN_HELP,
+    blocks_option,
     channel_options,
-    design_argument,
-    force_option,
-    json_option,
+    design_command,
+    level_option,
+    option_with_default,
+    seed_option,
     target_options,
 )
 from gfdm_cli.printing import progress_bar, report, warn
@@ -16,8 +17,7 @@ from gfdm_cli.sweeps import Sweep
 from gfdm_cli.workers import as_saved_option, study_folder, worker_options
 
 
-@click.command(epilog=DESIGN_HELP)
-@design_argument
+@design_command()
 @target_options
 @click.option("--max-loss-db", type=float, metavar="X", help="Fail unless the whole interval is within this.")
 @click.option("--signals", default="", metavar="A,B", help="The signals that --widths or --roundings change.")
@@ -35,20 +35,16 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     metavar="X",
     help="Stop at this half-width.  [default: a sixteenth of the limit; or 0.02, or a fifth of the loss]",
 )
-@click.option("--channels", default=20_000, show_default=True, metavar="N", help="The most channel draws.")
-@click.option("--blocks", default=10, show_default=True, metavar="N", help="Blocks for each channel.")
-@click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
-@click.option(
-    "--level", "level_db", default=0.0, metavar="DB", help="The offset from the nominal input level."
-)
+@option_with_default("--channels", default=20_000, metavar="N", help="The most channel draws.")
+@blocks_option
+@seed_option
+@level_option
 @channel_options
 @click.option(
     "-o", "--output", metavar="DIR", help="Resume from here, and write a sweep's CSV, JSON and plot."
 )
 @as_saved_option
 @worker_options
-@force_option
-@json_option
 def loss(
     design: str,
     max_loss_db: float | None,
@@ -57,7 +53,6 @@ def loss(
     output: str | None,
     as_saved: bool,
     overwrite: bool,
-    as_json: bool,
     **options: Any,
 ) -> bool:
     """Measure the loss in dB against floating point, or sweep it."""
@@ -101,11 +96,11 @@ def loss(
         if output is not None:
             gfdm_model.write_sweep(sweep, output, overwrite=overwrite)
             text += f"\nWrote CSV, JSON and a plot in {click.format_filename(output)}"
-        report(sweep_as_json(sweep), text, as_json=as_json)
+        report(sweep_as_json(sweep), text)
         return True
     result = loss_as_json(found, loss_settings(loaded, simulation), max_loss_db)
     verdict = "" if max_loss_db is None else f"\n{verdict_as_text(found, max_loss_db)}"
-    report(result, loss_as_text(found) + verdict, as_json=as_json)
+    report(result, loss_as_text(found) + verdict)
     return result["passed"] is not False
 
 

@@ -9,12 +9,12 @@ from click.core import ParameterSource
 import gfdm_model
 from gfdm_cli.envelopes import channel_kinds, levels_option
 from gfdm_cli.options import (
-    DESIGN_HELP,
-    design_argument,
+    design_command,
     device_option,
-    force_option,
-    json_option,
+    jobs_option,
+    option_with_default,
     profile_options,
+    seed_option,
     target_options,
 )
 from gfdm_cli.printing import progress_bar, report, warn
@@ -23,8 +23,7 @@ if TYPE_CHECKING:
     from gfdm_rtl import Plan
 
 
-@click.command(epilog=f"{DESIGN_HELP} The options from --at-ser to --jobs are for --max-loss-db.")
-@design_argument
+@design_command("The options from --at-ser to --jobs are for --max-loss-db.")
 @click.option(
     "--sample-rate",
     type=float,
@@ -36,10 +35,9 @@ if TYPE_CHECKING:
 @click.option(
     "--packet-blocks", type=int, required=True, metavar="N", help="The fewest blocks that share a channel."
 )
-@click.option(
+@option_with_default(
     "--channel-delay",
     default=0,
-    show_default=True,
     metavar="SAMPLES",
     help="From a packet's first block until its channel starts to come; negative if it is early.",
 )
@@ -49,19 +47,14 @@ if TYPE_CHECKING:
 @target_options
 @levels_option
 @profile_options
-@click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
-@click.option(
-    "--jobs", default=1, show_default=True, metavar="N", help="Threads; they never change a result."
-)
-@force_option
-@json_option
+@seed_option
+@jobs_option
 def plan(
     design: str,
     output: str | None,
     levels: list[float],
     channel: dict[str, Any],
     overwrite: bool,
-    as_json: bool,
     **options: Any,
 ) -> bool:
     """Find the smallest core that keeps up with a link."""
@@ -91,7 +84,7 @@ def plan(
     ):
         lines.append("With --max-loss-db, a lower node budget may do, on fewer lanes.")
     result = {**found.as_dict(), "warnings": [], "output": output if found.passed else None}
-    report(result, "\n".join(lines), as_json=as_json)
+    report(result, "\n".join(lines))
     return found.passed
 
 

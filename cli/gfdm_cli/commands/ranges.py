@@ -1,29 +1,17 @@
 import click
 
 import gfdm_model
-from gfdm_cli.options import (
-    DESIGN_HELP,
-    StimulusOptions,
-    design_argument,
-    force_option,
-    json_option,
-    stimulus_options,
-)
+from gfdm_cli.options import StimulusOptions, design_command, stimulus_options
 from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_clipped
 
 
-@click.command(epilog=DESIGN_HELP)
-@design_argument
+@design_command()
 @click.option("-o", "--output", metavar="DIR", help="Write CSV, JSON and histograms here.")
 @click.option(
     "--steps", is_flag=True, help="Also list each pass of the FFT, and each level of the QR and the tree."
 )
 @stimulus_options
-@force_option
-@json_option
-def ranges(
-    design: str, output: str | None, steps: bool, stimulus: StimulusOptions, overwrite: bool, as_json: bool
-) -> None:
+def ranges(design: str, output: str | None, steps: bool, stimulus: StimulusOptions, overwrite: bool) -> None:
     """Show the range, overflows and noise of each signal."""
     from gfdm_model.files.atomic import check_folder_writable
     from gfdm_model.reports.ranges import FILES, ranges_as_json, ranges_as_text, steps_as_text
@@ -40,4 +28,4 @@ def ranges(
     if output is not None:
         gfdm_model.write_ranges(found, output, overwrite=overwrite)
         text += f"\nWrote CSV, JSON and histograms in {click.format_filename(output)}"
-    report(ranges_as_json(found) | {"warnings": []}, text, as_json=as_json)
+    report(ranges_as_json(found) | {"warnings": []}, text)

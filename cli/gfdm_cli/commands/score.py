@@ -54,7 +54,7 @@ _OUR_JUNIT = re.compile(rb'<testsuite [^>]*name="gfdm score"')
 @click.option("--junit", metavar="FILE", help="Also write the result as JUnit XML.")
 @force_option
 @json_option
-def score(folder: str, dump: str, junit: str | None, overwrite: bool, as_json: bool, **options: Any) -> bool:
+def score(folder: str, dump: str, junit: str | None, overwrite: bool, **options: Any) -> bool:
     """Judge a dump of one stage from your own design."""
     from gfdm_model.reports.score import score_lines
 
@@ -63,15 +63,15 @@ def score(folder: str, dump: str, junit: str | None, overwrite: bool, as_json: b
     result = gfdm_model.score(folder, dump, **options)
     if junit is not None:
         gfdm_model.write_junit(result, junit, overwrite=overwrite)
-    report(dataclasses.asdict(result), "\n".join(score_lines(result)), as_json=as_json)
+    report(dataclasses.asdict(result), "\n".join(score_lines(result)))
     return result.passed
 
 
 def remove_junit(words: Sequence[str]) -> None:
     """Delete the report at a command line's `--junit`, if it is as we wrote it. The line need not parse."""
-    dumps = [name for option in ("--dump", "--q", "--order") for name in _values(option, words)]
+    dumps = {os.path.realpath(name) for flag in ("--dump", "--q", "--order") for name in _values(flag, words)}
     for name in _values("--junit", words):
-        if _is_our_junit(name) and not any(_same_file(name, dump) for dump in dumps):
+        if _is_our_junit(name) and os.path.realpath(name) not in dumps:
             try:
                 Path(name).resolve().unlink()
             except OSError as error:
@@ -93,7 +93,3 @@ def _is_our_junit(name: str) -> bool:
             return _OUR_JUNIT.search(file.read(1024)) is not None and is_ours(Path(name))
     except OSError:
         return False
-
-
-def _same_file(one: str, other: str) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)

@@ -1,11 +1,20 @@
 import itertools
-from concurrent.futures import Executor
 from typing import TYPE_CHECKING, Any
 
 import click
 
 import gfdm_model
-from gfdm_cli.options import DESIGN, DESIGN_HELP, channel_options, force_option, json_option
+from gfdm_cli.options import (
+    DESIGN,
+    DESIGN_HELP,
+    blocks_option,
+    channel_options,
+    force_option,
+    json_option,
+    level_option,
+    names_option,
+    seed_option,
+)
 from gfdm_cli.printing import progress_bar, report, warn
 from gfdm_cli.sweeps import Sweep
 from gfdm_cli.workers import as_saved_option, study_folder, worker_options
@@ -16,12 +25,10 @@ if TYPE_CHECKING:
 
 @click.command(epilog=f"{DESIGN_HELP} Give several to compare them.")
 @click.argument("designs", type=DESIGN, metavar="DESIGN...", nargs=-1, required=True)
-@click.option(
+@names_option(
     "--detector",
     "detectors",
-    multiple=True,
     default=["ml"],
-    metavar="A,B",
     help="ml (the default), fixed, two-stage, near-ml, zf, mmse, ep, mcmc, mmse-pic.",
 )
 @click.option(
@@ -38,15 +45,13 @@ if TYPE_CHECKING:
     metavar="N",
     help="Channel draws.  [default: 100, or up to 10000 with --precision]",
 )
-@click.option("--blocks", default=10, show_default=True, metavar="N", help="Blocks for each channel.")
-@click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
+@blocks_option
+@seed_option
 @click.option(
     "--precision", type=float, metavar="X", help="Stop an SNR once its SERs are this close: 0.1 is 10%."
 )
 @click.option("--at-ser", type=float, metavar="P", help="Also give the SNR at which each curve falls to P.")
-@click.option(
-    "--level", "level_db", default=0.0, metavar="DB", help="The offset from the nominal input level."
-)
+@level_option
 @channel_options
 @click.option("-o", "--output", metavar="DIR", help="Write CSV, JSON and plots here, and resume from here.")
 @as_saved_option
@@ -55,19 +60,15 @@ if TYPE_CHECKING:
 @json_option
 def ser(
     designs: tuple[str, ...],
-    detectors: tuple[str, ...],
     snrs: tuple[list[float], ...],
     channels: int | None,
     precision: float | None,
     at_ser: float | None,
     channel: dict[str, Any],
     output: str | None,
-    jobs: int,
-    executor: Executor | None,
     as_saved: bool,
     overwrite: bool,
-    as_json: bool,
-    **draws: Any,
+    **options: Any,
 ) -> None:
     """Measure error rates and work against SNR.
 
@@ -82,6 +83,7 @@ def ser(
         check_target(at_ser)
     if channels is None:
         channels = 100 if precision is None else 10_000
+    draws = {name: options.pop(name) for name in ("blocks", "seed", "level_db")}
     loaded = [gfdm_model.load_design(name) for name in designs]
     study, output = study_folder(output, as_saved), None if as_saved else output
     if output is not None:
@@ -90,13 +92,11 @@ def ser(
         rates = gfdm_model.error_rates(
             designs,
             gfdm_model.Simulation(channels=channels, **draws, **channel),
-            detectors=[name.strip().lower() for names in detectors for name in names.split(",")],
             snr_db=[snr for sweep in snrs for snr in sweep],
             precision=precision,
             study=study,
-            jobs=jobs,
-            executor=executor,
             progress=progress,
+            **options,
         )
     if output is not None:
         gfdm_model.write_error_rates(rates, output, at_ser=at_ser, overwrite=overwrite)
@@ -105,7 +105,7 @@ def ser(
         for design, snr_db in itertools.product(loaded, rates.settings["snr_db"]):
             warn(*noise_warnings(design, snr_db, draws["level_db"]))
     written = "" if output is None else f"\nWrote CSV, JSON and plots in {click.format_filename(output)}"
-    report(rates_as_json(rates, at_ser), rates_as_text(rates, at_ser) + written, as_json=as_json)
+    report(rates_as_json(rates, at_ser), rates_as_text(rates, at_ser) + written)
 
 
 def _warn(rates: "ErrorRates", precision: float | None) -> None:

@@ -5,23 +5,15 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from gfdm_cli.options import (
-    DESIGN_HELP,
-    design_argument,
-    device_option,
-    force_option,
-    json_option,
-    top_option,
-)
+from gfdm_cli.options import design_command, device_option, top_option
 from gfdm_cli.printing import report
 
 if TYPE_CHECKING:
     from gfdm_rtl import Synthesis
 
 
-@click.command(epilog=DESIGN_HELP, context_settings={"show_default": True})
-@design_argument
-@top_option
+@design_command(context_settings={"show_default": True})
+@top_option(help="receiver, detector, search, or one unit.")
 @click.option("--family", default="ecp5", metavar="NAME", help="ecp5, or xc7 for cell counts alone.")
 @device_option
 @click.option("--estimate", is_flag=True, help="Only estimate the area: at once, and with no tool.")
@@ -33,13 +25,12 @@ if TYPE_CHECKING:
 @click.option("--min-mhz", type=float, metavar="MHZ", help="Fail if the clock rate is lower.")
 @click.option("--seed", default=1, metavar="N", help="Seeds the placer.")
 @click.option("-o", "--output", metavar="DIR", help="Keep the Verilog, netlist, logs and report here.")
-@force_option
-@json_option
-def synth(design: str, estimate: bool, no_place: bool, as_json: bool, **options: Any) -> bool:
+def synth(design: str, estimate: bool, no_place: bool, **options: Any) -> bool:
     """Find the area and clock rate on an FPGA."""
     from gfdm_rtl import estimate_area, find_device, synthesise
 
-    source = click.get_current_context().get_parameter_source
+    context = click.get_current_context()
+    source = context.get_parameter_source
     if options["device"] and source("family") != ParameterSource.DEFAULT:
         part = find_device(options["device"])
         if part.family != options["family"]:
@@ -47,12 +38,13 @@ def synth(design: str, estimate: bool, no_place: bool, as_json: bool, **options:
     if estimate:
         target = {name: options.pop(name) for name in ("top", "family", "device")}
         if given := [name for name in options if source(name) != ParameterSource.DEFAULT]:
-            raise click.UsageError(f"--{given[0].replace('_', '-')} cannot be used with --estimate")
+            flag = next(each.opts[-1] for each in context.command.params if each.name == given[0])
+            raise click.UsageError(f"{flag} cannot be used with --estimate")
         found = estimate_area(design, **target)
     else:
         announce = (lambda text: click.echo(text, err=True)) if sys.stderr.isatty() else None
         found = synthesise(design, place=not no_place, announce=announce, **options)
-    report(found.as_dict(), "\n".join(_describe(found)), as_json=as_json)
+    report(found.as_dict(), "\n".join(_describe(found)))
     return found.passed
 
 

@@ -1,5 +1,4 @@
 import dataclasses
-from pathlib import Path
 from typing import Any
 
 import click
@@ -11,15 +10,18 @@ from gfdm_cli.options import (
     INPUT_FILE,
     StimulusOptions,
     dump_options,
+    folder_option,
     force_option,
     json_option,
-    protect,
+    names_option,
+    prefix_option,
     stimulus_options,
 )
 from gfdm_cli.printing import (
+    COUNTS,
     describe_counts,
     describe_stimulus,
-    progress_bar,
+    fields_of,
     report,
     summarise,
     warn_if_clipped,
@@ -28,20 +30,10 @@ from gfdm_cli.printing import (
 
 @click.command(epilog=f"{DESIGN_HELP} With --vectors it is left out.")
 @click.argument("design", type=DESIGN, required=False)
-@click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
-@click.option(
-    "--format",
-    "formats",
-    multiple=True,
-    metavar="A,B",
-    help="Beside hex: coe, mif, decimal (for VHDL textio), csv, npy or mat.",
-)
-@click.option(
-    "--stage", "stages", multiple=True, metavar="A,B", help="The stages in those formats.  [default: all]"
-)
-@click.option(
-    "--prefix", default="gfdm", show_default=True, metavar="NAME", help="Starts the packages' name."
-)
+@folder_option
+@names_option("--format", "formats", help="Beside hex: coe, mif, decimal (for VHDL textio), csv, npy or mat.")
+@names_option("--stage", "stages", help="The stages in those formats.  [default: all]")
+@prefix_option(help="Starts the packages' name.")
 @click.option(
     "--top", metavar="NAME", help="With --sign-off: the top that the set is for.  [default: receiver]"
 )
@@ -60,15 +52,14 @@ from gfdm_cli.printing import (
 def vectors(
     design: str | None,
     output: str,
-    formats: tuple[str, ...],
-    stages: tuple[str, ...],
+    formats: list[str],
+    stages: list[str],
     prefix: str,
     top: str | None,
     stored: str | None,
     sources: tuple[str, ...],
     overwrite: bool,
     stimulus: StimulusOptions,
-    as_json: bool,
     **dump_form: Any,
 ) -> None:
     """Write golden vectors for every stage.
@@ -80,29 +71,14 @@ def vectors(
         raise click.UsageError("--top needs --sign-off: any other vector set serves every top")
     top = "receiver" if top is None else top
     dumps = _dumps(sources, dump_form)
-    if design is not None and stored is None:
-        loaded, source = gfdm_model.load_design(design), stimulus.build(top)
-        with progress_bar("Running the model") as progress:
-            made = gfdm_model.make_vectors(loaded, source, progress=progress)
-    elif stored is not None and design is None:
-        stimulus.refuse_with("--vectors")
-        protect(*Path(stored).glob("*"))
-        made = gfdm_model.read_vectors(stored)
-    else:
-        raise click.UsageError("give either a DESIGN or --vectors")
+    made = stimulus.vectors(stored, top)
     if dumps:
         made = gfdm_model.continue_vectors(made, dumps, **dump_form)
     gfdm_model.write_vectors(
-        made,
-        output,
-        formats=_names(formats),
-        stages=_names(stages) or None,
-        prefix=prefix,
-        overwrite=overwrite,
+        made, output, formats=formats, stages=stages or None, prefix=prefix, overwrite=overwrite
     )
     warn_if_clipped(made.stimulus, made.overflows, made.full_scale)
-    keys = ("channels", "blocks", "vectors", "cut_short", "saturated", "overflows", "full_scale", "stimulus")
-    result = {"output": output, "warnings": [], **{key: getattr(made, key) for key in keys}}
+    result = {"output": output, "warnings": [], **fields_of(made, "channels", "blocks", *COUNTS)}
     lines = [
         f"Wrote {output}: {made.channels} x {made.blocks} blocks, {describe_stimulus(made.stimulus)}",
         describe_counts(made.vectors, made.cut_short, made.overflows),
@@ -115,7 +91,7 @@ def vectors(
         ]
     if signs_off:
         _add_sign_off(made, top, result, lines)
-    report(result, "\n".join(lines), as_json=as_json)
+    report(result, "\n".join(lines))
 
 
 def _dumps(sources: tuple[str, ...], dump_form: dict[str, Any]) -> dict[str, str]:
@@ -138,7 +114,3 @@ def _add_sign_off(made: "gfdm_model.VectorSet", top: str, result: dict[str, Any]
     missed = [f"{e.kind}: {e.name}" for e in top_events(made, top) if not (e.count or e.impossible)]
     result |= {"neighbours": [dataclasses.asdict(each) for each in found], "missed_events": missed}
     lines += [neighbours_text(found), *summarise("event not reached", missed)]
-
-
-def _names(lists: tuple[str, ...]) -> list[str]:
-    return [name.strip().lower() for text in lists for name in text.split(",")]

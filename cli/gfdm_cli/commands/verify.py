@@ -1,5 +1,4 @@
 import dataclasses
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -14,6 +13,7 @@ from gfdm_cli.options import (
     json_option,
     max_excess_option,
     stimulus_options,
+    top_option,
 )
 from gfdm_cli.printing import (
     describe_counts,
@@ -42,13 +42,7 @@ class _TakesManyFiles(click.Command):
 
 @click.command(cls=_TakesManyFiles, epilog=f"{DESIGN_HELP} With --vectors it may be left out.")
 @click.argument("design", type=DESIGN, required=False)
-@click.option(
-    "--top",
-    default="receiver",
-    show_default=True,
-    metavar="NAME",
-    help="receiver, detector, search, one unit, or all.",
-)
+@top_option(help="receiver, detector, search, one unit, or all.")
 @click.option("--sim", "simulator", metavar="NAME", help="icarus, verilator or ghdl.  [default: what suits]")
 @click.option("--vectors", metavar="DIR", help="Replay a stored vector set.")
 @click.option(
@@ -85,9 +79,7 @@ class _TakesManyFiles(click.Command):
 @force_option
 @stimulus_options
 @json_option
-def verify(
-    design: str | None, vectors: str | None, stimulus: StimulusOptions, as_json: bool, **options: Any
-) -> bool:
+def verify(design: str | None, vectors: str | None, stimulus: StimulusOptions, **options: Any) -> bool:
     """Check RTL against the bit-true model.
 
     With no stimulus option but --seed, it plays the sign-off set, makes each flag rise, varies the timing of
@@ -117,13 +109,8 @@ def verify(
         )
     warn_if_clipped(verdict.stimulus, verdict.overflows)
     warn(*verdict.warnings)
-    result = dataclasses.asdict(verdict, dict_factory=_with_paths_as_text)
-    report(result | {"warnings": []}, _describe(verdict), as_json=as_json)
+    report(dataclasses.asdict(verdict) | {"warnings": []}, _describe(verdict))
     return verdict.passed
-
-
-def _with_paths_as_text(items: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {key: str(value) if isinstance(value, Path) else value for key, value in items}
 
 
 def _describe(verdict: "Verdict") -> str:
@@ -134,12 +121,9 @@ def _describe(verdict: "Verdict") -> str:
 
 def _details(verdict: "Verdict") -> list[str]:
     origin = f"from {', '.join(verdict.dut)}" if verdict.dut else "generated"
-    rate = f"{verdict.cycles_per_block} (at most {verdict.cycles_per_block_bound} for any input)"
+    bound = f" (at most {verdict.cycles_per_block_bound} for any input)"
     if verdict.dut:
-        limit = verdict.cycles_per_block_limit
-        rate = (
-            f"{verdict.cycles_per_block} (the limit is {limit})" if limit else f"{verdict.cycles_per_block}"
-        )
+        bound = f" (the limit is {limit})" if (limit := verdict.cycles_per_block_limit) else ""
     lines = [
         f"{verdict.module} ({origin}) in {verdict.simulator}, {describe_stimulus(verdict.stimulus)}",
         describe_counts(verdict.vectors, verdict.cut_short, verdict.overflows),
@@ -148,7 +132,7 @@ def _details(verdict: "Verdict") -> list[str]:
         *(f"fault: {fault}" for fault in verdict.faults),
     ]
     extras = {
-        "clocks a block": rate if verdict.cycles_per_block else None,
+        "clocks a block": f"{verdict.cycles_per_block}{bound}" if verdict.cycles_per_block else None,
         "latency in clocks": verdict.latency,
         "blocks of the soak": verdict.soak_blocks or None,
         "blocks a second": verdict.blocks_per_second and f"{verdict.blocks_per_second:.0f}",

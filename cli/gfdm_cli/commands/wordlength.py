@@ -6,14 +6,13 @@ import click
 import gfdm_model
 from gfdm_cli.envelopes import channel_kinds, levels_option
 from gfdm_cli.options import (
-    DESIGN_HELP,
     StimulusOptions,
     capture_options,
     channel_options,
-    design_argument,
+    design_command,
     device_option,
-    force_option,
-    json_option,
+    option_with_default,
+    seed_option,
     target_options,
 )
 from gfdm_cli.printing import progress_bar, report
@@ -21,8 +20,7 @@ from gfdm_cli.sweeps import Sweep
 from gfdm_cli.workers import as_saved_option, study_folder, worker_options
 
 
-@click.command(epilog=f"{DESIGN_HELP} --profile takes several, with commas.")
-@design_argument
+@design_command("--profile takes several, with commas.")
 @click.option(
     "--max-loss-db", type=float, required=True, metavar="X", help="The most loss against floating point."
 )
@@ -60,19 +58,12 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     metavar="X",
     help="The half-width for a close verdict; a larger one is quicker.  [default: a sixteenth of the limit]",
 )
-@click.option(
-    "--channels",
-    "max_channels",
-    default=20_000,
-    show_default=True,
-    metavar="N",
-    help="The most for a measurement.",
+@option_with_default(
+    "--channels", "max_channels", default=20_000, metavar="N", help="The most for a measurement."
 )
-@click.option("--seed", default=0, show_default=True, metavar="N", help="The random seed.")
-@force_option
+@seed_option
 @as_saved_option
 @worker_options
-@json_option
 def wordlength(
     design: str,
     output: str | None,
@@ -85,7 +76,6 @@ def wordlength(
     capture: StimulusOptions,
     overwrite: bool,
     as_saved: bool,
-    as_json: bool,
     **options: Any,
 ) -> bool:
     """Find the cheapest formats within a loss limit.
@@ -146,7 +136,7 @@ def wordlength(
         text += f", and the design to {click.format_filename(output)}"
     elif output is not None and Path(output).exists():
         text += f". {click.format_filename(output)} is from before, and was left as it is"
-    report({**word_lengths_as_json(found), "output": output if found.best else None}, text, as_json=as_json)
+    report({**word_lengths_as_json(found), "output": output if found.best else None}, text)
     return found.best is not None
 
 
