@@ -22,7 +22,6 @@ from gfdm_rtl.primitives.unit import UnitComponent
 PARTS = {FRONT_END: frontend.UNITS, SPHERE: sphere.UNITS, TWO_STAGE: two_stage.UNITS}
 _DETECTORS = {SPHERE: sphere.Sphere(), TWO_STAGE: two_stage.TwoStage()}
 
-UNIT_NAMES = {each.component.name for units in PARTS.values() for each in units}
 DEFAULT_TOP = RECEIVER
 
 

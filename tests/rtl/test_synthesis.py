@@ -7,8 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from chain import toy
 from gfdm_cli import main
 from gfdm_model import InputError, ToolError
+from gfdm_model.chains import tops_of
 from gfdm_rtl import generate_verilog, synthesise
 from gfdm_rtl.synthesis import flow, placement, tools
 from gfdm_rtl.synthesis.area import area_by_unit, total, unit_around
@@ -111,12 +113,12 @@ def scratch(tmp_path, monkeypatch):
 @pytest.fixture
 def fake(monkeypatch):
     """Stands in for both tools, with outputs that a test may change. `ran` lists their arguments."""
-    state = {"module": MODULE, "routed": ROUTED, "log": "", "status": 0, "ran": []}
+    state = {"name": "gfdm_reorder", "module": MODULE, "routed": ROUTED, "log": "", "status": 0, "ran": []}
 
     def call(command, *, cwd, stdout, **_):
         state["ran"].append(command[3:])
         if "yosys" in command[2]:
-            (cwd / "netlist.json").write_text(json.dumps({"modules": {"gfdm_reorder": state["module"]}}))
+            (cwd / "netlist.json").write_text(json.dumps({"modules": {state["name"]: state["module"]}}))
             return 0
         stdout.write(state["log"].encode())
         if not state["status"]:
@@ -168,7 +170,7 @@ def test_xilinx_cells_are_counted(scratch):
 
 
 def test_each_cell_counts_for_the_block_that_it_came_from():
-    assert area_by_unit(Netlist(MODULE), FAMILIES["ecp5"], "receiver") == {
+    assert area_by_unit(Netlist(MODULE), FAMILIES["ecp5"], "receiver", tops_of(TINY)) == {
         "fft": Area(luts=6, flip_flops=1, multipliers=1),
         "search": Area(block_rams=1),
         "search.lane0": Area(luts=1 + 2 * 2 + 4, flip_flops=1),
@@ -191,12 +193,24 @@ def test_a_module_with_two_instances_counts_for_their_parent():
     ],
 )
 def test_an_instance_belongs_to_its_innermost_block(instance, top, block):
-    assert unit_around(instance, top) == block
+    assert unit_around(instance, top, tops_of(TINY)) == block
+
+
+def test_each_copy_of_a_unit_has_a_row_under_the_name_that_its_chain_gives_it(fake):
+    toy.declare()
+    design = TINY.replace(subcarriers=10, subsymbols=1, cyclic_prefix=7)
+    cells = {"core": scope(10, 19), "core.first": scope(20, 29), "core.second": scope(30, 39)}
+    cells |= {"$one": cell("TRELLIS_FF", 25), "$other": cell("MULT18X18D", 35)}
+    fake.update(name="gfdm_sums", module={"cells": cells, "netnames": {}})
+    report = synthesise(design, top="sums", place=False)
+    assert report.blocks == {"first": Area(flip_flops=1), "second": Area(multipliers=1)}
 
 
 def test_a_cell_of_unknown_area_is_not_counted_as_nothing():
     with pytest.raises(ToolError, match="ALU54B"):
-        area_by_unit(Netlist(MODULE | {"cells": {"$x": cell("ALU54B")}}), FAMILIES["ecp5"], "fft")
+        area_by_unit(
+            Netlist(MODULE | {"cells": {"$x": cell("ALU54B")}}), FAMILIES["ecp5"], "fft", tops_of(TINY)
+        )
 
 
 def test_the_critical_path_is_clocked_and_has_a_step_for_each_cell_or_chain():
@@ -293,6 +307,12 @@ def test_bad_options_are_refused_before_a_tool_runs(fake, options, message):
     with pytest.raises(InputError, match=message):
         synthesise(TINY, **options)
     assert not fake["ran"]
+
+
+@pytest.mark.parametrize("option", ["--force", "--min-mhz=50", "--output=out"])
+def test_an_option_that_an_estimate_cannot_use_is_named_by_its_flag(capsys, option):
+    assert main(["synth", "small", "--estimate", option]) == 2
+    assert f"{option.partition('=')[0]} cannot be used with --estimate" in capsys.readouterr().err
 
 
 def test_without_the_extra_only_synthesis_is_refused(tmp_path):

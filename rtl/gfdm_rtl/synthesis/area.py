@@ -8,7 +8,6 @@ from gfdm_model.errors import ToolError
 from gfdm_rtl.synthesis.families import Family
 from gfdm_rtl.synthesis.netlist import Netlist
 from gfdm_rtl.synthesis.report import Area
-from gfdm_rtl.tops import UNIT_NAMES
 
 PORTS = "ports"
 
@@ -17,8 +16,8 @@ def total(areas: Iterable[Area]) -> Area:
     return Area(*map(sum, zip(*areas, strict=True)))
 
 
-def area_by_unit(netlist: Netlist, family: Family, top: str) -> dict[str, Area]:
-    """Each cell counts in exactly one row."""
+def area_by_unit(netlist: Netlist, family: Family, top: str, units: Collection[str]) -> dict[str, Area]:
+    """Each cell counts in exactly one row. `units` are the names that the design's chains give theirs."""
     costs = defaultdict(list)
     for name, cell in netlist.cells.items():
         if cell["type"] not in family.costs:
@@ -29,18 +28,18 @@ def area_by_unit(netlist: Netlist, family: Family, top: str) -> dict[str, Area]:
         costs[netlist.scopes[name]] += [family.costs["CCU2C"]] * 2
     rows: dict[str, list[Area]] = defaultdict(list)
     for scope, areas in costs.items():
-        rows[unit_around(scope, top)] += areas
+        rows[unit_around(scope, top, units)] += areas
     return {name: total(rows[name]) for name in sorted(rows, key=_table_order)}
 
 
-def unit_around(scope: str, top: str) -> str:
+def unit_around(scope: str, top: str, units: Collection[str]) -> str:
     """The innermost unit or lane around an instance."""
     outermost, *inner = scope.split(".")
     if outermost != "core":
         return PORTS
     unit = top
     for name in inner:
-        if name in UNIT_NAMES:
+        if name in units:
             unit = name
         elif re.fullmatch(r"lane\d+", name):
             return f"{unit}.{name}"

@@ -1,11 +1,14 @@
 """A report like that of `synthesise`, with no tool."""
 
+import dataclasses
+from collections.abc import Mapping
+
 from gfdm_model.chains import check_computable, check_top
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_rtl.estimate.weights import estimated_units
 from gfdm_rtl.synthesis.area import total, unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
-from gfdm_rtl.synthesis.report import Synthesis
+from gfdm_rtl.synthesis.report import Area, Synthesis
 from gfdm_rtl.tops import DEFAULT_TOP
 
 
@@ -20,6 +23,11 @@ def estimate_area(
     design, (family, part) = load_design(design), target_of(family, device)
     check_computable(design)
     blocks = estimated_units(design, check_top(design, top), family)
+    return dataclasses.replace(area_report(top, family, part, blocks), estimated=True)
+
+
+def area_report(top: str, family: str, part: Device | None, blocks: Mapping[str, Area]) -> Synthesis:
+    """The units' total, and whether it fits."""
     area = total(blocks.values())
     return Synthesis(
         top=top,
@@ -31,5 +39,4 @@ def estimate_area(
         available=part.available if part else None,
         tools={},
         failures=unmet(area, part.available, part.name) if part else (),
-        estimated=True,
     )

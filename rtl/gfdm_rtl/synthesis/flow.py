@@ -5,11 +5,10 @@ import importlib.metadata
 import json
 import shutil
 import tempfile
-from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-from gfdm_model.chains import check_top
+from gfdm_model.chains import check_top, tops_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
@@ -17,9 +16,10 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
 from gfdm_rtl.export.verilog import module_name, unit_verilog
-from gfdm_rtl.synthesis.area import area_by_unit, shortages, total, unmet
+from gfdm_rtl.synthesis.area import area_by_unit, shortages
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
-from gfdm_rtl.synthesis.families import FAMILIES
+from gfdm_rtl.synthesis.estimated import area_report
+from gfdm_rtl.synthesis.families import FAMILIES, Family
 from gfdm_rtl.synthesis.netlist import Netlist
 from gfdm_rtl.synthesis.placement import Placement, clock_rate, critical_path, placed_area, usage_in_log
 from gfdm_rtl.synthesis.report import Synthesis
@@ -78,7 +78,10 @@ def synthesise(
     folder = work if output is None else Path(output).absolute()
     try:
         tell(f"Synthesising: see {work / YOSYS.log}")
-        report, netlist = _map(work, verilog, top, family, part)
+        netlist = _map(work, verilog, module_name(top), FAMILIES[family])
+        blocks = area_by_unit(netlist, FAMILIES[family], top, tops_of(design))
+        report = area_report(top, family, part, blocks)
+        report = dataclasses.replace(report, cells=netlist.cell_counts(), tools=_version(YOSYS))
         if place and report.passed:
             tell(f"Placing and routing: see {work / NEXTPNR.log}")
             report = _place(work, report, netlist, placement, design)
@@ -109,10 +112,7 @@ def _speed_grade(given: int | None, part: Device | None) -> int:
     return whole_number("the speed grade", next(each for each in (given, named, 6) if each is not None), 6, 8)
 
 
-def _map(
-    work: Path, verilog: str, top: str, family_name: str, part: Device | None
-) -> tuple[Synthesis, Netlist]:
-    module, family = module_name(top), FAMILIES[family_name]
+def _map(work: Path, verilog: str, module: str, family: Family) -> Netlist:
     # The last stage is spelt out to leave out `autoname`, which is slow and hides where a cell came from.
     script = (
         f"read_verilog {module}.v",
@@ -125,21 +125,7 @@ def _map(
     (work / f"{module}.v").write_text(verilog, "ascii")
     (work / SCRIPT).write_text("".join(f"{line}\n" for line in script), "ascii")
     YOSYS.run(work, "-s", SCRIPT)
-    netlist = Netlist(json.loads((work / NETLIST).read_bytes())["modules"][module])
-    blocks = area_by_unit(netlist, family, top)
-    area = total(blocks.values())
-    report = Synthesis(
-        top=top,
-        family=family_name,
-        **area._asdict(),
-        blocks=blocks,
-        cells=dict(sorted(Counter(cell["type"] for cell in netlist.cells.values()).items())),
-        device=part.name if part else None,
-        available=part.available if part else None,
-        tools=_version(YOSYS),
-        failures=unmet(area, part.available, part.name) if part else (),
-    )
-    return report, netlist
+    return Netlist(json.loads((work / NETLIST).read_bytes())["modules"][module])
 
 
 def _place(

@@ -1,7 +1,7 @@
 """Yosys's flat netlist, with the instance that each cell came from and a name to show for it."""
 
 import re
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import takewhile
@@ -31,6 +31,9 @@ class Netlist:
             first, last = map(int, _LINES.findall(source)[0])
             self._scope_of_line |= dict.fromkeys(range(first, last + 1), _common_scope(names))
         self.scopes = self._trace_scopes()
+
+    def cell_counts(self) -> dict[str, int]:
+        return dict(sorted(Counter(cell["type"] for cell in self.cells.values()).items()))
 
     def line(self, name: str) -> int | None:
         """Where the cell is in the Verilog. LUTs and memories do not say."""
