@@ -129,7 +129,8 @@ def plan(
         found = _with_its_goal(_within_a_loss(goal, link, part, progress), goal)
     if found.passed:
         return found
-    return dataclasses.replace(found, other_algorithm=_other(design, link, part))
+    others = (_other(name, design, link, part) for name in ALGORITHMS if name != design.algorithm)
+    return dataclasses.replace(found, other_algorithm="; ".join(others))
 
 
 def _planned(design: Design, link: Link, device: Device | None) -> Plan:
@@ -185,9 +186,8 @@ def _setting_order(name: str) -> tuple[bool, bool]:
 
 
 def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
-    if family not in MEASURED_MHZ:
+    if not (most := MEASURED_MHZ.get(family, {}).get(design.algorithm)):
         return (f"no clock rate has been measured on {family}: check {mhz:g} MHz with the vendor's tools",)
-    most = MEASURED_MHZ[family][design.algorithm]
     above = (
         f"{mhz:g} MHz is above the {most:g} MHz measured for this algorithm on {family}: check it with synth"
     )
@@ -235,8 +235,7 @@ def _with_its_goal(found: Plan, goal: Goal) -> Plan:
     )
 
 
-def _other(design: Design, link: Link, device: Device | None) -> str:
-    (other,) = ALGORITHMS.keys() - {design.algorithm}
+def _other(other: str, design: Design, link: Link, device: Device | None) -> str:
     foreign = dict.fromkeys(ALGORITHMS[design.algorithm].keys)
     shared = {name: spec for name, spec in design.formats.items() if name in INPUT_SIGNALS}
     try:
