@@ -5,7 +5,8 @@ import importlib.metadata
 import re
 import threading
 import time
-from collections.abc import Iterator
+import weakref
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
 from typing import Any
 
@@ -18,36 +19,49 @@ NO_WORKER_SECONDS = 30  # long enough for a worker that died to be started again
 _ADDRESS = re.compile(r"((tcp|tls)://)?[\w.\-\[\]:]+:\d{1,5}")
 
 
-def _executor(client: Any) -> Executor:
-    from distributed.cfexecutor import ClientExecutor
+class _ClusterExecutor(Executor):
+    """Dask's own executor takes a result for an error if its worker dies just after sending it.
 
-    class ClusterExecutor(ClientExecutor):
-        def _wrap_future(self, task: Any) -> Future[Any]:
-            """Dask's own takes a result for an error if its worker dies just after sending it."""
-            future: Future[Any] = Future()
+    Its `map` can also wait for ever to cancel work, if the client is closing.
+    """
 
-            def cancel_task(done: Future[Any]) -> None:
-                # Never the coroutine: Dask fetches results together, so that would cancel others too.
-                if done.cancelled() and not task.cancelled():
-                    task.cancel()
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._futures: weakref.WeakSet[Future[Any]] = weakref.WeakSet()
 
-            future.add_done_callback(cancel_task)
-            client.loop.add_callback(_forward, task, future)
-            return future
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        # Not pure: two studies must never share a result by its name.
+        task = self._client.submit(fn, *args, pure=False, **kwargs)
+        future: Future[Any] = Future()
 
-    return ClusterExecutor(client, pure=False)  # two studies must never share a result by its name
+        def cancel_task(done: Future[Any]) -> None:
+            # Never the coroutine: Dask fetches results together, so that would cancel others too.
+            if done.cancelled() and not task.cancelled():
+                task.cancel()
 
+        async def forward() -> None:
+            with contextlib.suppress(InvalidStateError):  # the caller has cancelled it
+                try:
+                    future.set_result(await task)
+                except CancelledError:
+                    future.cancel()
+                except Exception as error:
+                    future.set_exception(error)
+            if future.cancelled():
+                future.set_running_or_notify_cancel()
 
-async def _forward(task: Any, future: Future[Any]) -> None:
-    with contextlib.suppress(InvalidStateError):  # the caller has cancelled it
-        try:
-            future.set_result(await task)
-        except CancelledError:
-            future.cancel()
-        except Exception as error:
-            future.set_exception(error)
-    if future.cancelled():
-        future.set_running_or_notify_cancel()
+        future.add_done_callback(cancel_task)
+        self._client.loop.add_callback(forward)
+        self._futures.add(future)
+        return future
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        for future in list(self._futures):
+            if cancel_futures or not wait:
+                future.cancel()
+            else:
+                with contextlib.suppress(CancelledError):
+                    future.exception()
 
 
 def _release() -> tuple[str, ...]:
@@ -78,7 +92,7 @@ def dask_cluster(address: str) -> Iterator[tuple[Executor, int]]:
         ended, deserted = threading.Event(), threading.Event()
         threading.Thread(target=_close_if_deserted, args=(client, ended, deserted), daemon=True).start()
         try:
-            yield _executor(client), threads
+            yield _ClusterExecutor(client), threads
         except distributed.KilledWorker as error:
             raise ToolError(f"workers of {address} keep dying: {error}") from None
         except Exception:
