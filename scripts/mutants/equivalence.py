@@ -17,10 +17,10 @@ from pathlib import Path
 
 import numba
 import numpy as np
-from mutation import SELECTOR
-from netlist import FREE, UNKNOWN, Netlist, aiger, find_yosys
 
 from gfdm_model.errors import ToolError
+from mutation import SELECTOR
+from netlist import FREE, UNKNOWN, Netlist, aiger, find_yosys
 
 _CLOCKS, _PHASE = 3000, 100
 _LANES = 63  # mutants in a simulated word, whose bit 0 is the original

@@ -9,8 +9,6 @@ import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from report import CAUGHT, ERROR, SURVIVED
-
 from gfdm_model import Design, VectorSet
 from gfdm_model.chains import packing
 from gfdm_model.files.atomic import write_atomic
@@ -22,6 +20,7 @@ from gfdm_tb.soak import Batches, Soaked, run_soak
 from gfdm_tb.soak.batches import short_soak
 from gfdm_tb.soak.bench import build_bench
 from gfdm_tb.soak.job import soak_patience
+from report import CAUGHT, ERROR, SURVIVED
 
 TOP = module_name("receiver")
 SELECTOR_FILE = "mutant.hex"

@@ -16,16 +16,15 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 from equivalence import Prover
-from judge import SELECTOR_FILE, TOP, Judge, Judgement
-from mutation import Mutant, draw_mutants, driven_names, plain_verilog, switched_verilog
-from netlist import make_netlist
-from report import CAUGHT, EQUIVALENT, MISSED, SURVIVED, Result, Run
-
 from gfdm_model import Design, InputError, load_design
 from gfdm_model.errors import ToolError
 from gfdm_model.files.atomic import write_atomic
 from gfdm_rtl.export.verilog import unit_verilog
 from gfdm_rtl.tops import build_unit
+from judge import SELECTOR_FILE, TOP, Judge, Judgement
+from mutation import Mutant, draw_mutants, driven_names, plain_verilog, switched_verilog
+from netlist import make_netlist
+from report import CAUGHT, EQUIVALENT, MISSED, SURVIVED, Result, Run
 
 _LINK = {"version": 1, "subcarriers": 6, "subsymbols": 2, "cyclic_prefix": 3, "transmit": 2, "receive": 2}
 # Small, with every kind of logic. Both have two FFT passes.

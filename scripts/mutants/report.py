@@ -6,9 +6,8 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 
-from mutation import Mutant
-
 from gfdm_model.files.atomic import write_atomic
+from mutation import Mutant
 
 FLOOR = 0.85  # the prover misses many equivalent mutants, so this only shows that the benches got worse
 # A survivor is missed if a long soak tells it from the original. Others may be equivalent.

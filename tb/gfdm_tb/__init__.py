@@ -1,8 +1,6 @@
 """Verifies generated RTL, or other Verilog or VHDL with the same ports, against the bit-true model."""
 
-from gfdm_model.scoring.mismatch import Mismatch
-from gfdm_tb.own_tests import Drivers, Frame, Scoreboard
-from gfdm_tb.verdict import Verdict
-from gfdm_tb.verification import verify
+import lazy_loader
 
-__all__ = ["Drivers", "Frame", "Mismatch", "Scoreboard", "Verdict", "verify"]
+# Each simulation imports this package, and needs little of it.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -30,7 +30,8 @@ module wrong({});
   reg full = 0, up = 0;
   reg [9:0] held;
   wire [7:0] tdata;
-  wire tvalid, tlast, tuser, tready = up && !full;
+  wire tvalid, tlast, tuser;
+  wire tready = up && !full;
   gfdm_sums inner({});
   always @(posedge aclk) begin
     up <= aresetn;

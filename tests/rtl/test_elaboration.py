@@ -33,11 +33,12 @@ def assert_elaborates(design):
         bounds = timing(design, top=top)
         clocks = bounds.latency if bounds.cycles_per_block else bounds.channel_cycles
         assert clocks > 0 and f"| {clocks} |" in datasheet_text(design, top, "core")
-        block = build_unit(design, top)
+        unit = build_unit(design, top)
         if top != "receiver":
-            # The receiver holds every block, so only the ports are new.
-            block.elaborate = lambda platform: Module()
-        assert Fragment.get(AxiShell(block), None).subfragments
+            # The receiver holds every unit, so only the ports and the wires are new.
+            for each in getattr(unit, "_members", [unit]):
+                each.elaborate = lambda platform: Module()
+        assert Fragment.get(AxiShell(unit), None).subfragments
 
 
 def name(corner):

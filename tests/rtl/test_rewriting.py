@@ -1,10 +1,8 @@
 """The Verilog that is handed over has the logic that Yosys wrote, and the same places to plant a fault."""
 
 import functools
-import importlib
 import re
 from collections import Counter
-from pathlib import Path
 
 import pytest
 
@@ -13,9 +11,10 @@ from gfdm_model.errors import ToolError
 from gfdm_rtl.export.expressions import inline_wires
 from gfdm_rtl.export.names import plain_names, read_fields
 from gfdm_rtl.export.verilog import _wake_processes, unit_verilog, yosys_verilog
-from gfdm_rtl.synthesis.tools import YOSYS
 from gfdm_rtl.tops import build_unit
 from marks import tiers
+from mutation import find_sites
+from netlist import find_yosys, run
 from random_designs import random_design
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
@@ -48,8 +47,9 @@ def prove_equal(before, after, folder):
             "sat -verify -timeout 300 -prove trigger 0 miter",
         ]
     (folder / "proof.ys").write_text("\n".join(script))
-    YOSYS.run(folder, "-s", "proof.ys")
-    assert YOSYS.read_log(folder).count("no model found: SUCCESS") == len(modules)
+    assert run([find_yosys() / "yosys", "-s", "proof.ys"], folder).count("no model found: SUCCESS") == len(
+        modules
+    )
 
 
 def numbered_registers(module):
@@ -99,9 +99,7 @@ def test_the_proof_can_fail(old, new, tmp_path):
 
 
 @pytest.mark.parametrize("top", tiers(["reorder"], ci=["receiver"]))
-def test_no_site_of_a_mutant_is_lost(top, monkeypatch):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "scripts" / "mutants")
-    find_sites = importlib.import_module("mutation").find_sites
+def test_no_site_of_a_mutant_is_lost(top):
     before, after = (
         Counter((site.module, site.operator) for site in find_sites(text)) for text in both(TINY, top)
     )

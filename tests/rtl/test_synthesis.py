@@ -131,7 +131,9 @@ def fake(monkeypatch):
     return state
 
 
-def test_a_block_is_placed_and_routed(tmp_path, capsys, scratch):
+@pytest.mark.full
+@pytest.mark.ci
+def test_a_unit_is_placed_and_routed(tmp_path, capsys, scratch):
     folder = tmp_path / "a folder; $HOME"
     status = main(["synth", "paper", "--top", "reorder", "--min-mhz", "61.44", "-o", str(folder), "--json"])
     printed, errors = capsys.readouterr()
