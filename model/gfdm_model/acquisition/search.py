@@ -73,34 +73,59 @@ def find_candidates(
     return _without_weaker_neighbours(sorted(found, key=lambda each: each.origin), length), best
 
 
-@kernel
 def _levelled(samples: Complexes, start: int, stop: int) -> Array:
     """Without DC, with the antennas' floors alike, and with the same power in every segment.
 
     Neither a spike nor a noisy antenna can then drown a burst. Only `start` to `stop` hold samples.
     """
-    firsts, levelled = range(start, stop, _SEGMENT), np.zeros(samples.shape, np.complex64)
-    powers, gains = np.zeros((len(samples), len(firsts))), np.zeros(len(samples))
-    offsets, means = np.zeros(len(samples), np.complex128), np.zeros(len(firsts), np.complex128)
-    for antenna in range(len(samples) if len(firsts) else 0):
-        for segment, first in enumerate(firsts):
-            means[segment] = samples[antenna, first : min(first + _SEGMENT, stop)].mean()
-        offsets[antenna] = complex(np.median(means.real), np.median(means.imag))
+    levelled, count = np.zeros(samples.shape, np.complex64), len(range(start, stop, _SEGMENT))
+    if count:
+        # Sorting is left to NumPy, since numba takes seconds to compile it.
+        means = np.sort(_segment_means(samples, start, stop, count))
+        medians = (means[..., (count - 1) // 2] + means[..., count // 2]) / 2
+        offsets = medians[0] + 1j * medians[1]
+        powers = _segment_powers(samples, start, stop, count, offsets)
+        ranked = np.sort(powers)[:, [int(_QUIET * count), int(_LOUD * count), -1]].tolist()
+        gains = np.array([1 / (max(quiet, _RANGE * loud) or most or 1) for quiet, loud, most in ranked])
+        _level(samples, start, stop, offsets, powers, gains, levelled)
+    return levelled
+
+
+@kernel
+def _segment_means(samples: Complexes, start: int, stop: int, count: int) -> Reals:
+    """[part, antenna, segment]"""
+    means = np.empty((2, len(samples), count))
+    for antenna in range(len(samples)):
+        for segment, first in enumerate(range(start, stop, _SEGMENT)):
+            total, size = 0j, min(_SEGMENT, stop - first)
+            for time in range(first, first + size):
+                total += samples[antenna, time]
+            means[0, antenna, segment], means[1, antenna, segment] = total.real / size, total.imag / size
+    return means
+
+
+@kernel
+def _segment_powers(samples: Complexes, start: int, stop: int, count: int, offsets: Complexes) -> Reals:
+    powers = np.zeros((len(samples), count))
+    for antenna in range(len(samples)):
         for time in range(start, stop):
             value = samples[antenna, time] - offsets[antenna]
             powers[antenna, (time - start) // _SEGMENT] += value.real**2 + value.imag**2
-        ordered = np.sort(powers[antenna])
-        floor = max(ordered[int(_QUIET * len(firsts))], _RANGE * ordered[int(_LOUD * len(firsts))])
-        gains[antenna] = 1 / (floor or ordered[-1] or 1)
-    for segment, first in enumerate(firsts):
+    return powers
+
+
+@kernel
+def _level(
+    samples: Complexes, start: int, stop: int, offsets: Complexes, powers: Reals, gains: Reals, out: Array
+) -> None:
+    for segment, first in enumerate(range(start, stop, _SEGMENT)):
         total = 1e-200
         for antenna in range(len(samples)):
             total += powers[antenna, segment] * gains[antenna]
         for antenna in range(len(samples)):
             gain = math.sqrt(gains[antenna]) / math.sqrt(total)
             for time in range(first, min(first + _SEGMENT, stop)):
-                levelled[antenna, time] = (samples[antenna, time] - offsets[antenna]) * gain
-    return levelled
+                out[antenna, time] = (samples[antenna, time] - offsets[antenna]) * gain
 
 
 def _matched_filter(preamble: Complexes, size: int, width: int) -> tuple[Array, Array]:
@@ -120,17 +145,24 @@ def _squares(parts: Array) -> Array:
     for row in range(len(parts)):
         for index in range(len(squares)):
             squares[index] += parts[row, index] * parts[row, index]
-    return np.append(squares[::2] + squares[1::2], np.float32(0))
+    power = np.zeros(len(squares) // 2 + 1, np.float32)  # it ends with a 0
+    for index in range(len(power) - 1):
+        power[index] = squares[2 * index] + squares[2 * index + 1]
+    return power
 
 
 @kernel
 def _keep_energies(parts: Array, length: int, energies: Reals) -> None:
     """Of all antennas, in each run of `length` samples: the most so far."""
-    power = _squares(parts).astype(np.float64)
-    total, floor = power[:length].sum(), _FLOOR * (power.sum() or 1)
+    power, total, whole = _squares(parts), 0.0, 0.0
+    for time in range(len(power)):
+        whole += power[time]
+        if time < length:
+            total = whole
+    floor = _FLOOR * (whole or 1)
     for first in range(len(energies)):
         energies[first] = max(energies[first], total + floor)
-        total += power[first + length] - power[first]
+        total += np.float64(power[first + length]) - power[first]
 
 
 @kernel

@@ -87,7 +87,9 @@ def mean_powers(rows: Complexes) -> Reals:
 @kernel
 def turn(samples: Complexes, step: float, first: float) -> Complexes:
     """Multiplies sample n of each row by exp(j·step·(first + n)). Products cost less than exponentials."""
-    fine = np.exp(1j * step * np.arange(32))
+    fine = np.empty(32, np.complex128)
+    for index in range(32):
+        fine[index] = np.exp(1j * step * index)
     for start in range(0, samples.shape[1], 32):
         coarse = np.exp(1j * step * (first + start))
         for index in range(min(32, samples.shape[1] - start)):

@@ -87,4 +87,7 @@ def _remove_phases(spectra: Complexes, phases: Reals, delays: Reals) -> None:
     for block in range(len(spectra)):
         turn(spectra[block, :, :positive], 2 * np.pi * delays[block] / size, 0.0)
         turn(spectra[block, :, positive:], 2 * np.pi * delays[block] / size, float(positive - size))
-        spectra[block] *= np.exp(-1j * phases[block])
+        phasor = np.exp(-1j * phases[block])
+        for antenna in range(spectra.shape[1]):  # `*=` on the whole block takes seconds to compile
+            for index in range(size):
+                spectra[block, antenna, index] *= phasor

@@ -77,7 +77,7 @@ def _search_groups(
                     centre[block] -= weight * symbols[block]
             for block in range(blocks):
                 centres[block, 0, row] = centre[block]
-        decisions, _, visited, stopped = search(triangle, centres, points, penalty, node_limit)
+        decisions, _, visited, stopped = search(triangle, centres, points, penalty, node_limit, None, np.inf)
         nodes, cut_short = nodes + visited.sum(), cut_short + stopped.sum()
         for row, block in np.ndindex(levels, blocks):
             problem, level = group[row]
