@@ -18,7 +18,7 @@ def pytest_configure(config):
 
 def pytest_collection_modifyitems(items):
     places = {folder: place for place, folder in enumerate(FIRST)}
-    items.sort(key=lambda item: places.get(item.path.parent.name, len(FIRST)))
+    items.sort(key=lambda item: (places.get(item.path.parent.name, len(FIRST)), item.path.parts))
 
 
 def pytest_collection_finish():
@@ -44,8 +44,12 @@ def pytest_runtest_makereport():
 
 
 @pytest.hookimpl(wrapper=True)
-def pytest_make_collect_report():
-    return _fail_a_skip_in_ci((yield))
+def pytest_make_collect_report(collector):
+    report = _fail_a_skip_in_ci((yield))
+    # The second worker imports from the other end, so each finds half of the bytecode compiled already.
+    if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" and isinstance(collector, pytest.Directory):
+        report.result.reverse()
+    return report
 
 
 def _fail_a_skip_in_ci(report):
