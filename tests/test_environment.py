@@ -2,32 +2,34 @@
 
 import os
 import re
-import subprocess
-import sys
 from pathlib import Path
+
+import numpy as np
 
 from gfdm_cli import main
 from gfdm_model.arithmetic import kernel
+from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_tb.simulators.cache import cached_build
 
-QUANTISE = """
-import numpy as np
-from gfdm_model.arithmetic.quantise import Step, quantise
-print(quantise(7, Step(1, -8, 7, 1, 0, 0), np.zeros(1, np.int64)), len(quantise.stats.cache_hits))
-"""
 
+def test_a_damaged_kernel_cache_mends_itself(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernel, "_kernel_cache", lambda: tmp_path)
 
-def test_a_damaged_kernel_cache_mends_itself(tmp_path):
     def run():
-        environment = os.environ | {"GFDM_CACHE": str(tmp_path)}
-        return subprocess.check_output([sys.executable, "-c", QUANTISE], env=environment, text=True).split()
+        fresh = kernel.kernel(quantise.py_func)  # as in a new process, it has only the files to go by
+        return fresh(7, Step(1, -8, 7, 1, 0, 0), np.zeros(1, np.int64)), len(fresh.stats.cache_hits)
 
-    assert run() == ["4", "0"]
+    assert run() == (4, 0)
     for pattern, size in (("*.nbi", 0), ("*.nbc", 100)):
         for file in tmp_path.rglob(pattern):
             os.truncate(file, size)
-        assert run() == ["4", "0"]
-    assert run() == ["4", "1"]
+        assert run() == (4, 0)
+    assert run() == (4, 1)
+
+
+def test_kernels_are_kept_in_the_cache_folder_under_their_sources_digest(tmp_path, monkeypatch):
+    monkeypatch.setenv("GFDM_CACHE", str(tmp_path))
+    assert kernel._kernel_cache.__wrapped__() == tmp_path / "kernels" / kernel.source_digest()
 
 
 def test_an_empty_build_is_made_again(tmp_path, monkeypatch):

@@ -5,6 +5,7 @@ import pytest
 
 from baselines.dense import DESIGNS, detector_for, distances, draw, every_design, run, sliced
 from gfdm_model.baselines.mcmc import _draw
+from marks import tiers
 from model.examples import first_chunk, small
 
 
@@ -48,9 +49,14 @@ def plain_ep(points, h, y, noise):
     return estimates
 
 
-@every_design
-@pytest.mark.parametrize(("name", "plain"), [("ep", plain_ep), ("mmse-pic", plain_pic)])
-def test_the_iterations_follow_their_definition(design, name, plain):
+# Both solve in the same way, and EP takes more rounds.
+QUICK = [("mmse-pic", shape) for shape in DESIGNS] + [("ep", "guarded"), ("ep", "ofdm"), ("ep", "rc-odd")]
+REPEATS = [("ep", shape) for shape in DESIGNS if ("ep", shape) not in QUICK]
+
+
+@pytest.mark.parametrize(("name", "shape"), tiers(QUICK, ci=REPEATS))
+def test_the_iterations_follow_their_definition(name, shape):
+    design, plain = DESIGNS[shape], {"ep": plain_ep, "mmse-pic": plain_pic}[name]
     chunk, h, y, noise = draw(design)
     wanted = sliced(design, [plain(design.constellation.points, h, block, noise) for block in y])
     assert np.array_equal(run(name, design, chunk).symbols, wanted)

@@ -52,7 +52,7 @@ def test_mmse_is_the_unbiased_wiener_filter(design):
     assert np.array_equal(found, sliced(design, biased)) == (design.modulation == "qpsk")
 
 
-@pytest.mark.parametrize(("receive", "snr_db"), tiers([(3, 4)], full=[(2, 10)]))
+@pytest.mark.parametrize(("receive", "snr_db"), tiers([], ci=[(3, 4)], full=[(2, 10)]))
 def test_zf_on_flat_rayleigh_fading_has_the_closed_form_bit_error_rate(receive, snr_db):
     design, generator, noise = small(receive=receive), np.random.default_rng(1), 10 ** (-snr_db / 10)
     rates = []

@@ -1,5 +1,6 @@
 """No command destroys a user's file."""
 
+import functools
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from amaranth.back import verilog
 
 from gfdm_cli import main
 from gfdm_cli.program import gfdm
@@ -18,10 +20,13 @@ from signal_forms import save_sigmf
 
 DESIGN = load_design("small").replace(subcarriers=2, subsymbols=2, cyclic_prefix=1, node_budget=16)
 CAPTURE = "d.toml --samples y.npy --taps h.npy --noise-variance n.npy"
+# The same few netlists come again and again.
+YOSYS = functools.cache(verilog._convert_rtlil_text)
 
 
 @pytest.fixture(autouse=True)
 def _files(tmp_path, monkeypatch):
+    monkeypatch.setattr(verilog, "_convert_rtlil_text", YOSYS)
     monkeypatch.chdir(tmp_path)
     write_design(DESIGN, "d.toml")
     np.save("y.npy", np.ones((5, 2), complex))
@@ -86,7 +91,7 @@ OUTPUTS = [
     ("vectors d.toml -o out --format mat", "rotated.hex manifest.json r.mat"),
     ("rtl d.toml --top reorder -o out", "gfdm_reorder.v gfdm_reorder.core bench/gfdm_reorder_data.hex"),
     ("cmodel d.toml -o out", "gfdm_model.c"),
-    ("verify d.toml --top reorder --snr 9 -o out", "vectors/rotated.hex"),
+    ("verify d.toml --top reorder --snr 9 --channels 1 --blocks 1 -o out", "vectors/rotated.hex"),
     (f"{PLAN} -o out/a.toml", "a.toml"),
     (f"{SCORE} --junit out/a.xml", "a.xml"),
     ("detect d.toml -o out/a.npy", "a.npy"),
@@ -140,7 +145,9 @@ def test_a_users_own_file_is_refused_and_ours_is_replaced_until_it_is_edited(lin
         plant(name, "mine\n")
     assert_all_kept(line, names, capsys)
     assert run("--force") == 0 and all(file.read_bytes() != b"mine\n" for file in files)
-    write_design(DESIGN.replace(modulation="16qam", subcarriers=4), "d.toml")
+    # Soft output is compiled again for each modulation.
+    modulation = "qpsk" if "--llr" in line else "16qam"
+    write_design(DESIGN.replace(modulation=modulation, subcarriers=4), "d.toml")
     assert run() == 0
     for file in files:
         ours = file.read_bytes()

@@ -123,7 +123,7 @@ def test_qam_visits_as_many_nodes_as_floating_point(modulation):
     assert fixed == pytest.approx(floating, rel=0.03)
 
 
-@pytest.mark.parametrize(("snr_db", "channels"), tiers([(10.5, 60)], full=[(14.5, 200)]))
+@pytest.mark.parametrize(("snr_db", "channels"), tiers([], ci=[(10.5, 60)], full=[(14.5, 200)]))
 def test_paper_is_close_to_floating_point(snr_db, channels):
     design, simulation = Design(**PRESETS["paper"]), Simulation(snr_db=snr_db, channels=channels, blocks=10)
     fixed, floating = (count(design, simulation, fixed=fixed) for fixed in (True, False))

@@ -1,6 +1,7 @@
 """Files that the release wrote open whole, and give the results that they gave then."""
 
 import importlib.metadata
+import itertools
 import json
 import shutil
 from pathlib import Path
@@ -17,6 +18,7 @@ from gfdm_model import (
     score,
     write_vectors,
 )
+from marks import tiers
 from release.commands import among_fixtures, run_json
 from release.compare import FIXTURES, assert_kept, recorded
 from release.test_bits import code_digests
@@ -85,8 +87,11 @@ def without_costs(result):
     return [without_costs(each) for each in result] if isinstance(result, list) else result
 
 
-@pytest.mark.parametrize("name", STUDIES)
-@pytest.mark.parametrize("option", ["", " --as-saved"])
+SEARCHES_AGAIN = [("wordlength", "")]
+SAVED = [case for case in itertools.product(STUDIES, ["", " --as-saved"]) if case not in SEARCHES_AGAIN]
+
+
+@pytest.mark.parametrize("name, option", tiers(SAVED, ci=SEARCHES_AGAIN))
 def test_a_saved_study_is_found_under_other_versions_and_its_work_is_kept(
     name, option, tmp_path, monkeypatch
 ):

@@ -46,7 +46,7 @@ def name(corner):
 
 
 @pytest.mark.parametrize("two_stage", [False, True], ids=["sphere", "two-stage"])
-@pytest.mark.parametrize("changes", tiers(CORNERS[:2], ci=CORNERS[2:]), ids=name)
+@pytest.mark.parametrize("changes", tiers(CORNERS[1:2], ci=[CORNERS[0], *CORNERS[2:]]), ids=name)
 def test_a_corner_elaborates(changes, two_stage):
     assert_elaborates(corner_design(LEAST | changes, two_stage=two_stage))
 

@@ -8,6 +8,7 @@ from gfdm_model.chains import TOPS
 from gfdm_rtl import timing
 from gfdm_rtl.shell.axi import AxiShell
 from gfdm_rtl.tops import build_unit
+from marks import tiers
 from rtl_designs import BLOCKS
 
 DESIGN = Design(
@@ -77,7 +78,7 @@ def play(top, script):
     simulator.run()
 
 
-@pytest.mark.parametrize("top", TOPS + BLOCKS)
+@pytest.mark.parametrize("top", tiers([top for top in TOPS + BLOCKS if top != "detector"], ci=["detector"]))
 def test_handshakes_are_low_in_reset_and_a_beat_that_waits_is_taken_once(top):
     def script(ends):
         def hold_reset():

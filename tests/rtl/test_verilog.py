@@ -10,7 +10,7 @@ from gfdm_rtl import generate_verilog, timing, write_rtl
 from gfdm_rtl.export.verilog import yosys_verilog
 from gfdm_rtl.tops import build_unit
 from marks import tiers
-from rtl_designs import TINY, TINY_QAM
+from rtl_designs import TINY, TINY_QAM, good_verilog
 
 SOFT = TINY_QAM.replace(soft_output=True)
 ONE_LEVEL = TINY.replace(subsymbols=1, transmit=1, receive=1)
@@ -18,7 +18,7 @@ ONE_LEVEL = TINY.replace(subsymbols=1, transmit=1, receive=1)
 
 @pytest.fixture(scope="module")
 def text():
-    return generate_verilog(SOFT, prefix="rx0")
+    return good_verilog(SOFT, prefix="rx0")
 
 
 def test_every_module_has_a_plain_name_under_the_prefix(text):

@@ -27,10 +27,13 @@ def frames(vectors):
     return [(port.pack(vectors.stages, c, b), port.user(vectors.stages, c, b)) for c, b in places]
 
 
-@pytest.mark.parametrize("design", [TINY, TINY_QAM.replace(soft_output=True)], ids=["hard", "soft"])
-@pytest.mark.parametrize("stimulus", [Simulation(snr_db=4), Corners()], ids=["link", "corners"])
-def test_a_neighbour_is_caught_just_if_its_own_receiver_sends_other_beats(design, stimulus):
-    vectors = make_vectors(design, stimulus)
+@pytest.mark.parametrize(
+    "output, stimulus",
+    tiers([("hard", "corners"), ("soft", "link")], ci=[("hard", "link"), ("soft", "corners")]),
+)
+def test_a_neighbour_is_caught_just_if_its_own_receiver_sends_other_beats(output, stimulus):
+    design = TINY if output == "hard" else TINY_QAM.replace(soft_output=True)
+    vectors = make_vectors(design, Simulation(snr_db=4) if stimulus == "link" else Corners())
     verdicts = {each.name: each.caught for each in neighbours(vectors)}
     outcomes = set()
     for variant in variants(design, "receiver"):
@@ -95,7 +98,7 @@ def test_a_norm_that_sorts_nothing_still_raises_the_flag():
     assert proofs["receiver"]["norm without its highest bit"] is None
 
 
-@pytest.mark.parametrize("seed", tiers(range(4), ci=range(4, 12)))
+@pytest.mark.parametrize("seed", tiers(range(3), ci=range(3, 12)))
 def test_no_pattern_refutes_a_proof(seed):
     one_level = TINY.replace(subcarriers=4, subsymbols=1, transmit=1, receive=1)
     design = [SMALL, TINY_QAM, one_level][seed] if seed < 3 else random_design(seed)

@@ -144,7 +144,7 @@ def test_the_command_writes_the_set_and_names_what_it_cannot_tell_apart(options,
 
 
 @pytest.mark.parametrize(
-    "design", [SMALL, load_design("paper"), TINY.replace(modulation="64qam", node_budget=None)]
+    "design", tiers([SMALL, TINY.replace(modulation="64qam", node_budget=None)], ci=[load_design("paper")])
 )
 def test_the_default_for_distance_passes_ml_and_fails_a_single_descent(design):
     vectors = distance_vectors(design, 0)

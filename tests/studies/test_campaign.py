@@ -72,7 +72,7 @@ def test_numbers_and_stops_depend_on_the_seed_alone():
 
 def test_a_point_does_not_depend_on_the_others():
     simulation = Simulation(channels=4)
-    among = error_rates(["ofdm", "small"], simulation, detectors=["zf", "mcmc"], snr_db=[0, 7], jobs=2)
+    among = error_rates([TINY, "small"], simulation, detectors=["zf", "mcmc"], snr_db=[0, 7], jobs=2)
     assert error_rates("small", simulation, detectors="mcmc", snr_db=7).points == among.points[-1:]
 
 

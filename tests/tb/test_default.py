@@ -13,7 +13,7 @@ from gfdm_rtl import generate_verilog
 from gfdm_tb import builds, simulation, verify
 from gfdm_tb.exercise import SOAK, UNKNOWN_VALUES, unexercised
 from marks import tiers
-from rtl_designs import BLOCKS, TINY, as_sign_off, assert_passes, with_stuck_flags, wrap
+from rtl_designs import BLOCKS, TINY, as_sign_off, assert_passes, good_verilog, with_stuck_flags, wrap
 
 OFDM = Design(
     subcarriers=4, subsymbols=1, cyclic_prefix=2, modulation="16qam", transmit=2, receive=2, node_budget=4
@@ -83,7 +83,7 @@ def test_after_verilator_a_short_pass_looks_for_x(has_x, monkeypatch, tmp_path):
 
 
 def test_a_design_that_only_one_simulator_compiles_runs_in_that_one(tmp_path):
-    text = generate_verilog(TINY, top="reorder")
+    text = good_verilog(TINY, top="reorder")
     only_verilator = text + "\n`ifndef VERILATOR\nthis is not Verilog\n`endif\n"
     told = []
     verdict = verify(TINY, top="reorder", dut=saved(only_verilator, tmp_path), announce=told.append)

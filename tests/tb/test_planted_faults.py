@@ -16,10 +16,10 @@ from marks import tiers
 from rtl_designs import NOISY, TINY, assert_passes, good_verilog, wrap
 
 
-def verify_text(text, tmp_path, stimulus=NOISY, **options):
+def verify_text(text, tmp_path, stimulus=NOISY, design=TINY, **options):
     (tmp_path / "my design.v").write_text(text)
     options = {"top": "search", "simulator": "icarus", "output": tmp_path / "out", **options}
-    return verify(TINY, stimulus, dut=[tmp_path / "my design.v"], **options)
+    return verify(design, stimulus, dut=[tmp_path / "my design.v"], **options)
 
 
 def wrong_stages(verdict):
@@ -65,7 +65,8 @@ def test_a_wrong_tie_rule_in_the_sort_is_caught(tmp_path):
 
 def test_a_swapped_index_is_caught_named_and_replayed(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(lane, "label_of", lambda re, im, bits: children.label_of(im, re, bits))
-    verdict = verify_text(generate_verilog(TINY, top="search"), tmp_path, Simulation(channels=1, blocks=1))
+    design, link = TINY.replace(subsymbols=1, lanes=1), Simulation(channels=1, blocks=1)
+    verdict = verify_text(generate_verilog(design, top="search"), tmp_path, link, design)
     first = verdict.first_mismatches[0]
     assert first.stage == "decisions" and first.expected != first.got
     assert list(first.place) == ["channel", "block", "subcarrier", "level"]

@@ -14,7 +14,7 @@ from gfdm_tb.simulators import find_simulator
 from gfdm_tb.simulators.poison import with_poison
 from gfdm_tb.simulators.process import capture
 from marks import tiers
-from rtl_designs import TINY, as_sign_off, assert_passes, wrap
+from rtl_designs import TINY, TINY_QAM, as_sign_off, assert_passes, good_verilog, wrap
 
 TOP = "channel_store"
 # Its first stored bin is the last that arrives.
@@ -92,9 +92,13 @@ def test_the_hand_over_bench_makes_a_block_wait(hasty, tmp_path):
     assert capture(["vvp", "-n", "a"], env=env, cwd=tmp_path).stdout.startswith("FAIL")
 
 
-@pytest.mark.parametrize("design", tiers([LAST_BIN_FIRST], ci=[TINY]), ids=["two-stage", "sphere"])
+@pytest.mark.parametrize(
+    "design",
+    tiers([TINY_QAM.replace(soft_output=True)], ci=[LAST_BIN_FIRST, TINY]),
+    ids=["soft", "two-stage", "sphere"],
+)
 def test_every_read_of_a_written_memory_is_poisoned(design):
-    text = generate_verilog(design)
+    text = good_verilog(design, prefix="rx0")  # test_verilog.py has made the first
     poisoned = with_poison(text, four_state=True)
     assert poisoned.count("\n") == text.count("\n")
     written = 0

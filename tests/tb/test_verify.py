@@ -4,13 +4,12 @@ import pytest
 
 from gfdm_cli import main
 from gfdm_model import InputError, ToolError, make_vectors, write_vectors
-from gfdm_rtl import generate_verilog
 from gfdm_tb import verify
 from gfdm_tb.dut import find_top_module
 from gfdm_tb.harness.settings import Report, Settings
 from gfdm_tb.passes import run_passes
 from gfdm_tb.simulators import Outcome, find_simulator
-from rtl_designs import NOISY, TINY
+from rtl_designs import NOISY, TINY, good_verilog
 
 
 @pytest.fixture
@@ -94,7 +93,7 @@ def test_a_run_that_compares_too_little_fails(report, tmp_path):
 
 def test_an_error_in_a_bench_is_not_blamed_on_the_design(tmp_path):
     settings = Settings(vectors=str(tmp_path / "absent"), top="reorder", stall_seed=0, patience=1)
-    (tmp_path / "dut.v").write_text(generate_verilog(TINY, top="reorder"))
+    (tmp_path / "dut.v").write_text(good_verilog(TINY, top="reorder"))
     build = find_simulator("icarus").build([tmp_path / "dut.v"], "gfdm_reorder")
     with pytest.raises(ToolError, match=r"(?s)the bench itself failed.*absent"):
         run_passes(build, make_vectors(TINY, NOISY), settings, tmp_path)

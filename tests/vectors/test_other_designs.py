@@ -25,6 +25,7 @@ from gfdm_model.scoring.distance import DistanceJudge
 from gfdm_model.scoring.errors import ErrorJudge, excess_interval
 from gfdm_model.scoring.reconstruction import DEFAULT_TOLERANCE
 from gfdm_model.sign_off.by_errors import error_vectors
+from marks import tiers
 from other_designs import codes, householder_qr, k_best, mmse, unscaled_fft
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
@@ -327,7 +328,7 @@ def with_noise(vectors, noise):
     return recompute_vectors(dataclasses.replace(vectors, stages=stages)).stages
 
 
-@pytest.mark.parametrize("name, seed", [("sphere", 1), ("two-stage", 2)])
+@pytest.mark.parametrize("name, seed", tiers([("sphere", 1)], ci=[("two-stage", 2)]))
 def test_the_default_set_fails_llrs_that_do_not_follow_each_channels_n0(name, seed):
     varied = error_vectors(SOFT[name], seed)
     judge, noise = ErrorJudge(varied, None, soft=True), varied.stages["noise"]

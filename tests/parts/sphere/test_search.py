@@ -139,5 +139,5 @@ def test_a_saturated_metric_still_returns_a_leaf_and_is_counted():
 def test_floating_point_reports_its_node_limit():
     points = SHAPES["small"].constellation.points
     r, rotated = np.zeros((1, 8, 8), complex), np.ones((1, 1, 8), complex)
-    _, metric, nodes, cut_short = floating.search(r, rotated, points, np.zeros(4), 100)
+    _, metric, nodes, cut_short = floating.search(r, rotated, points, np.zeros(4), 100, None, np.inf)
     assert (metric.item(), nodes.item(), cut_short.item()) == (8, 100, True)

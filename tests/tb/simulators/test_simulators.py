@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
@@ -46,6 +47,21 @@ def build(simulator, tmp_path):
     return simulator.build(write_adder(tmp_path), "adder")
 
 
+@pytest.fixture(scope="module")
+def passed_runs():
+    return {}
+
+
+@pytest.fixture
+def after_a_pass(build, passed_runs, tmp_path, tmp_path_factory):
+    """A folder that holds all that a passing run leaves."""
+    if build.program not in passed_runs:
+        work = tmp_path_factory.mktemp("passed")
+        assert build.run(BENCH, work=work).passed
+        passed_runs[build.program] = work
+    return shutil.copytree(passed_runs[build.program], tmp_path / "run", symlinks=True)
+
+
 def test_a_correct_design_passes(build, tmp_path):
     lines = []
     outcome = build.run(BENCH, work=tmp_path / "a run", on_line=lines.append)
@@ -86,9 +102,8 @@ def test_waves_hold_inner_signals(simulator, tmp_path):
         (BENCH, "skip", "no test ran"),
     ],
 )
-def test_a_run_without_a_verdict_fails_even_after_a_pass(build, tmp_path, module, act, fault):
-    assert build.run(BENCH, work=tmp_path).passed
-    outcome = build.run(module, work=tmp_path, env={"ACT": act})
+def test_a_run_without_a_verdict_fails_even_after_a_pass(build, after_a_pass, module, act, fault):
+    outcome = build.run(module, work=after_a_pass, env={"ACT": act})
     assert not outcome.passed
     assert fault in outcome.fault
 
@@ -103,10 +118,9 @@ def test_a_run_without_a_verdict_fails_even_after_a_pass(build, tmp_path, module
         ("string", {}, "could not start cocotb"),
     ],
 )
-def test_a_tool_that_fails_gives_no_verdict_even_after_a_pass(build, tmp_path, module, env, cause):
-    assert build.run(BENCH, work=tmp_path).passed
+def test_a_tool_that_fails_gives_no_verdict_even_after_a_pass(build, after_a_pass, module, env, cause):
     with pytest.raises(ToolError, match=cause):
-        build.run(module, work=tmp_path, env=env)
+        build.run(module, work=after_a_pass, env=env)
 
 
 def test_a_compiler_that_is_killed_is_named(tmp_path, monkeypatch):
