@@ -50,9 +50,9 @@ class SphereRoute:
         )
 
     def __init__(self, design: Design, response: Codes, noise: int) -> None:
-        self._design, self._tables, tally = design, tables_of(design), new_tally()
+        self._design, self._tables = design, tables_of(design)
         sigma, self._alphabet, overflowed = _regularised(design, noise)
-        self._factors, self.overflowed = factorise(design, self._tables, response, sigma, tally)
+        self._factors, self.overflowed = factorise(self._tables, response, sigma)
         self._rules, self.overflowed = _rules(design), self.overflowed or overflowed
         self._noise = noise_terms(design, noise) if design.soft_output else None
 

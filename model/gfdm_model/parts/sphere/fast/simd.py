@@ -70,6 +70,22 @@ def put(_context: Any, array: Any, row: Any, value: Any) -> Any:
     return (types.none(array, row, value), emit) if fits else None
 
 
+@intrinsic
+def pick(_context: Any, array: Any, start: Any, offsets: Any) -> Any:
+    """`array.flat[start + offset]` in each element, at the width of the offsets."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = cgutils.create_struct_proxy(array)(context, builder, value=arguments[0]).data
+        first, picked = builder.gep(data, [arguments[1]]), offsets.vector(None)
+        for element in map(ir.IntType(32), range(SIMD_WIDTH)):
+            value = builder.load(builder.gep(first, [builder.extract_element(arguments[2], element)]))
+            value = context.cast(builder, value, array.dtype, types.Integer.from_bitwidth(offsets.bits))
+            picked = builder.insert_element(picked, value, element)
+        return picked
+
+    return (offsets(array, types.intp, offsets), emit) if array.layout == "C" else None
+
+
 def _elementwise(instruction: Callable[..., Any]) -> Any:
     """An intrinsic of two operands, of which at least one is elements."""
 

@@ -59,7 +59,7 @@ def new_walk(levels: int, alphabet: Alphabet, element_type: np.dtype) -> Walk:
 @kernel
 def detect(
     spectrum: Array,
-    positions: Codes,
+    positions: Array,
     factors: Factors,
     rules: Rules,
     walk: Walk,

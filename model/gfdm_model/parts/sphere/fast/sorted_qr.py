@@ -8,15 +8,12 @@ import functools
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.arithmetic.kernel import kernel
-from gfdm_model.arithmetic.quantise import Step, quantise
-from gfdm_model.design.design import Design
-from gfdm_model.parts.sphere.fast.simd import SIMD_WIDTH, Simd, get, most, put, where
+from gfdm_model.arithmetic.kernel import inline_kernel, kernel
+from gfdm_model.parts.sphere.fast.simd import SIMD_WIDTH, Simd, get, most, pick, put, where
 from gfdm_model.parts.sphere.fast.tables import Rounder, Tables, outside, rounded, rounder
-from gfdm_model.parts.sphere.inverse_root import InverseRoot, inverse_root
+from gfdm_model.parts.sphere.inverse_root import InverseRoot
 
 
 class Factors(NamedTuple):
@@ -33,7 +30,8 @@ class _Steps(NamedTuple):
     normalise: Rounder
     project: Rounder
     update: Rounder
-    diagonal: Step
+    diagonal: Rounder
+    inverse: Rounder
     column_shift: int
     product_shift: int
     root: InverseRoot
@@ -43,47 +41,42 @@ class _Steps(NamedTuple):
 def _steps(tables: Tables) -> _Steps:
     qr = tables.qr
     in_order = (tables.matrix.entry, qr.load, qr.measure, qr.downdate, qr.normalise, qr.project, qr.update)
-    rounders: Any = (rounder(step, tables.channel_type) for step in in_order)
-    return _Steps._make((*rounders, qr.diagonal, qr.column_shift, qr.product_shift, tables.root))
+    rounders: Any = (
+        rounder(step, tables.channel_type) for step in (*in_order, qr.diagonal, tables.root.step)
+    )
+    return _Steps._make((*rounders, qr.column_shift, qr.product_shift, tables.root))
 
 
-def factorise(
-    design: Design, tables: Tables, response: Codes, sigma: int, tally: Codes
-) -> tuple[Factors, bool]:
+def factorise(tables: Tables, response: Codes, sigma: int) -> tuple[Factors, bool]:
     """Also says whether anything overflowed."""
-    steps, sizes = _steps(tables), ((2 * design.rows,), (2 * design.levels,), ())
-    found = Factors(
-        *(np.empty((tables.groups, design.levels, *n, SIMD_WIDTH), tables.channel_type) for n in sizes)
+    (receive, transmit), (groups, size, _) = response.shape[:2], tables.bins.shape
+    levels, sizes = transmit * size, ((2 * receive * size,), (2 * transmit * size,), ())
+    found = Factors(*(np.empty((groups, levels, *n, SIMD_WIDTH), tables.channel_type) for n in sizes))
+    overflowed = _factorise(
+        np.ascontiguousarray(response),
+        tables.bins,
+        tables.matrix.weights,
+        sigma,
+        _steps(tables),
+        tables.root_table,
+        found,
     )
-    overflows = np.zeros((1, SIMD_WIDTH), tables.channel_type)
-    _factorise(
-        response, tables.bins, tables.matrix.weights, sigma, steps, tables.root_table, found, overflows, tally
-    )
-    factors = Factors(*(each.astype(tables.block_type, copy=False) for each in found))
-    return factors, bool(np.count_nonzero(overflows) or np.count_nonzero(tally))
+    return Factors(*(each.astype(tables.block_type, copy=False) for each in found)), overflowed
 
 
 @kernel
 def _factorise(
-    response: Codes,
-    bins: Codes,
-    weights: Codes,
-    sigma: int,
-    steps: _Steps,
-    table: Codes,
-    found: Factors,
-    overflows: Array,
-    tally: Codes,
-) -> None:
+    response: Codes, bins: Array, weights: Codes, sigma: int, steps: _Steps, table: Codes, found: Factors
+) -> bool:
     q, r, order = found
     groups, levels, top, _ = q.shape
     # A column's rows: F, σI, R, its norm, its number.
     r_rows = top + 2 * levels
     norm, height = r_rows + 2 * levels, r_rows + 2 * levels + 2
-    columns, scratch = np.empty((levels * height, SIMD_WIDTH), q.dtype), np.zeros((3, SIMD_WIDTH), q.dtype)
+    columns, overflows = np.empty((levels * height, SIMD_WIDTH), q.dtype), np.zeros((1, SIMD_WIDTH), q.dtype)
     bad = get(overflows, 0)
     for group in range(groups):
-        bad |= _build(response, bins[group], weights, steps, columns, height, scratch)
+        bad |= _build(response, bins[group], weights, steps, columns, height)
         for column in range(levels):
             for row in range(top, norm):
                 put(columns, column * height + row, 0)
@@ -96,7 +89,7 @@ def _factorise(
             pivot, used = level * height, top + 2 * level + 2
             _bring_forward(columns, level, levels, height)
             put(columns, pivot + used - 2, sigma)
-            bad |= _normalise(columns, pivot, used, pivot + r_rows + 2 * level, steps, table, scratch, tally)
+            bad |= _normalise(columns, pivot, used, pivot + r_rows + 2 * level, steps, table)
             for other in range(pivot + height, levels * height, height):
                 bad |= _remove(columns, pivot, other, used, r_rows + 2 * level, norm, steps)
 
@@ -108,18 +101,15 @@ def _factorise(
             for row in range(2 * levels):
                 put(r, at * 2 * levels + row, get(columns, row // 2 * height + r_rows + 2 * level + row % 2))
     put(overflows, 0, bad)
+    return bool(overflows.any())
 
 
-@register_jitable(_nrt=False)
-def _build(
-    response: Codes, bins: Codes, weights: Codes, steps: _Steps, columns: Array, height: int, scratch: Array
-) -> Simd:
-    size, bad = len(bins), get(scratch, 0) & 0
-    for antenna, source, i in np.ndindex(response.shape[0], response.shape[1], size):
-        for element in range(SIMD_WIDTH):
-            scratch[0, element] = response[antenna, source, bins[i, element], 0]
-            scratch[1, element] = response[antenna, source, bins[i, element], 1]
-        re, im = get(scratch, 0), get(scratch, 1)
+@inline_kernel
+def _build(response: Codes, bins: Array, weights: Codes, steps: _Steps, columns: Array, height: int) -> Simd:
+    (receive, transmit, length, _), size, bad = response.shape, len(bins), get(bins, 0) & 0
+    for antenna, source, i in np.ndindex(receive, transmit, size):
+        start = 2 * length * (antenna * transmit + source)
+        re, im = pick(response, start, get(bins, i)), pick(response, start + 1, get(bins, i))
         for m in range(size):
             cos, sin = weights[i, m, 0], weights[i, m, 1]
             for part, exact in enumerate((re * cos - im * sin, re * sin + im * cos)):
@@ -130,7 +120,7 @@ def _build(
     return bad
 
 
-@register_jitable(_nrt=False)
+@inline_kernel
 def _energy(columns: Array, start: int, rows: int) -> Simd:
     total = get(columns, start) & 0
     for row in range(start, start + rows):
@@ -138,7 +128,7 @@ def _energy(columns: Array, start: int, rows: int) -> Simd:
     return total
 
 
-@register_jitable(_nrt=False)
+@inline_kernel
 def _bring_forward(columns: Array, level: int, levels: int, height: int) -> None:
     """The first of the weakest columns moves to `level`, and those before it move up one, in order."""
     weakest = get(columns, (level + 1) * height - 2)
@@ -162,27 +152,26 @@ def _bring_forward(columns: Array, level: int, levels: int, height: int) -> None
             put(columns, level * height + row, chosen)
 
 
-@register_jitable(_nrt=False)
-def _normalise(
-    columns: Array,
-    pivot: int,
-    rows: int,
-    diagonal: int,
-    steps: _Steps,
-    table: Codes,
-    scratch: Array,
-    tally: Codes,
-) -> Simd:
-    put(scratch, 0, _energy(columns, pivot, rows))
-    for element in range(SIMD_WIDTH):
-        energy = scratch[0, element]
-        scratch[2, element] = energy >> steps.root.energy_bits != 0
-        shift, inverse, root = inverse_root(
-            energy & (1 << steps.root.energy_bits) - 1, steps.root, table, tally
-        )
-        scratch[0, element], scratch[1, element] = shift, inverse
-        columns[diagonal, element] = quantise(root, steps.diagonal, tally)
-    shifts, inverses, bad = get(scratch, 0), get(scratch, 1), get(scratch, 2)
+@inline_kernel
+def _inverse_root(energy: Simd, steps: _Steps, table: Codes) -> tuple[Simd, Simd, Simd]:
+    """`inverse_root`, with the root rounded into R's diagonal."""
+    bits, offset_bits, shift = steps.root.energy_bits, steps.root.offset_bits, energy & 0
+    for _ in range(bits // 2 - 1):
+        is_small = energy < 1 << bits - 2
+        energy, shift = where(is_small, energy << 2, energy), where(is_small, shift + 1, shift)
+    excess = bits - steps.root.mantissa_bits
+    mantissa = energy >> max(excess, 0) << max(-excess, 0)
+    entry, offset = mantissa >> offset_bits << 1, mantissa & (1 << offset_bits) - 1
+    inverse = rounded((pick(table, 0, entry) << offset_bits) - pick(table, 1, entry) * offset, steps.inverse)
+    return shift, inverse, rounded(mantissa * inverse >> shift, steps.diagonal)
+
+
+@inline_kernel
+def _normalise(columns: Array, pivot: int, rows: int, diagonal: int, steps: _Steps, table: Codes) -> Simd:
+    energy, bits = _energy(columns, pivot, rows), steps.root.energy_bits
+    shifts, inverses, root = _inverse_root(energy & (1 << bits) - 1, steps, table)
+    bad = energy >> bits | outside(inverses, steps.inverse) | outside(root, steps.diagonal)
+    put(columns, diagonal, root)
     for row in range(pivot, pivot + rows):
         unit = rounded((get(columns, row) << shifts) * inverses, steps.normalise)
         bad |= outside(unit, steps.normalise)
@@ -190,7 +179,7 @@ def _normalise(
     return bad
 
 
-@register_jitable(_nrt=False)
+@inline_kernel
 def _remove(columns: Array, unit: int, column: int, rows: int, r_row: int, norm: int, steps: _Steps) -> Simd:
     re = im = get(columns, unit) & 0
     for row in range(0, rows, 2):

@@ -80,8 +80,10 @@ class Tables:
         self.groups = -(-design.active_count // SIMD_WIDTH)
         subcarriers = np.minimum(np.arange(self.groups * SIMD_WIDTH), design.active_count - 1)
         bins = subcarrier_bins(design)[subcarriers].reshape(self.groups, SIMD_WIDTH, -1).swapaxes(1, 2)
-        self.bins = np.ascontiguousarray(bins)  # [group, i, element]
-        self.positions = stream_positions(design.block_size)[self.bins]
+        # [group, i, element]: where a bin's real part lies in one response, and in one transform of a batch
+        self.bins = np.ascontiguousarray(2 * bins, self.channel_type)
+        positions = stream_positions(design.block_size)[bins]
+        self.positions = np.ascontiguousarray(2 * SIMD_WIDTH * positions, self.block_type)
 
         # A leaf below this metric has met no overflow on its way.
         rail = quantise(search.residual.high**2, search.square, new_tally())
@@ -98,6 +100,8 @@ class Tables:
             (2 * design.rows * column**2, steps.measure),
             ((2 * rows - design.regularise) * column**2, exact),  # a pivot's σ is real
             (2 * r**2, steps.downdate),
+            (int(self.root_table.max()) << self.root.offset_bits, self.root.step),
+            (1 << self.root.mantissa_bits + design.formats["inverse_root"].fraction + 1, steps.diagonal),
             (column * largest["inverse_root"], steps.normalise),
             (2 * rows * q * column, steps.project),
             (update, steps.update),
