@@ -13,6 +13,7 @@ from gfdm_model.link.stimulus import CHUNK_BLOCKS, Simulation
 from model.examples import SHAPES, every_shape, first_chunk, reference_table, small
 
 RC = small(filter="rc", roll_off=0.9)
+LISTED = small(modulation=["qpsk", "16qam"], algorithm="two-stage")
 
 
 def transmit_matrix(design):
@@ -69,6 +70,14 @@ def test_the_channel_is_a_linear_convolution():
     assert np.allclose(propagate(sent, taps).swapaxes(0, 1).reshape(3, 48), wanted)
 
 
+def test_the_normal_draws_are_numpys_to_the_last_bit():
+    ours, theirs = np.random.default_rng(5), np.random.default_rng(5)
+    for shape in ((), (0, 2), (3, 2, 5), (250_000, 2), (7,)):  # the long one reaches the tails
+        wanted = theirs.standard_normal((*shape, 2)) * np.sqrt(0.5)
+        assert np.array_equal(complex_normal(ours, *shape), wanted.view(np.complex128)[..., 0])
+    assert ours.bit_generator.state == theirs.bit_generator.state
+
+
 def test_a_tap_at_delay_d_folds_onto_delay_zero():
     assert np.allclose(frequency_response(np.array([1, 0, 0, 0, 2j]), 4), 1 + 2j)
 
@@ -99,6 +108,24 @@ def test_a_channel_depends_only_on_the_seed_and_its_number():
     assert np.array_equal(samples(1, channels=2), samples(1, channels=9))
     assert not np.allclose(samples(1), samples(0))
     assert not np.allclose(samples(1), samples(1, seed=1))
+
+
+@pytest.mark.parametrize("blocks", [1, 3, CHUNK_BLOCKS + 1])
+@pytest.mark.parametrize(
+    ("design", "settings"),
+    [
+        (small(), {"estimate_error": 0.1, "level_db": 3, "receive_correlation": 0.5}),
+        (small(transmit=1), {"estimate": "preamble"}),
+        (RC, {"profile": "awgn"}),
+        (LISTED, {}),
+        (LISTED, {"modulation": "qpsk"}),
+    ],
+)
+def test_channels_that_are_drawn_together_equal_those_drawn_alone(design, settings, blocks):
+    source = Simulation(channels=11, blocks=blocks, **settings)
+    alone = [chunk for channel in range(source.channels) for chunk in source.chunks(design, channel)]
+    for found, wanted in zip(source.every_chunk(design), alone, strict=True):
+        np.testing.assert_equal(vars(found), vars(wanted))
 
 
 def test_chunks_are_bounded():

@@ -1,20 +1,35 @@
 """Multipath channels and noise."""
 
 import functools
+import math
 
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
+from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 from gfdm_model.link.profiles import PROFILES
 
+_WORTH_A_KERNEL = 2048  # handing numba a new generator takes as long as it saves on so many draws
+
 
 def complex_normal(generator: np.random.Generator, *shape: int) -> Complexes:
     """Circular Gaussian values of unit variance."""
-    parts = generator.standard_normal((*shape, 2))
-    parts *= np.sqrt(0.5)
+    parts = np.empty((*shape, 2))
+    if parts.size < _WORTH_A_KERNEL:
+        generator.standard_normal(out=parts)
+        parts *= math.sqrt(0.5)
+    else:
+        _fill_normally(generator, parts.ravel(), math.sqrt(0.5))
     return parts.view(np.complex128)[..., 0]
+
+
+@kernel
+def _fill_normally(generator: np.random.Generator, values: Reals, deviation: float) -> None:
+    """The draws of NumPy's `standard_normal`, in under half its time."""
+    for index in range(len(values)):
+        values[index] = generator.standard_normal() * deviation
 
 
 @functools.lru_cache(maxsize=64)
@@ -92,9 +107,16 @@ def check_taps(profile: Array, channel: int, prefix: int) -> None:
         raise InputError(f"channel {channel} has {length} taps, and a prefix of {prefix} allows {prefix + 1}")
 
 
+def _spectrum(values: Complexes, size: int) -> Complexes:
+    """fft(values, size). NumPy transforms rows in pairs only if it need not pad them itself."""
+    padded = np.zeros((*values.shape[:-1], size), np.complex128)
+    padded[..., : values.shape[-1]] = values
+    return np.fft.fft(padded, out=padded)
+
+
 def frequency_response(taps: Complexes, size: int) -> Complexes:
     """fft(taps, size) along the last axis. A tap at delay `size` folds onto delay 0, as it does on air."""
-    response = np.fft.fft(taps[..., :size], size)
+    response = _spectrum(taps[..., :size], size)
     return response + taps[..., size, None] if taps.shape[-1] > size else response
 
 
@@ -104,9 +126,13 @@ def quick_fft_size(least: int) -> int:
 
 
 def propagate(sent: Complexes, taps: Complexes) -> Complexes:
-    """Blocks [block, transmit, sample], sent back to back, to [block, receive, sample] without noise."""
+    """Blocks [..., block, transmit, sample], sent back to back, to [..., block, receive, sample].
+
+    It adds no noise. The taps have the same leading axes.
+    """
     length, spill = sent.shape[-1], taps.shape[-1] - 1
     size = quick_fft_size(length + spill)
-    received = np.fft.ifft(np.einsum("rtf,btf->brf", np.fft.fft(taps, size), np.fft.fft(sent, size)))
-    received[1:, :, :spill] += received[:-1, :, length : length + spill]
+    received = np.einsum("...rtf,...btf->...brf", _spectrum(taps, size), _spectrum(sent, size))
+    np.fft.ifft(received, out=received)
+    received[..., 1:, :, :spill] += received[..., :-1, :, length : length + spill]
     return received[..., :length]

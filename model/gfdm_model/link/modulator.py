@@ -24,8 +24,9 @@ def modulate(design: Design, labels: Labels) -> Complexes:
         symbols[..., design.allocation.active] = points
     # One subsymbol's carriers sum to a signal of period K, which the shifted pulse then windows.
     periods = np.fft.ifft(symbols, norm="forward")
-    block = np.zeros_like(periods)
-    for subsymbol, shifted in enumerate(_shifted_pulses(design)):
+    first, *others = _shifted_pulses(design)
+    block = first * periods[..., :1, :]
+    for subsymbol, shifted in enumerate(others, 1):
         block += shifted * periods[..., subsymbol, None, :]
     body = block.reshape(*labels.shape[:-1], design.block_size)
     return np.concatenate([body[..., design.block_size - design.cyclic_prefix :], body], axis=-1)

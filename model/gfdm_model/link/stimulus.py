@@ -1,5 +1,6 @@
 """The one source of received signals: bounded chunks, simulated or brought by the user."""
 
+import functools
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -29,6 +30,7 @@ from gfdm_model.link.modulator import modulate
 from gfdm_model.link.profiles import PROFILES
 
 CHUNK_BLOCKS = 128
+_BLOCKS_AT_ONCE = 8  # of short channels: they share the cost of NumPy's calls, and still fit in the cache
 MAX_COUNT = 10**7
 SNR_DEFINITION = "Es/N0: unit-energy symbols, unit mean power on each pair of antennas, N0 for each sample"
 
@@ -104,6 +106,11 @@ class Stimulus(ABC):
     @abstractmethod
     def chunks(self, design: Design, channel: int) -> Iterator[Chunk]:
         """One channel's blocks, in order. Channels can be taken in any order, or at once."""
+
+    def every_chunk(self, design: Design) -> Iterator[Chunk]:
+        """The `chunks` of each channel in turn."""
+        for channel in range(self.channels):
+            yield from self.chunks(design, channel)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -214,37 +221,54 @@ class Simulation(Stimulus):
         )
 
     def chunks(self, design: Design, channel: int) -> Iterator[Chunk]:
-        return self._with_noise(design, channel, self._draws(design, channel), self.snr_db)
+        return self._with_noise(design, self._draws(design, [channel]), self.snr_db)
+
+    def every_chunk(self, design: Design) -> Iterator[Chunk]:
+        # glibc keeps free memory up to twice the largest array that it has freed. Without this one, which is
+        # never touched, it hands back each group's arrays, and page faults add a fifth to `detect`.
+        np.empty(1 << 23, np.uint8)
+        take_turns = design.using(self.modulation).has_modulation_list
+        step = 1 if take_turns else max(_BLOCKS_AT_ONCE // self.blocks, 1)
+        for first in range(0, self.channels, step):
+            channels = range(first, min(first + step, self.channels))
+            yield from self._with_noise(design, self._draws(design, channels), self.snr_db)
 
     def _draws(
-        self, design: Design, channel: int, *, quickly: bool = False
+        self, design: Design, channels: Sequence[int], *, quickly: bool = False
     ) -> Iterator[tuple[Chunk, Complexes]]:
-        """Each chunk without its noise, and that noise at unit variance. Neither depends on the SNR."""
-        modulation = modulation_in_turn(design, self.modulation, channel)
-        design, taps = design.using(modulation), self._gain * self.taps(design, channel)
-        response = actual = frequency_response(taps, design.block_size)
+        """Each chunk without its noise, and that noise at unit variance. Neither depends on the SNR.
+
+        Several channels must share a modulation, and have one chunk each.
+        """
+        modulation = modulation_in_turn(design, self.modulation, channels[0])
+        design = design.using(modulation)
+        taps = self._gain * np.array([self.taps(design, n) for n in channels])
+        responses = actual = frequency_response(taps, design.block_size)
         if self.estimate_error:
-            error = complex_normal(self.generator(channel, 3), *response.shape)
-            response = actual + self._gain * np.sqrt(self.estimate_error) * error
-        data, noise = self.generator(channel, 1), self.generator(channel, 2)
+            errors = np.array([complex_normal(self.generator(n, 3), *actual.shape[1:]) for n in channels])
+            responses = actual + self._gain * np.sqrt(self.estimate_error) * errors
+        data, noise = ([self.generator(n, purpose) for n in channels] for purpose in (1, 2))
         for first in range(0, self.blocks, CHUNK_BLOCKS):
             shape = (min(CHUNK_BLOCKS, self.blocks - first), design.transmit, design.data_size)
-            sent = data.integers(design.constellation.size, size=shape, dtype=np.uint8)
+            sent = np.array(
+                [each.integers(design.constellation.size, size=shape, dtype=np.uint8) for each in data]
+            )
             if quickly and design.filter != "rc":
-                clean = received_cyclically(design, sent, actual)
+                clean = [received_cyclically(design, *each) for each in zip(sent, actual, strict=True)]
             else:
-                clean = propagate(modulate(design, sent), taps)
-            chunk = Chunk(channel, first, clean, response, 0.0, sent, modulation)
-            yield chunk, complex_normal(noise, *clean.shape)
+                clean = list(propagate(modulate(design, sent), taps))
+            noises = [complex_normal(each, *clean[0].shape) for each in noise]
+            for i, channel in enumerate(channels):
+                yield Chunk(channel, first, clean[i], responses[i], 0.0, sent[i], modulation), noises[i]
 
     def _with_noise(
-        self, design: Design, channel: int, draws: Iterable[tuple[Chunk, Complexes]], snr_db: float
+        self, design: Design, draws: Iterable[tuple[Chunk, Complexes]], snr_db: float
     ) -> Iterator[Chunk]:
         variance = self._gain**2 * 10 ** (-snr_db / 10)
         known: dict[str, Any] = {"noise_variance": variance}
-        if self.estimate == "preamble":
-            known = self._estimated(design, channel, variance)
         for chunk, noise in draws:
+            if self.estimate == "preamble" and chunk.first_block == 0:
+                known = self._estimated(design, chunk.channel, variance)
             samples = np.sqrt(variance) * noise
             samples += chunk.samples
             yield replace(chunk, samples=samples, **known)
@@ -280,10 +304,7 @@ def chunks_at_each_snr(
 
     A channel that fits in one chunk is drawn only once.
     """
-    kept = (
-        list(simulation._draws(design, channel, quickly=True)) if simulation.blocks <= CHUNK_BLOCKS else None
-    )
+    draws = functools.partial(simulation._draws, design, [channel], quickly=True)
+    kept = list(draws()) if simulation.blocks <= CHUNK_BLOCKS else None
     for snr in snr_db:
-        yield simulation._with_noise(
-            design, channel, kept or simulation._draws(design, channel, quickly=True), snr
-        )
+        yield simulation._with_noise(design, kept or draws(), snr)

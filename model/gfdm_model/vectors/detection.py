@@ -171,16 +171,15 @@ def _pieces(design: Design, stimulus: Stimulus, floating: bool, jobs: int) -> Ge
     # Handing a short channel to another thread takes as long as detecting it.
     submit: Callable[..., Any] = executor.submit if jobs > 1 else _AtOnce
     try:
-        for channel in range(stimulus.channels):
-            for chunk in stimulus.chunks(design, channel):
-                # Tasks start in order, so a chunk never waits for a receiver that no thread has taken.
-                if chunk.first_block == 0:
-                    receiver = submit(
-                        prepare, design.using(chunk.modulation), chunk.response, chunk.noise_variance
-                    )
-                pending.append(submit(run, design, receiver, chunk))
-                if len(pending) > jobs:
-                    yield pending.popleft().result()
+        for chunk in stimulus.every_chunk(design):
+            # Tasks start in order, so a chunk never waits for a receiver that no thread has taken.
+            if chunk.first_block == 0:
+                receiver = submit(
+                    prepare, design.using(chunk.modulation), chunk.response, chunk.noise_variance
+                )
+            pending.append(submit(run, design, receiver, chunk))
+            if len(pending) > jobs:
+                yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
     finally:

@@ -73,6 +73,20 @@ def test_blocks_that_overflow_among_blocks_that_do_not(level_db):
     compare(load_design("small"), Simulation(channels=6, blocks=20, level_db=level_db))
 
 
+@pytest.mark.parametrize("rounding", ["floor", "half-up", "half-even"])
+def test_the_inverse_root_on_both_sides_of_the_narrow_elements_limit(rounding):
+    paper, types = load_design("paper"), set()
+    narrow = paper.replace(subcarriers=16, cyclic_prefix=8, formats=paper.formats)
+    for fraction in (2, 7, 12, 13, 14, 15, 20):
+        for integer_bits in (1, 2):  # with one, 1/√¼ overflows
+            spec = {"format": f"fxp-u{fraction + integer_bits}/{fraction}", "rounding": rounding}
+            design = narrow.replace(formats={"inverse_root": spec})
+            unaided = sum(compare(design, Simulation(level_db=level)) for level in (-50, -20, 0))
+            compare(design, Corners(blocks=1))
+            types |= {tables_of(design).channel_type} if unaided else set()
+    assert types == {np.int32, np.int64}
+
+
 def test_another_format_compiles_nothing():
     design, source = load_design("small"), Simulation(channels=1)
     compare(design, source)
