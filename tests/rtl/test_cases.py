@@ -61,7 +61,8 @@ def test_random_design(draw, seed, tmp_path):
         design = design.replace(lanes=min(design.lanes, 2))  # each large lane is slow to compile
     vectors = mixed_vectors(design, seed)
     # Icarus shows an X, but is too slow for the largest designs, and for a live signal.
-    in_icarus = seed % 4 == 0 and design.levels * design.qr_rows <= 24 and design.node_budget != "none"
+    rows = design.qr_rows if design.algorithm == "sphere" else design.rows + design.levels
+    in_icarus = seed % 4 == 0 and design.levels * rows <= 24 and design.node_budget != "none"
     live = not in_icarus and expected_clocks(vectors, "receiver", live=True) < 80_000
     simulator = "icarus" if in_icarus else "verilator"
     assert_passes(verify(design, vectors, simulator=simulator, live=live, stall_seed=seed, output=tmp_path))
