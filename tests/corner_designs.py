@@ -9,7 +9,7 @@ from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, OVERFLOWS, RO
 from gfdm_model.chains import check_computable
 from gfdm_model.design import keys as limits
 from gfdm_model.design.catalogue import ALGORITHMS
-from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET
+from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET, MAX_QR_LANES, MAX_STORED_CHANNELS
 
 # Each takes a signal's default format to a width and a fraction.
 FORMATS = {
@@ -46,6 +46,9 @@ AXES = {
     "pool": [1, 3, limits.MAX_BLOCK],
     "lanes": [1, 3, MAX_LANES],
     "qr_multipliers": [1, 128],
+    "qr_lanes": [1, 3, MAX_QR_LANES],
+    "stored_channels": [2, 3, MAX_STORED_CHANNELS],
+    "clocks_per_sample": [1, 3, limits.MAX_CLOCKS_PER_SAMPLE],
     "input_fifo": [limits.MIN_INPUT_FIFO, 21, limits.MAX_INPUT_FIFO],
     "formats": list(FORMATS),
     "rounding": list(ROUNDINGS),
@@ -54,7 +57,7 @@ AXES = {
 
 
 def corner_design(corner, *, two_stage=False):
-    """Takes a value of each axis. For the two-stage detector, `lanes` stands for `clocks_per_sample`."""
+    """Takes a value of each axis."""
     keys = dict(corner)
     subsymbols, transmit, receive = keys.pop("shape")
     output, formats = keys.pop("output"), keys.pop("formats")
@@ -67,7 +70,7 @@ def corner_design(corner, *, two_stage=False):
     keys["node_budget"] = budgets[keys["node_budget"]]
     if two_stage:
         keys = {name: value for name, value in keys.items() if name not in ALGORITHMS["sphere"].keys}
-        keys |= {"algorithm": "two-stage", "clocks_per_sample": corner["lanes"]}
+        keys["algorithm"] = "two-stage"
         transmit = min(transmit, 2)
     if output != "hard":
         keys |= {"soft_output": True, "llr_clip": output}

@@ -60,6 +60,16 @@ def random_two_stage(seed):
         return design
 
 
+def for_short_packets(design, seed):
+    """The sphere decoder with other numbers of QRs and stored channels, and a shared rotation."""
+    pick = random.Random(f"short packets {seed}").choice
+    return design.replace(
+        qr_lanes=pick([1, 2, 2, 3, 5]),
+        stored_channels=pick([2, 3, 3, 4, 7]),
+        clocks_per_sample=pick([1, 1, 2, 3, 4, 7, 20]),
+    )
+
+
 def any_design(seed):
     """Of either algorithm, also with a small FIFO, and with its bins at the ends of the band."""
     generator = random.Random(f"any {seed}")
@@ -76,6 +86,8 @@ def any_design(seed):
         # The first or the last bin that is stored is then the first or the last that arrives.
         stored = pick([subcarriers[0] * design.subsymbols, (subcarriers[-1] + 1) * design.subsymbols - 1])
         design = design.replace(first_bin=(pick([0, -1, -1, -2]) - stored) % size)
+    if design.algorithm == "sphere":
+        design = for_short_packets(design, seed)
     if design.algorithm == "sphere" and design.levels * design.constellation.bits > 24:
         design = design.replace(lanes=min(design.lanes, 2))  # each large lane is slow to compile
     design = design.replace(input_fifo=pick([16, 16, 17, 20, 21, 3 * size + 16, design.input_fifo]))

@@ -93,10 +93,11 @@ def slots(count=3):
     return proof
 
 
-def channel_banks(channel_beats=3, block_beats=2):
-    """Channels are numbered from 1, modulo 4. A bank holds a number, or 0 while it is not whole."""
+def channel_banks(count=2, channel_beats=3, block_beats=2):
+    """Channels are numbered modulo 4. A bank holds a number, and whether it is whole."""
     proof = Proof()
-    dut, m = proof.add(ChannelBanks(channel_beats=channel_beats, block_beats=block_beats)), proof.m
+    dut = proof.add(ChannelBanks(channel_beats=channel_beats, block_beats=block_beats, count=count))
+    m = proof.m
     source(proof, dut.channel)
     source(proof, dut.data)
     proof.free(dut.room, dut.draining)
@@ -105,10 +106,11 @@ def channel_banks(channel_beats=3, block_beats=2):
     word, beat = proof.position(channel_beats, writes), proof.position(block_beats, reads)
     whole = writes & (word == channel_beats - 1)
     marked = (beat == 0) & (dut.data.p.marked | ~proof.ever(reads))
-    # The owner goes on reading the old bank for as long as it likes, but does not go back to it.
-    proof.assume(~dut.draining | proof.past(dut.draining | reads & marked))
     loads, changes = proof.tally(4, whole), proof.tally(4, reads & marked)
-    number, is_whole, flagged = (Array(Signal(bits) for _ in range(2)) for bits in (2, 1, 1))
+    all_taken = (loads - changes)[:2] >= count - 1
+    # The owner goes on reading an old bank for as long as it likes, but does not go back to it.
+    proof.assume(~dut.draining | proof.past(dut.draining | reads & marked & all_taken | whole))
+    number, is_whole, flagged = (Array(Signal(bits) for _ in range(count)) for bits in (2, 1, 1))
     with m.If(writes):
         m.d.sync += [number[dut.write_bank].eq(loads), is_whole[dut.write_bank].eq(whole)]
         m.d.sync += flagged[dut.write_bank].eq(
@@ -117,7 +119,7 @@ def channel_banks(channel_beats=3, block_beats=2):
 
     bank, wanted = dut.read_bank, (changes + marked - 1)[:2]
     proof.check("the n-th mark gets the n-th channel", is_whole[bank] & (number[bank] == wanted), when=reads)
-    in_use = Signal()
+    in_use = Signal(range(count))
     with m.If(reads):
         m.d.sync += in_use.eq(bank)
     just_read = reads & (bank == dut.write_bank) | proof.ever(reads) & (in_use == dut.write_bank)
@@ -129,9 +131,7 @@ def channel_banks(channel_beats=3, block_beats=2):
     )
     waits = (loads != changes) | ~marked
     proof.check("a block waits only for its channel", dut.data.ready == dut.room & waits, when=dut.data.valid)
-    proof.never_for(
-        "a channel waits only for its bank", 2, (loads == changes) & ~dut.draining & ~dut.channel.ready
-    )
+    proof.never_for("a channel waits only for its bank", 2, ~all_taken & ~dut.draining & ~dut.channel.ready)
     proof.cover((loads == 3) & writes & reads & proof.ever(dut.draining))
     return proof
 

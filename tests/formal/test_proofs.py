@@ -19,6 +19,7 @@ CIRCUITS = {
     "fork": primitive_circuits.fork,
     "slots": primitive_circuits.slots,
     "channel_banks": primitive_circuits.channel_banks,
+    "three_banks": partial(primitive_circuits.channel_banks, 3),
     "butterfly": partial(primitive_circuits.butterfly, 1),
     "turning_butterfly": partial(primitive_circuits.butterfly, 2),
     "any_source": framer_circuits.any_source,
@@ -52,7 +53,7 @@ def ignores_ready(port):
 
 
 def one_short(m, name, size, advance):
-    return Counter(m, name, size - 1, advance)
+    return Counter(m, name, max(size - 1, 1), advance)
 
 
 def never_pays(m, target, *, allowed=None, **fields):

@@ -24,6 +24,7 @@ CORNERS = [
     {"modulation": "64qam", "shape": (3, 1, 2), "regularise": False, "formats": "finest", "pool": 4096},
     {"shape": (5, 1, 1), "node_budget": "none", "lanes": 64, "formats": "no range", "overflow": "wrap"},
     {"subcarriers": "most", "node_budget": "most", "input_fifo": 1 << 17, "formats": "most range"},
+    {"shape": (1, 2, 2), "qr_lanes": 16, "stored_channels": 64, "clocks_per_sample": 64},
     {"shape": (8, 2, 2), "qr_multipliers": 128, "rounding": "half-even"},
 ]
 

@@ -59,7 +59,7 @@ def captured(link=LINK):
         (DESIGN, {"formats": {"gram": "fxp-s32/20"}}, "the limit is 63.*gram"),
         (DESIGN, {"filter": "rc", "roll_off": 0.5}, "does not decouple"),
         (TINY, {"modulation": ["qpsk", "16qam"]}, 'needs algorithm = "two-stage"'),
-        (TINY, {"clocks_per_sample": 2}, 'is for algorithm = "two-stage"'),
+        (DESIGN, {"qr_lanes": 2}, 'is for algorithm = "sphere"'),
     ],
 )
 def test_a_design_that_cannot_be_is_refused_by_its_cause(design, changes, cause):

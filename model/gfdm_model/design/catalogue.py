@@ -14,7 +14,7 @@ ALGORITHMS = {part.algorithm: part for part in PARTS if part.algorithm}
 
 
 @dataclass(frozen=True, init=False)
-class Keys(two_stage.Keys, sphere.Keys):
+class Keys(sphere.Keys):
     """The attributes of every part."""
 
 

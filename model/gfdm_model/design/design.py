@@ -74,6 +74,7 @@ class Design(Keys):
         roll_off: float | None = None,
         active: str | Sequence[int] | None = None,
         algorithm: str | None = None,
+        clocks_per_sample: int | None = None,
         input_fifo: int | None = None,
         clock_ratio: float | None = None,
         soft_output: bool | None = None,
@@ -90,7 +91,7 @@ class Design(Keys):
             if (owner := _OWNERS.get(name)) and not owner.serves(self):
                 if name in given:
                     raise self._not_ours(f"the key {name}", owner)
-                self._set(**{name: key.otherwise})
+                self._set(**{name: None})
                 continue
             value = given[name] if name in given else key.default and key.default(self)
             self._set(**{name: key.check(self, name, value)})

@@ -17,6 +17,7 @@ MAX_TRANSMIT = 4
 MAX_RECEIVE = 8
 MAX_LEVELS = 16
 MIN_INPUT_FIFO, MAX_INPUT_FIFO = 16, 1 << 17
+MAX_CLOCKS_PER_SAMPLE = 64
 MAX_CLOCK_RATIO = 10**6
 LLR_CLIP = 8.0
 
@@ -124,6 +125,13 @@ _COMMON = {
     "soft_output": Key("detector", "true: max-log LLRs beside the labels", boolean, lambda _: False),
     "llr_clip": Key(
         "detector", 'the largest LLR, with soft_output; or "none"', _llr_clip, lambda _: LLR_CLIP
+    ),
+    "clocks_per_sample": Key(
+        "detector",
+        "shares hardware in time: speed and area, never a result",
+        whole(1, MAX_CLOCKS_PER_SAMPLE),
+        lambda _: 1,
+        changes_bits=False,
     ),
     "input_fifo": Key(
         "detector",

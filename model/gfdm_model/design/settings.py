@@ -20,7 +20,6 @@ class Key(NamedTuple):
     check: Check  # takes the key's name and its value, and gives the value to keep
     default: Callable[[Any], object] | None = None  # None if the key must be given
     changes_bits: bool = True  # otherwise only speed and area, so a vector set serves any value of it
-    otherwise: object = None  # the attribute's value in a design that lacks the key's part
 
 
 class Signal(NamedTuple):

@@ -29,6 +29,7 @@ class Values:
     transmit: int
     receive: int
     algorithm: str
+    clocks_per_sample: int
     input_fifo: int
     clock_ratio: float | None
     soft_output: bool

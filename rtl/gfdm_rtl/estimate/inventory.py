@@ -155,9 +155,9 @@ class Inventory:
         self.counters(count, count, count + 1, count + 1)
         self.mux_stage(count * FLAG_BITS, 3)
 
-    def channel_banks(self, channel_beats: int, block_beats: int) -> None:
-        self.counters(channel_beats, block_beats)
-        self.mux_stage(3 * FLAG_BITS, 3)
+    def channel_banks(self, channel_beats: int, block_beats: int, count: int) -> None:
+        self.counters(channel_beats, block_beats, *[count - 1] * 5)
+        self.mux_stage((count + 1) * FLAG_BITS, 3)
 
     def multiply(self, count: int, a: int, b: int, *, signed: bool = True) -> None:
         """With a register for each product."""

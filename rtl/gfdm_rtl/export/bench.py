@@ -11,11 +11,10 @@ from gfdm_model.files.ownership import checksum, stamped
 from gfdm_model.sign_off.picks import Pick, Picked
 from gfdm_model.templating import render
 from gfdm_model.vectors.packages import TIMESCALE
-from gfdm_rtl.tops import timing
+from gfdm_rtl.tops import detector_hardware, timing
 
 RESET_CLOCKS = 2
-# The third channel is the first to reuse a bank, and the fourth comes late.
-CHANNELS, BLOCKS = 4, 3
+BLOCKS = 3
 
 
 def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
@@ -30,7 +29,7 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
         roles[prefix]: port for prefix, port in ports.sinks().items()
     }
     streams["output"], vectors = ports.output, _vectors(design, top)
-    settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS, "channels": CHANNELS}
+    settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS, "channels": vectors.channels}
     settings |= _waits(vectors, top)
     files = {}
     for role, port in streams.items():
@@ -63,11 +62,13 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
 
 def _vectors(design: Design, top: str) -> VectorSet:
     """A link is noisy enough to make the search backtrack, unless no budget would end it."""
+    # The last but one is the first to reuse a bank, and the last comes late.
+    channels = detector_hardware(design).stored_channels(design) + 2
     if (chain := chain_of(design, top).name) != RECEIVER:
-        picks = tuple(Pick(number, tuple(range(BLOCKS))) for number in range(CHANNELS))
+        picks = tuple(Pick(number, tuple(range(BLOCKS))) for number in range(channels))
         return make_vectors(design, Picked(picks=picks, seed=0, chain=chain))
     snr_db = design.constellation.bits * (6 if design.node_budget == "none" else 3)
-    vectors = make_vectors(design, Simulation(snr_db=snr_db, channels=CHANNELS, blocks=BLOCKS))
+    vectors = make_vectors(design, Simulation(snr_db=snr_db, channels=channels, blocks=BLOCKS))
     # One clipped sample, so that `saturated` rises and falls again.
     vectors.stages["samples"][1, 1, 0, -1, 0] = design.formats["samples"].high
     return recompute_vectors(vectors)
@@ -88,6 +89,6 @@ def _waits(vectors: VectorSet, top: str) -> dict[str, int]:
     # The worst case is scaled to the longest search here, since with no budget it would be hours.
     share = float(effort_of(design, vectors.chain).latency_share(vectors.stages).max())
     latency = min(bounds.latency, math.ceil(bounds.latency * share) + 4 * design.block_samples + 256)
-    hold = CHANNELS * BLOCKS * design.block_samples * design.clocks_per_sample
+    hold = vectors.channels * BLOCKS * design.block_samples * design.clocks_per_sample
     quiet = 64 + (latency if packing(design, top).output.per_block else bounds.channel_cycles)
     return {"hold": hold, "quiet": quiet, "patience": hold + 4 * (bounds.channel_cycles + latency + 256)}

@@ -43,6 +43,10 @@ class DetectorHardware(ABC):
     def cores(self, design: Design, clock_ratio: float, keeps_up: KeepsUp) -> list[Design]:
         """Those with the same results among which is the smallest that keeps up."""
 
+    def stored_channels(self, design: Design) -> int:
+        """A bench needs more than so many to make each unit use a bank again."""
+        return 2
+
     def quickest(self, design: Design) -> Design:
         """With the least budget, if it has one."""
         return design

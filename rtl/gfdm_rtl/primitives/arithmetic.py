@@ -54,13 +54,15 @@ def at_full_scale(values: Iterable[data.View]) -> Value:
     return Cat(Mux(number[-1], ~number[:-1].any(), number[:-1].all()) for number in numbers).any()
 
 
-def gather_rows(pipe: Pipeline, layout: data.ArrayLayout, values: Sequence[Complex]) -> data.View:
-    """Each antenna's values of the last M clocks as rows r·M + i of a vector, after one stage."""
+def gather_rows(
+    pipe: Pipeline, layout: data.ArrayLayout, values: Sequence[Complex], at_once: int = 1
+) -> data.View:
+    """Each antenna's last M values as rows r·M + i of a vector, after one stage. So many come `at_once`."""
     rows = Signal(layout, reset_less=True)
-    size = layout.length // len(values)
-    for antenna, value in enumerate(values):
+    size = layout.length * at_once // len(values)
+    for antenna in range(len(values) // at_once):
         own = list(rows)[antenna * size : (antenna + 1) * size]
-        pipe.m.d.sync += assign(own, [*map(parts, own[1:]), value])
+        pipe.m.d.sync += assign(own, [*map(parts, own[at_once:]), *values[antenna * at_once :][:at_once]])
     pipe.step()
     return rows
 

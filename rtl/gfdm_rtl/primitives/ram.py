@@ -50,3 +50,21 @@ class Ram:
         name_ports(f"{self._name}_read", port)
         self._m.d.comb += port.addr.eq(address)
         return port.data
+
+
+class InterleavedRam:
+    """It is written a word at a time, and read so many `ways` at a time. That is a power of two."""
+
+    def __init__(self, m: Module, name: str, shape: Any, depth: int, ways: int) -> None:
+        self._rams = [Ram(m, f"{name}{way or ''}", shape, depth // ways) for way in range(ways)]
+
+    def write(self, address: Value, value: Any, enable: Value) -> None:
+        bits = len(self._rams).bit_length() - 1
+        for way, ram in enumerate(self._rams):
+            ram.write(address.shift_right(bits), value, enable & (address[:bits] == way) if bits else enable)
+
+    def fetch(self, pipe: Pipeline, group: Value) -> list[Any]:
+        """The words from group·ways on, after `FETCH_STAGES`."""
+        words = [ram.fetch(pipe.branch(), group) for ram in self._rams]
+        pipe.pad_to(pipe.depth + FETCH_STAGES)
+        return words

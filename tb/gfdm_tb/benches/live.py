@@ -14,9 +14,7 @@ from gfdm_tb.harness.framing import channel_turns, check_misframed, has_flag
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.timetable import Timetable
-from gfdm_tb.harness.workload import live_interval, live_visits
-
-_LEAST_PACKETS = 4  # enough to use each bank again
+from gfdm_tb.harness.workload import live_interval, live_visits, stored_channels
 
 
 def _bounds(bench: Bench) -> Timing:
@@ -73,7 +71,8 @@ async def late_channel(dut: Any) -> None:
     with bench_pass(dut, "late_channel") as bench:
         timetable, script = await _start(bench), _turns(bench, 1, _bounds(bench).blocks_in_flight)
         if bench.clock_ratio:
-            packets = max(math.ceil(len(script) / len(_turns(bench, 0))), _LEAST_PACKETS)
+            twice_round = 2 * stored_channels(bench.vectors.design)
+            packets = max(math.ceil(len(script) / len(_turns(bench, 0))), twice_round)
             script = [turn for visit in range(packets) for turn in _turns(bench, visit)]
         timetable.add(script, late=_bounds(bench).late_cycles or 0)
         await timetable.play()

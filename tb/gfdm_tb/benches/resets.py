@@ -7,7 +7,7 @@ import cocotb
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import clocks
 from gfdm_tb.harness.script import Turn
-from gfdm_tb.harness.workload import busy_clocks, reset_rounds
+from gfdm_tb.harness.workload import busy_clocks, reset_rounds, stored_channels
 
 
 @cocotb.test()
@@ -25,7 +25,31 @@ async def resets(dut: Any) -> None:
             drivers.queue(script)
             await bench.check(script)
             await bench.expect_silence()
+        if (stored := stored_channels(bench.vectors.design)) > 2 and bench.ports.has_marks:
+            await _with_banks_in_use(bench, stored)
         bench.report.finished = True
+
+
+async def _with_banks_in_use(bench: Bench, stored: int) -> None:
+    """Channels wait for their blocks at the reset: each power of two of them, and then more than fit."""
+    drivers = bench.drivers
+    for waiting in [*(1 << bit for bit in range(1, (stored - 1).bit_length())), stored + 1]:
+        for port in bench.ports.sinks_of(per_block=False):
+            drivers.send(port, _packets(bench, waiting))
+        await clocks(waiting * bench.timing.channel_cycles)
+        await drivers.reset()
+        # The blocks come first, so that a channel which seems to be there still is used.
+        script = _packets(bench, stored)
+        for per_block in (True, False):
+            for port in bench.ports.sinks_of(per_block=per_block):
+                drivers.send(port, script)
+            await clocks(bench.far if per_block else 1)
+        await bench.check(script)
+        await bench.expect_silence()
+
+
+def _packets(bench: Bench, count: int) -> list[Turn]:
+    return [turn for _ in range(count) for turn in _turns(bench, 1)]
 
 
 def _turns(bench: Bench, blocks: int) -> list[Turn]:

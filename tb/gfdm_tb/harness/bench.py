@@ -21,7 +21,7 @@ from gfdm_tb.harness.rules import require_known
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.settings import PROGRESS_MARK, Report, Settings, report_path
-from gfdm_tb.harness.workload import far_clocks, settling_clocks
+from gfdm_tb.harness.workload import far_clocks, settling_clocks, stored_channels
 
 _MOST_HELD_BEATS = 1 << 14  # a design that takes more with no answer is not filled
 _read_once = functools.cache(read_vectors)
@@ -78,7 +78,8 @@ class Bench:
     async def fill(self, ports: list[str], turns: Iterator[Turn]) -> tuple[list[Turn], bool]:
         """Send frames until the first input refuses one for long. Returns them, and whether it did."""
         beats, script = self.ports.named()[ports[0]].beats, list[Turn]()
-        while len(script) < max(_MOST_HELD_BEATS // beats, 2 * self.timing.blocks_in_flight):
+        held = self.timing.blocks_in_flight + stored_channels(self.vectors.design) - 2
+        while len(script) < max(_MOST_HELD_BEATS // beats, 2 * held):
             script.append(next(turns))
             for port in ports:
                 self.drivers.send(port, script[-1:])

@@ -6,7 +6,7 @@ from gfdm_tb.harness import drivers
 from gfdm_tb.harness.bench import Bench
 from gfdm_tb.harness.rate import OFTEN, Pace, recent_lap, settled_lap
 from gfdm_tb.harness.script import Turn
-from gfdm_tb.harness.workload import signs_off
+from gfdm_tb.harness.workload import signs_off, stored_channels
 
 _SETTLING_REPEATS = (1, 4, 16)
 _MOST_SAMPLES = 100_000  # that are spent on changes of channel
@@ -33,7 +33,9 @@ async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
     if stay and (stay == 1 or thorough) and 3 * stay * vectors.design.block_samples <= _MOST_SAMPLES:
         # The first channels have each modulation.
         channels = [hardest.channel] if stay > 1 else range(min(vectors.channels, 3))
-        patterns.append([Turn(channel, hardest.block, not n) for channel in channels for n in range(stay)])
+        packets = [Turn(channel, hardest.block, not n) for channel in channels for n in range(stay)]
+        # A design with too few banks waits only once each time round them, so a lap must be that long.
+        patterns.append(packets * (stored_channels(vectors.design) - 1))
         bench.report.reached.append(OFTEN)
     if stretch := pace.slow_stretch(script, ends):
         slow = script[stretch][-4 * vectors.blocks :]

@@ -11,6 +11,7 @@ from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.chains import effort_of, packing
 from gfdm_model.vectors.vector_set import by_block, constellations_of
 from gfdm_rtl import timing
+from gfdm_tb.harness.workload import stored_channels
 
 _QUICK_CHANNEL_CLOCKS = 4000
 
@@ -66,7 +67,7 @@ def lagging_scripts(vectors: VectorSet, top: str) -> list[list[Turn]]:
 
 
 def early_channels_script(vectors: VectorSet, top: str, clocks: int) -> list[Turn]:
-    """Channels that each serve so many blocks that the next but one is ready, and waits for their bank.
+    """Channels that each serve so many blocks that all banks are full, and one more waits for theirs.
 
     A bank that is freed too soon shows only then. Each repeats its slowest block, a different number of
     times. Slow channels take turns with quick ones, which are the least likely to raise a flag.
@@ -76,11 +77,14 @@ def early_channels_script(vectors: VectorSet, top: str, clocks: int) -> list[Tur
         return []
     least, script = bounds.channel_cycles // bounds.cycles_per_block + bounds.blocks_in_flight, list[Turn]()
     ranked = np.argsort(-work.max(axis=-1), kind="stable")
-    for visit, channel in enumerate(np.stack([ranked, ranked[::-1]], axis=-1).ravel().tolist()):
-        if (len(script) + least + visit) * bounds.cycles_per_block > clocks:
+    order, ahead = np.stack([ranked, ranked[::-1]], axis=-1).ravel(), stored_channels(vectors.design) - 1
+    # Each lap starts elsewhere, so that a bank does not get the same channel again.
+    for visit, channel in enumerate(np.concatenate([np.roll(order, lap) for lap in range(ahead)]).tolist()):
+        blocks = least + visit // ahead if visit else ahead * least
+        if (len(script) + blocks) * bounds.cycles_per_block > ahead * clocks:
             break
-        script += [Turn(channel, int(work[channel].argmax()), marked=not n) for n in range(least + visit)]
-    return script if sum(turn.marked for turn in script) > 2 else []
+        script += [Turn(channel, int(work[channel].argmax()), marked=not n) for n in range(blocks)]
+    return script if sum(turn.marked for turn in script) > ahead + 1 else []
 
 
 def quick_turns(vectors: VectorSet, top: str, generator: random.Random) -> Iterator[Turn]:
@@ -102,9 +106,10 @@ def endless_stay(vectors: VectorSet, first: Turn, generator: random.Random) -> I
 
 
 def brief_script(vectors: VectorSet, top: str) -> list[Turn]:
-    """Two blocks of the first channel. If channels are quick, one of the second shows the other bank."""
+    """Two blocks of the first channel. If channels are quick, a block each of more shows the other banks."""
     quick = timing(vectors.design, top=top).channel_cycles <= _QUICK_CHANNEL_CLOCKS and vectors.channels > 1
-    return _stay(vectors, top, 0)[:2] + ([Turn(1, 0, True)] if quick else [])
+    others = range(1, stored_channels(vectors.design) if quick else 1)
+    return _stay(vectors, top, 0)[:2] + [Turn(visit % vectors.channels, 0, True) for visit in others]
 
 
 def crowded_script(vectors: VectorSet, top: str, generator: random.Random) -> list[Turn]:
@@ -113,6 +118,13 @@ def crowded_script(vectors: VectorSet, top: str, generator: random.Random) -> li
     if packing(vectors.design, top).output.per_block:
         missing = timing(vectors.design, top=top).blocks_in_flight + 2 - vectors.blocks
         first += [Turn(0, generator.randrange(vectors.blocks), False) for _ in range(missing)]
-    # Four channels reuse both banks of channel storage, and going back over them shows a stale one.
-    again = [Turn(max(vectors.channels - 1 - back, 0), 0, True) for back in range(4 - vectors.channels)]
+    # Every bank is used twice. Going back over the channels, and then in no fixed order, shows a stale one.
+    again = [
+        Turn(
+            max(vectors.channels - 1 - back, 0) if back < 3 else generator.randrange(vectors.channels),
+            0,
+            True,
+        )
+        for back in range(2 * stored_channels(vectors.design) - vectors.channels)
+    ]
     return [turn for turns in (first, *others, again) for turn in turns]

@@ -6,6 +6,7 @@ from gfdm_model.chains import effort_of, packing
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_model.vectors.vector_set import by_block
 from gfdm_rtl import timing
+from gfdm_rtl.tops import detector_hardware
 from gfdm_tb.harness.arrivals import NEAR
 
 _MARGIN = 4  # for the stalls, and for other people's designs
@@ -17,6 +18,10 @@ LONG_PAUSE = 1100  # outlasts a watchdog of 10 bits
 
 def signs_off(vectors: VectorSet) -> bool:
     return vectors.stimulus.get("kind") == KIND
+
+
+def stored_channels(design: Design) -> int:
+    return detector_hardware(design).stored_channels(design)
 
 
 def _shares(vectors: VectorSet) -> Array:
@@ -48,7 +53,9 @@ def patience_for(design: Design, top: str, share: float) -> int:
 
 def live_visits(vectors: VectorSet) -> int:
     """The channels that are played at line rate. A sign-off set's many would add only time."""
-    least = 3 if effort_of(vectors.design).varies else _FIXED_EFFORT_VISITS
+    least = (
+        2 * stored_channels(vectors.design) - 1 if effort_of(vectors.design).varies else _FIXED_EFFORT_VISITS
+    )
     return least if signs_off(vectors) else max(vectors.channels, least)
 
 
@@ -109,6 +116,6 @@ def expected_clocks(vectors: VectorSet, top: str, live: bool = False, clock_rati
     channel = max(bounds.channel_cycles, settling_clocks(vectors, top))
     on_air = live_clocks(vectors, clock_ratio) if live else 0
     return on_air + round(
-        (vectors.channels + max(vectors.channels, 4) + 5) * channel
+        (vectors.channels + max(vectors.channels, 2 * stored_channels(design)) + 5) * channel
         + (2 * blocks + 3 * bounds.blocks_in_flight) * block
     )

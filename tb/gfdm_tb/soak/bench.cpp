@@ -26,7 +26,6 @@
 using Bytes = std::vector<uint8_t>;
 
 constexpr int RESET_CLOCKS = 2;
-constexpr size_t BATCHES_IN_FLIGHT = 4;
 // Only a design that loops with no delay is this slow.
 constexpr unsigned WATCHDOG_CLOCKS = 1024, WATCHDOG_SECONDS = 200;
 
@@ -140,9 +139,9 @@ struct Batch {
 
 class Bench {
 public:
-    Bench(VerilatedContext& context, uint64_t patience, uint64_t long_pause)
+    Bench(VerilatedContext& context, uint64_t patience, uint64_t long_pause, uint64_t batches_in_flight)
         : context_(context), top_(&context, ""), patience_(patience), stalls_(3, Stalls(long_pause)),
-          bottleneck_(long_pause) {
+          bottleneck_(long_pause), batches_in_flight_(batches_in_flight) {
         connect(top_, pins_);
     }
 
@@ -189,7 +188,7 @@ private:
     bool wants_batch() {
         while (!batches_.empty() && !batches_[0].frames && batches_[0].is_taken(0) && batches_[0].is_taken(1))
             batches_.pop_front();
-        if (batches_.size() >= BATCHES_IN_FLIGHT) return false;
+        if (batches_.size() >= batches_in_flight_) return false;
         return (pins_.inputs[0].data && !next_for(0)) || (pins_.inputs[1].data && !next_for(1));
     }
 
@@ -329,6 +328,7 @@ private:
     const uint64_t patience_;
     std::vector<Stalls> stalls_;  // of the two inputs and the output
     Bottleneck bottleneck_;
+    const uint64_t batches_in_flight_;
     std::deque<Batch> batches_;
     Batch* offered_[2] = {nullptr, nullptr};  // whose beat is on each input
     Bytes beat_, held_;                       // the output's beat, and one that was refused
@@ -337,7 +337,7 @@ private:
     bool ended_ = false, awaits_valid_ = true;
 };
 
-// The last three arguments are the seed, the patience and the longest pause.
+// The last four arguments are the seed, the patience, the longest pause and the most batches in flight.
 static int own_main(int argc, char** argv) {
     // The frames of a batch wait here, so that the simulation goes on while the model makes the next.
     static char buffer[1 << 24];
@@ -346,7 +346,7 @@ static int own_main(int argc, char** argv) {
     VerilatedContext context;
     context.commandArgs(argc, argv);
     const auto number = [&](int back) { return strtoull(argv[argc - back], nullptr, 10); };
-    generator.seed(number(3));
-    Bench(context, number(2), number(1)).run();
+    generator.seed(number(4));
+    Bench(context, number(3), number(2), number(1)).run();
     return 0;
 }

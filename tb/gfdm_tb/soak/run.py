@@ -17,7 +17,7 @@ from gfdm_rtl import timing
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.settings import Report
-from gfdm_tb.harness.workload import settling_clocks
+from gfdm_tb.harness.workload import settling_clocks, stored_channels
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.simulators.launch import launch
 from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator, power_up
@@ -71,7 +71,9 @@ def run_soak(
     work.mkdir(parents=True, exist_ok=True)
     with (work / LOG).open("w", encoding="utf-8") as log:
         soak = _Soak(itertools.chain([first], batches), top, stall_seed, log, progress)
-        return soak.run(build, work, (stall_seed, patience, filling_clocks))
+        # A batch may have only one channel, and some must wait for a bank.
+        in_flight = stored_channels(first.design) + 2
+        return soak.run(build, work, (stall_seed, patience, filling_clocks, in_flight))
 
 
 class _WrongFrame(Exception):

@@ -8,7 +8,8 @@ from gfdm_model.design.values import Values
 # Where nothing prunes (a zero channel), a search without a budget stops here and is flagged.
 NODE_LIMIT = 1 << 22
 MAX_NODE_BUDGET = 1 << 16
-MAX_LANES = 64
+MAX_LANES = MAX_STORED_CHANNELS = 64
+MAX_QR_LANES = 16
 
 
 @dataclass(frozen=True, init=False)
@@ -18,6 +19,8 @@ class Keys(Values):
     pool: int
     lanes: int
     qr_multipliers: int
+    qr_lanes: int
+    stored_channels: int
 
     @property
     def qr_rows(self) -> int:

@@ -7,7 +7,7 @@ from gfdm_model.design.values import MAX_BLOCK
 from gfdm_model.design.versions import is_lean
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.parts.sphere import defaults
-from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET, Keys
+from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET, MAX_QR_LANES, MAX_STORED_CHANNELS, Keys
 
 POOL, LANES, QR_MULTIPLIERS = 16, 4, 16
 
@@ -54,6 +54,20 @@ SETTINGS = Settings(
             "the size of the QR: speed and area, never a result",
             whole(1, 128),
             lambda design: min(QR_MULTIPLIERS, design.qr_rows),
+            changes_bits=False,
+        ),
+        "qr_lanes": Key(
+            "detector",
+            "parallel QRs: speed and area, never a result",
+            whole(1, MAX_QR_LANES),
+            lambda _: 1,
+            changes_bits=False,
+        ),
+        "stored_channels": Key(
+            "detector",
+            "with more, a channel may be shorter; never changes a result",
+            whole(2, MAX_STORED_CHANNELS),
+            lambda _: 2,
             changes_bits=False,
         ),
     },

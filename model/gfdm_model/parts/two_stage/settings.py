@@ -1,19 +1,11 @@
 """The two-stage detector's keys and signals."""
 
-from dataclasses import dataclass
-
-from gfdm_model.design.settings import Key, Settings, Signal, whole
+from gfdm_model.design.settings import Settings, Signal
 from gfdm_model.design.values import Values
 from gfdm_model.errors import InputError
 from gfdm_model.parts.two_stage import defaults
 
 MAX_TRANSMIT = 2
-MAX_CLOCKS_PER_SAMPLE = 64
-
-
-@dataclass(frozen=True, init=False)
-class Keys(Values):
-    clocks_per_sample: int
 
 
 def check_two_stage(design: Values) -> None:
@@ -32,16 +24,6 @@ def _has_weights(design: Values) -> bool:
 SETTINGS = Settings(
     algorithm="two-stage",
     check=check_two_stage,
-    keys={
-        "clocks_per_sample": Key(
-            "detector",
-            "shares hardware in time: speed and area, never a result",
-            whole(1, MAX_CLOCKS_PER_SAMPLE),
-            lambda _: 1,
-            changes_bits=False,
-            otherwise=1,
-        ),
-    },
     signals={
         "weight": Signal(True, "the filter's values", is_constant=True, is_used=_has_weights),
         "matrix": Signal(True, "H_i", is_used=_has_weights),

@@ -114,9 +114,9 @@ def permutation(design: Design, top: str) -> Inventory:
     return logic
 
 
-def response_store(design: Design, banks: int) -> Inventory:
+def response_store(design: Design, banks: int, ways: int = 1) -> Inventory:
     logic, word = Inventory(), 2 * design.receive * design.transmit * design.formats["response"].width
-    logic.fetched(banks * design.data_size, word)
+    logic.fetched(banks * design.data_size // ways, word, count=ways)
     _bin_word(logic, design, word)
     logic.registers += word + design.formats["noise"].width + 2 * index_bits(banks * design.data_size)
     logic.muxes += word / 2

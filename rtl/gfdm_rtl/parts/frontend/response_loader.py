@@ -8,7 +8,7 @@ from gfdm_rtl.parts.frontend.bin_words import bin_word
 from gfdm_rtl.primitives.arithmetic import at_full_scale
 from gfdm_rtl.primitives.indexing import Counter, address
 from gfdm_rtl.primitives.pipeline import Pipeline, registered
-from gfdm_rtl.primitives.ram import Ram
+from gfdm_rtl.primitives.ram import InterleavedRam, Ram
 from gfdm_rtl.primitives.streams import FLAGS, fires, raised
 
 _ONE_BANK = (Const(0, 1), 1)
@@ -18,7 +18,7 @@ def load_response(
     m: Module,
     design: Design,
     channel: stream.Interface,
-    store: Ram,
+    store: Ram | InterleavedRam,
     building: Value,
     bank: tuple[Value, int] = _ONE_BANK,
 ) -> tuple[list[Signal], Signal]:

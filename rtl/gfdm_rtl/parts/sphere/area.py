@@ -9,10 +9,12 @@ from gfdm_model.parts.sphere.rotation import rotation_step
 from gfdm_rtl.estimate.inventory import FLAG_BITS, Inventory, Read, index_bits, table_bits, widths_of
 from gfdm_rtl.parts.frontend.area import response_store
 from gfdm_rtl.parts.sphere.inverse_root import INVERSE_ROOT_STAGES, largest_shift
-from gfdm_rtl.parts.sphere.matrix import matrix_places
+from gfdm_rtl.parts.sphere.matrix import matrix_places, response_banks, rows_at_once
+from gfdm_rtl.parts.sphere.qr.merger import merger_depth
 from gfdm_rtl.parts.sphere.qr.schedule import SORT_STAGES, Schedule
 from gfdm_rtl.parts.sphere.regulariser import root_bits
-from gfdm_rtl.parts.sphere.rotation import rotation_latency
+from gfdm_rtl.parts.sphere.rotation import rotation_latency, rotation_places
+from gfdm_rtl.parts.sphere.turns import Turns
 from gfdm_rtl.primitives.arithmetic import MULTIPLIER_BITS, PRODUCT_STAGES
 from gfdm_rtl.primitives.ram import FETCH_STAGES
 
@@ -36,11 +38,29 @@ def regulariser(design: Design) -> Inventory:
 
 def sorted_qr(design: Design, top: str) -> Inventory:
     logic, w, schedule = regulariser(design), widths_of(design), Schedule(design)
-    levels, batch = design.levels, schedule.batch
     logic.quantisers(2 * design.rows, w["matrix"], qr_steps(design).load)
     logic.muxes += 2 * w["column"] * design.rows * (schedule.chunks > 1)
-    logic.registers += 2 * w["column"] + 4 * (w["noise"] + FLAG_BITS)
-    logic.counters(*[schedule.chunks, batch, schedule.batches, levels] * 3)
+    logic.registers += 2 * w["column"] + 2 * (w["noise"] + FLAG_BITS)
+    logic.counters(schedule.chunks, schedule.batch, schedule.batches, design.levels, schedule.lanes)
+    logic.include(_qr_lane(design, schedule), schedule.lanes)
+    if schedule.lanes > 1:
+        beat = (
+            2 * design.rows * w["q"]
+            + 2 * design.levels * w["r"]
+            + index_bits(design.levels)
+            + w["noise"]
+            + FLAG_BITS
+        )
+        for depth in [*[merger_depth(schedule)] * schedule.lanes, 2]:
+            logic.fifo(depth, beat)
+        logic.muxes += beat * (schedule.lanes - 1)
+    return logic
+
+
+def _qr_lane(design: Design, schedule: Schedule) -> Inventory:
+    logic, w, levels, batch = Inventory(), widths_of(design), design.levels, schedule.batch
+    logic.registers += 2 * (w["noise"] + FLAG_BITS)
+    logic.counters(*[schedule.chunks, batch, schedule.batches, levels] * 2)
     logic.muxes += 2 * len(schedule.phases)
     logic.memory(batch, index_bits(levels), Read.AT_ONCE)
     logic.memory(batch, levels, Read.AT_ONCE)
@@ -125,27 +145,33 @@ def _normaliser(logic: Inventory, design: Design) -> None:
 
 
 def rotation(design: Design, top: str) -> Inventory:
-    logic, w, units, rows = Inventory(), widths_of(design), design.transmit, design.rows
+    logic, w, turns, rows = Inventory(), widths_of(design), Turns(design), design.rows
+    units, width, words = turns.units, turns.width, design.active_count * turns.groups
     column, vector, result = 2 * rows * w["q"], 2 * rows * w["spectrum"], 2 * design.levels * w["rotated"]
-    logic.channel_banks(design.active_count * design.levels, design.active_count)
-    logic.counters(units, design.data_size, design.subsymbols)
-    logic.fetched(2 * design.data_size, column, count=units)
+    logic.channel_banks(design.active_count * design.levels, design.active_count, design.stored_channels)
+    logic.counters(units, words, turns.groups, turns.chunks)
+    logic.fetched(design.stored_channels * words, column, count=units)
     logic.registers += column + vector * (1 + FETCH_STAGES) + result
-    exact = logic.sums(2 * units, rows, logic.complex_products(units * rows, w["q"], w["spectrum"], rows))
+    exact = logic.sums(2 * units, width, logic.complex_products(units * width, w["q"], w["spectrum"], width))
+    if turns.chunks > 1:
+        logic.mux_stage(2 * width * (units * w["q"] + w["spectrum"]), turns.chunks)
+        logic.add_stage(2 * units, exact := exact + index_bits(turns.chunks))
     logic.quantise_stages(2 * units, exact, rotation_step(design))
-    logic.delay(FLAG_BITS + 2, rotation_latency(design) - design.subsymbols)
-    logic.elastic(rotation_latency(design) // design.subsymbols + 2, result)
+    logic.delay(FLAG_BITS + 2, rotation_latency(design) - turns.groups * turns.chunks)
+    logic.elastic(rotation_places(design), result)
     return logic
 
 
 def matrix(design: Design, top: str) -> Inventory:
-    logic, w, (weights, step) = response_store(design, 1), widths_of(design), matrix_steps(design)
-    size, values, weight = design.subsymbols, 2 * design.receive, table_bits(weights)
-    logic.counters(size, size, design.transmit, design.active_count)
-    logic.fetched(size**2, 2 * weight, Read.TABLE)
+    w, (weights, step), at_once = widths_of(design), matrix_steps(design), rows_at_once(design)
+    logic = response_store(design, response_banks(design), at_once)
+    size, values, weight = design.subsymbols, 2 * design.receive * at_once, table_bits(weights)
+    column = 2 * design.rows * w["matrix"]
+    logic.counters(size // at_once, size, design.transmit, design.active_count)
+    logic.fetched(size**2 // at_once, 2 * weight, Read.TABLE, at_once)
     logic.mux_stage(values * w["response"], design.transmit)
-    logic.registers += 2 * weight + values * size * w["matrix"]
-    logic.quantise_stages(values, logic.complex_products(design.receive, w["response"], weight, 1), step)
+    logic.registers += 2 * weight * at_once + column
+    logic.quantise_stages(values, logic.complex_products(values // 2, w["response"], weight, at_once), step)
     logic.delay(w["noise"] + FLAG_BITS, FETCH_STAGES + PRODUCT_STAGES + 4)
-    logic.elastic(matrix_places(design), values * size * w["matrix"] + w["noise"])
+    logic.elastic(matrix_places(design), column + w["noise"])
     return logic

@@ -3,10 +3,11 @@
 import bisect
 import itertools
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from gfdm_model.design.design import Design
-from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET
+from gfdm_model.design.keys import MAX_CLOCKS_PER_SAMPLE
+from gfdm_model.parts.sphere.keys import MAX_LANES, MAX_NODE_BUDGET, MAX_QR_LANES, MAX_STORED_CHANNELS
 from gfdm_rtl.parts.hardware import DetectorHardware, Hardware, KeepsUp
 from gfdm_rtl.parts.sphere import area, detector
 from gfdm_rtl.parts.sphere.matrix import Matrix
@@ -14,7 +15,7 @@ from gfdm_rtl.parts.sphere.rotation import Rotation
 from gfdm_rtl.parts.sphere.search import Search
 from gfdm_rtl.parts.sphere.sorted_qr import SortedQr
 from gfdm_rtl.parts.sphere.tree import area as tree_area
-from gfdm_rtl.parts.sphere.unsort import Unsort
+from gfdm_rtl.parts.sphere.unsort import Unsort, unsort_banks
 
 UNITS = (
     Hardware(Matrix, area.matrix),
@@ -37,17 +38,50 @@ def lane_counts(design: Design) -> list[int]:
     return sorted(by_share.values())
 
 
+def _channel_clocks(design: Design, qr_lanes: int) -> int:
+    return detector.channel_period(design.replace(qr_multipliers=design.qr_rows, qr_lanes=qr_lanes))
+
+
 class Sphere(DetectorHardware):
     receiver_timing = staticmethod(detector.receiver_timing)
 
     def fastest(self, design: Design) -> Design:
-        return design.replace(lanes=min(design.pools, MAX_LANES), qr_multipliers=design.qr_rows)
+        return design.replace(
+            lanes=min(design.pools, MAX_LANES),
+            qr_multipliers=design.qr_rows,
+            qr_lanes=min(range(1, MAX_QR_LANES + 1), key=lambda lanes: _channel_clocks(design, lanes)),
+            stored_channels=MAX_STORED_CHANNELS,
+            clocks_per_sample=1,
+        )
 
     def cores(self, design: Design, clock_ratio: float, keeps_up: KeepsUp) -> list[Design]:
-        options = (self.fastest(design).replace(lanes=lanes) for lanes in lane_counts(design))
-        enough = itertools.islice(filter(keeps_up, options), _LANE_CHOICES)
-        widths = {math.ceil(design.qr_rows / chunks) for chunks in range(1, design.qr_rows + 1)}
-        return [each.replace(qr_multipliers=width) for each in enough for width in sorted(widths)]
+        def least(core: Design, key: str, values: Iterable[int]) -> list[Design]:
+            """The first that keeps up, if any does."""
+            return list(
+                itertools.islice(filter(keeps_up, (core.replace(**{key: each}) for each in values)), 1)
+            )
+
+        fastest = self.fastest(design)
+        options = (fastest.replace(lanes=lanes) for lanes in lane_counts(design))
+        widths = sorted({math.ceil(design.qr_rows / chunks) for chunks in range(1, design.qr_rows + 1)})
+        most = min(math.floor(clock_ratio), MAX_CLOCKS_PER_SAMPLE)
+        found = []
+        for searching in itertools.islice(filter(keeps_up, options), _LANE_CHOICES):
+            for core in (
+                each.replace(qr_multipliers=width)
+                for each in least(searching, "clocks_per_sample", range(most, 0, -1))
+                for width in widths
+            ):
+                for fewest in least(core, "qr_lanes", range(1, MAX_QR_LANES + 1)):
+                    # One more lane can spare a stored channel.
+                    for lanes in range(fewest.qr_lanes, min(fewest.qr_lanes + 1, MAX_QR_LANES) + 1):
+                        found += least(
+                            core.replace(qr_lanes=lanes), "stored_channels", range(2, MAX_STORED_CHANNELS + 1)
+                        )
+        return found
+
+    def stored_channels(self, design: Design) -> int:
+        return unsort_banks(design)
 
     def quickest(self, design: Design) -> Design:
         return design.replace(node_budget=design.levels)
@@ -74,6 +108,10 @@ class Sphere(DetectorHardware):
         return "search budget", "none" if design.node_budget == "none" else budget
 
     def notes(self, design: Design, stages: Collection[str]) -> Iterator[str]:
+        if {"q", "r", "order"}.intersection(stages):
+            keys = ("qr_lanes", "qr_multipliers", "stored_channels", "clocks_per_sample")
+            listed = ", ".join(f"`{key}` = {getattr(design, key)}" for key in keys)
+            yield f"The timing is that of {listed}. These change no result."
         if not {"grouped", "matrix", "q", "r", "rotated", "order"}.isdisjoint(stages):
             sigma = f", with σ·I below them and σ² = N0 · fft_gain² / {design.constellation.energy}"
             below = sigma if design.regularise else ""

@@ -12,7 +12,7 @@ from gfdm_rtl.parts.sphere.regulariser import Regulariser
 from gfdm_rtl.parts.sphere.tree.collector import Collector
 from gfdm_rtl.parts.sphere.tree.dealer import Dealer
 from gfdm_rtl.parts.sphere.tree.geometry import Geometry
-from gfdm_rtl.parts.sphere.tree.lane import Lane, row_layout
+from gfdm_rtl.parts.sphere.tree.lane import Lane, row_layout, slot_banks
 from gfdm_rtl.primitives.channel_banks import ChannelBanks, follow
 from gfdm_rtl.primitives.indexing import Counter, address, select
 from gfdm_rtl.primitives.pipeline import registered
@@ -45,7 +45,9 @@ class Search(UnitComponent):
     def elaborate(self, platform: object) -> Module:
         m, design, geometry = Module(), self.design, Geometry(self.design)
         count = design.active_count
-        m.submodules.banks = banks = ChannelBanks(channel_beats=count * design.levels, block_beats=count)
+        m.submodules.banks = banks = ChannelBanks(
+            channel_beats=count * design.levels, block_beats=count, count=self.design.stored_channels
+        )
         m.submodules.slots = slots = Slots(geometry.slots)
         lanes = [Lane(self.design, geometry, number) for number in range(geometry.lanes)]
         for number, lane in enumerate(lanes):
@@ -84,8 +86,10 @@ class Search(UnitComponent):
             drive(m, unit, start=self.channel.valid, noise=self.channel.p.noise, release=banks.loaded)
             with m.If(~unit.done):
                 m.d.comb += [banks.channel.valid.eq(0), self.channel.ready.eq(0)]
-            stored[name] = Signal(data.ArrayLayout(result.shape(), 2), name=name, reset_less=True)
-            for bank in range(2):
+            stored[name] = Signal(
+                data.ArrayLayout(result.shape(), self.design.stored_channels), name=name, reset_less=True
+            )
+            for bank in range(self.design.stored_channels):
                 with m.If(banks.loaded & (banks.write_bank == bank)):
                     m.d.sync += stored[name][bank].eq(result)
         for lane in lanes:
@@ -98,7 +102,11 @@ class Search(UnitComponent):
         entries = list(self.channel.p.r)
         above = [Mux(level.value < column, entry, 0) for column, entry in enumerate(entries) if column]
         row = row_layout(self.design)(Cat(select(level.value, entries).re, *above))
-        place = address((banks.write_bank, 2), (dealer.vector, geometry.vectors_per_lane), level.axis)
+        place = address(
+            (banks.write_bank, self.design.stored_channels),
+            (dealer.vector, geometry.vectors_per_lane),
+            level.axis,
+        )
         place, row = registered(m, "row", (place, row))
         for number, lane in enumerate(lanes):
             write = registered(
@@ -113,11 +121,11 @@ class Search(UnitComponent):
         taken = fires(self.data)
         dealer = Dealer(m, "deal", geometry, taken)
         drive(m, slots, claim=taken & banks.first, write=taken, flags=banks.flags, filled=taken & banks.last)
-        bank_of = Signal(geometry.slots)
+        bank_of = Signal(slot_banks(geometry), name="bank_of")
         for slot, bank in enumerate(bank_of):
             with m.If(taken & (slots.write_slot == slot)):
                 m.d.sync += bank.eq(banks.read_bank)
-        old_in_use = slots.in_use & (select(slots.read_slot, bank_of) != banks.current)
+        old_in_use = slots.in_use & (select(slots.read_slot, bank_of) == banks.write_bank)
         drive(m, banks, room=slots.room | ~banks.first, draining=old_in_use)
 
         place = address((slots.write_slot, geometry.slots), (dealer.vector, geometry.vectors_per_lane))

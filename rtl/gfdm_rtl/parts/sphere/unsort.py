@@ -15,8 +15,13 @@ from gfdm_rtl.primitives.unit import UnitComponent
 UNSORT_LATENCY = FETCH_STAGES + 3
 
 
+def unsort_banks(design: Design) -> int:
+    """Behind a shared rotation it frees a bank almost a block after the others, and a third costs little."""
+    return max(design.stored_channels, 3 if design.clocks_per_sample > 1 else 2)
+
+
 class Unsort(UnitComponent):
-    """Stores `order` for two channels, and puts each vector's labels back. One vector a clock."""
+    """Stores `order` for each stored channel, and puts each vector's labels back. One vector a clock."""
 
     name = "unsort"
 
@@ -29,7 +34,10 @@ class Unsort(UnitComponent):
 
     def elaborate(self, platform: object) -> Module:
         m, count, levels = Module(), self.design.active_count, self.design.levels
-        m.submodules.banks = banks = ChannelBanks(channel_beats=count * levels, block_beats=count)
+        stored = unsort_banks(self.design)
+        m.submodules.banks = banks = ChannelBanks(
+            channel_beats=count * levels, block_beats=count, count=stored
+        )
         follow(m, banks.channel, self.channel)
         follow(m, banks.data, self.data)
         elastic = elastic_output(m, self.output, UNSORT_LATENCY + 2)
@@ -41,14 +49,14 @@ class Unsort(UnitComponent):
         for column in range(levels):
             with m.If(fires(self.channel) & (self.channel.p.order == column)):
                 m.d.sync += level_of[column].eq(level.value)
-        store = Ram(m, "levels", level_of.shape(), 2 * count)
-        place = registered(m, "place", address((banks.write_bank, 2), subcarrier.axis))
+        store = Ram(m, "levels", level_of.shape(), stored * count)
+        place = registered(m, "place", address((banks.write_bank, stored), subcarrier.axis))
         store.write(place, level_of, registered(m, "write", level.wraps, reset=True))
 
         pipe = Pipeline(m)
         valid, found = pipe.hold_valid(fires(self.data)), pipe.hold("found", self.data.payload)
         flags = pipe.hold("flags", banks.flags)
-        sources = store.fetch(pipe, pipe.step(read=address((banks.read_bank, 2), (banks.beat, count))))
+        sources = store.fetch(pipe, pipe.step(read=address((banks.read_bank, stored), (banks.beat, count))))
         for name, in_tree_order in (("labels", "decisions"), ("llr", "level_llr"))[
             : 1 + self.design.soft_output
         ]:

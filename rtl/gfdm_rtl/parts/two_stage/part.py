@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 
 from gfdm_model.design.design import Design
-from gfdm_model.parts.two_stage.settings import MAX_CLOCKS_PER_SAMPLE
+from gfdm_model.design.keys import MAX_CLOCKS_PER_SAMPLE
 from gfdm_rtl.parts.hardware import DetectorHardware, Hardware, KeepsUp
 from gfdm_rtl.parts.two_stage import area, detector
 from gfdm_rtl.parts.two_stage.channel_store import ChannelStore

@@ -17,9 +17,13 @@ from gfdm_rtl.primitives.streams import fires, pulses, raised
 
 
 def emit_clocks(schedule: Schedule) -> int:
-    """To send a batch: a clock for each entry of R, and a wait for each row."""
+    """To send a batch: a clock for each entry of R, and a wait for each row. Lanes do that at once."""
     levels = schedule.design.levels
-    return schedule.batch * (levels * (levels + 1) // 2 + levels * (FETCH_STAGES + 2)) + 1
+    matrix = levels * (levels + 1) // 2 + levels * (FETCH_STAGES + 2)
+    if schedule.lanes == 1:
+        return schedule.batch * matrix + 1
+    round_trip = schedule.lanes * levels  # of the merger
+    return schedule.batch * max(matrix, round_trip) + min(matrix, round_trip) + 4
 
 
 class FactorBuffer(wiring.Component):
@@ -49,9 +53,11 @@ class FactorBuffer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m, schedule, out = Module(), self._schedule, self.output.payload
         levels, all_rows = schedule.design.levels, 2 * schedule.batch * schedule.design.levels
+        # With several lanes every place is sent, and the merger drops the empty ones.
+        skipped = schedule.empty if schedule.lanes == 1 else 0
         level = Counter(m, "level", levels, fires(self.output))
-        matrix = Counter(m, "matrix", schedule.batch, level.wraps, start=schedule.empty)
-        if schedule.empty:
+        matrix = Counter(m, "matrix", schedule.batch, level.wraps, start=skipped)
+        if skipped:
             matrix.restart(m, Counter(m, "batch", schedule.batches, matrix.wraps).wraps)
         bank = Counter(m, "bank", 2, matrix.wraps)
         row = address(bank.axis, matrix.axis, level.axis)

@@ -22,7 +22,7 @@ def batch_layout(design: Design) -> data.StructLayout:
 class Loader(wiring.Component):
     """Writes one chunk a clock, zeros below F included. A bank is `loaded` from its last chunk until `done`.
 
-    A channel's first column waits for σ.
+    A channel's first column waits for σ. `lane` says whose `load` it is.
     """
 
     def __init__(self, design: Design, schedule: Schedule, columns: stream.Signature) -> None:
@@ -32,6 +32,7 @@ class Loader(wiring.Component):
             {
                 "columns": In(columns),
                 "load": Out(load_stream(schedule)),
+                **({"lane": Out(range(schedule.lanes))} if schedule.lanes > 1 else {}),
                 "done": In(pulses(bank=1)),
                 "loaded": Out(2),
                 "sigma": Out(data.ArrayLayout(shape_of(design.formats["column"]), 2)),
@@ -43,11 +44,23 @@ class Loader(wiring.Component):
         m, schedule, beat = Module(), self._schedule, self.columns.payload
         m.submodules.regulariser = regulariser = Regulariser(self._design)
         chunk = Counter(m, "chunk", schedule.chunks, fires(self.load))
-        levels = schedule.design.levels
-        column = Counter(m, "column", schedule.batch * levels, chunk.wraps, start=schedule.empty * levels)
-        batch = Counter(m, "batch", schedule.batches, column.wraps)
-        column.restart(m, batch.wraps)
-        bank = Counter(m, "bank", 2, column.wraps)
+        levels, lanes = schedule.design.levels, schedule.lanes
+        if lanes == 1:
+            counters = [
+                Counter(m, "column", schedule.batch * levels, chunk.wraps, start=schedule.empty * levels)
+            ]
+            axes = [counters[0].axis]
+        else:
+            level = Counter(m, "level", levels, chunk.wraps)
+            lane = Counter(m, "lane", lanes, level.wraps, start=schedule.empty % lanes)
+            counters = [lane, Counter(m, "matrix", schedule.batch, lane.wraps, start=schedule.empty // lanes)]
+            axes = [counters[1].axis, level.axis]
+            m.d.comb += self.lane.eq(lane.value)
+        filled = counters[-1].wraps
+        batch = Counter(m, "batch", schedule.batches, filled)
+        for counter in counters:
+            counter.restart(m, batch.wraps)
+        bank = Counter(m, "bank", 2, filled)
         m.d.comb += [regulariser.start.eq(self.columns.valid), regulariser.noise.eq(beat.noise)]
         m.d.comb += [regulariser.release.eq(batch.wraps), self.columns.ready.eq(chunk.wraps)]
 
@@ -56,14 +69,14 @@ class Loader(wiring.Component):
         chunks = [rows[start : start + schedule.width] for start in range(0, len(rows), schedule.width)]
         m.d.comb += assign(self.load.p.rows, select(chunk.value, chunks))
         may_load = regulariser.done & ~self.loaded.bit_select(bank.value, 1)
-        send(m, self.load, self.columns.valid & may_load, place=address(bank.axis, column.axis, chunk.axis))
+        send(m, self.load, self.columns.valid & may_load, place=address(bank.axis, *axes, chunk.axis))
 
         gathered = Signal(FLAGS)
         flags = raised(merged(gathered, beat.flags), saturated=overflows.any() | regulariser.overflow)
         with m.If(chunk.wraps):
             m.d.sync += gathered.eq(flags)
         for index, stored in enumerate(self.batches):
-            with m.If(column.wraps & (bank.value == index)):
+            with m.If(filled & (bank.value == index)):
                 m.d.sync += [self.loaded[index].eq(1), self.sigma[index].eq(regulariser.sigma)]
                 m.d.sync += [stored.noise.eq(regulariser.kept_noise), stored.flags.eq(flags), gathered.eq(0)]
             with m.If(self.done.valid & (self.done.p.bank == index)):

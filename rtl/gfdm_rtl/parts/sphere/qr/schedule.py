@@ -1,4 +1,4 @@
-"""The fixed order in which a batch of matrices passes through the one vector unit.
+"""The fixed order in which a batch of matrices passes through a lane's vector unit. All lanes keep in step.
 
 Each phase does one thing to every matrix of the batch before the next phase begins, which hides the unit's
 latency. Where a batch is too small for that, idle clocks follow the phase.
@@ -42,13 +42,15 @@ class Schedule:
     def __init__(self, design: Design) -> None:
         self.design = design
         count = design.active_count
-        if design.active:
-            self.batch = math.ceil(count / math.ceil(count / MAX_BATCH))
+        self.lanes = min(design.qr_lanes, count)
+        if design.active or self.lanes > 1:
+            self.batch = math.ceil(count / self.lanes / math.ceil(count / self.lanes / MAX_BATCH))
         else:
             self.batch = max(size for size in range(1, MAX_BATCH + 1) if count % size == 0)
-        self.batches = math.ceil(count / self.batch)
+        self.places = self.batch * self.lanes  # place p is the matrix p // lanes of the lane p % lanes
+        self.batches = math.ceil(count / self.places)
         # A channel's first batch leaves so many places empty. Their clocks pass unused.
-        self.empty = self.batches * self.batch - count
+        self.empty = self.batches * self.places - count
         # A column passes in `chunks` clocks of `width` rows.
         self.chunks = math.ceil(design.qr_rows / design.qr_multipliers)
         self.width = math.ceil(design.qr_rows / self.chunks)
@@ -69,6 +71,9 @@ class Schedule:
                 "ends_batch": 1,
             }
         )
+
+    def empty_in(self, lane: int) -> int:
+        return math.ceil((self.empty - lane) / self.lanes)
 
     def _latency(self, kind: Kind) -> int:
         """The least distance from an operation to one that uses its result."""

@@ -21,8 +21,8 @@ class Sequencer(wiring.Component):
     It keeps each matrix's waiting columns and visits them in rising order. `pivot` names the next to leave.
     """
 
-    def __init__(self, schedule: Schedule) -> None:
-        self._schedule = schedule
+    def __init__(self, schedule: Schedule, lane: int) -> None:
+        self._schedule, self._empty = schedule, schedule.empty_in(lane)
         self.latency_text = f"{CHOICE_STAGES} from reading a pivot to its operation"
         super().__init__(
             {
@@ -99,7 +99,7 @@ class Sequencer(wiring.Component):
         )
         drive(m, issued, first_column=position == 0, last_column=last_column, last_chunk=chunk.last)
         drive(m, issued, ends_batch=Cat(number.last, matrix.last, chunk.last).all())
-        if schedule.empty:
+        if self._empty:
             batch = Counter(m, "batch", schedule.batches, number.wraps)
-            return valid & ~(batch.first & (matrix.value < schedule.empty)), issued
+            return valid & ~(batch.first & (matrix.value < self._empty)), issued
         return valid, issued

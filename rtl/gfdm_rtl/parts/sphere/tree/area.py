@@ -8,7 +8,7 @@ from gfdm_rtl.parts.frontend.area import label_bits
 from gfdm_rtl.parts.sphere.area import regulariser
 from gfdm_rtl.parts.sphere.llr import LLR_STAGES
 from gfdm_rtl.parts.sphere.tree.geometry import Geometry
-from gfdm_rtl.parts.sphere.unsort import UNSORT_LATENCY
+from gfdm_rtl.parts.sphere.unsort import UNSORT_LATENCY, unsort_banks
 from gfdm_rtl.primitives.arithmetic import tree_stages
 from gfdm_rtl.primitives.ram import FETCH_STAGES
 
@@ -26,7 +26,7 @@ def search(design: Design, top: str) -> Inventory:
     )
     result = decisions + max(effort, design.soft_output * w["metric"])
     logic.include(_lane(design, geometry, result), geometry.lanes)
-    logic.channel_banks(design.active_count * levels, design.active_count)
+    logic.channel_banks(design.active_count * levels, design.active_count, design.stored_channels)
     logic.slots(geometry.slots)
     logic.counters(levels, *[design.active_count, design.pools, geometry.vectors_per_lane] * 3)
     logic.mux_stage(w["r"], levels)
@@ -37,7 +37,9 @@ def search(design: Design, top: str) -> Inventory:
     logic.elastic(places, decisions + effort + llrs - 1)
     if geometry.has_penalty:
         logic.include(regulariser(design))
-        logic.registers += (len(design.constellation.amplitudes) - 2) * w["metric"]
+        logic.registers += (
+            (len(design.constellation.amplitudes) // 2 - 1) * design.stored_channels * w["metric"]
+        )
     if design.soft_output:
         _llrs(logic, design, geometry)
         logic.delay(decisions + effort, LLR_STAGES + 2)
@@ -47,7 +49,7 @@ def search(design: Design, top: str) -> Inventory:
 def _llrs(logic: Inventory, design: Design, geometry: Geometry) -> None:
     w, steps, bits = widths_of(design), llr_steps(design), design.constellation.bits
     metric, inverse = w["metric"], steps.numerator.bit_length()
-    logic.mux_stage(inverse + w["noise"] + 3 * (inverse + metric))
+    logic.mux_stage(inverse + w["noise"] + (design.stored_channels + 1) * (inverse + metric))
     logic.add_stage(2 + steps.reach_scale.bit_count(), w["noise"] + 4)
     logic.delay(inverse + metric, FETCH_STAGES + 4)
     logic.mux_stage(design.levels * bits * (metric + 1), geometry.lanes)
@@ -63,7 +65,7 @@ def _llrs(logic: Inventory, design: Design, geometry: Geometry) -> None:
 def _lane(design: Design, geometry: Geometry, result: int) -> Inventory:
     logic, w, levels, qam = Inventory(), widths_of(design), design.levels, design.constellation
     vectors = geometry.slots * geometry.vectors_per_lane
-    logic.fetched(2 * geometry.vectors_per_lane * levels, (2 * levels - 1) * w["r"])
+    logic.fetched(design.stored_channels * geometry.vectors_per_lane * levels, (2 * levels - 1) * w["r"])
     logic.fetched(vectors, 2 * levels * w["rotated"])
     logic.memory(vectors, levels * qam.bits + 2 + _effort_bits(design))
     logic.registers += result
@@ -149,10 +151,10 @@ def unsort(design: Design, top: str) -> Inventory:
     logic, count, levels = Inventory(), design.active_count, design.levels
     order, labels = levels * index_bits(levels), levels * label_bits(design)
     effort = _effort_bits(design) + 1 if _reports_effort(top) else 0
-    logic.channel_banks(count * levels, count)
+    logic.channel_banks(count * levels, count, unsort_banks(design))
     logic.counters(levels, count)
-    logic.fetched(2 * count, order * (levels > 1))
-    logic.registers += order + 2 * index_bits(2 * count)
+    logic.fetched(unsort_banks(design) * count, order * (levels > 1))
+    logic.registers += order + 2 * index_bits(unsort_banks(design) * count)
     logic.delay(labels + effort + FLAG_BITS, FETCH_STAGES + 1)
     logic.mux_stage(labels, levels)
     logic.elastic(UNSORT_LATENCY + 2, labels + effort)

@@ -6,6 +6,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.parts.sphere.regulariser import has_penalty
 from gfdm_rtl.parts.sphere.llr import LLR_STAGES, noise_terms_latency
 from gfdm_rtl.parts.sphere.regulariser import regulariser_latency
+from gfdm_rtl.parts.sphere.turns import Turns
 from gfdm_rtl.primitives.arithmetic import tree_stages
 from gfdm_rtl.primitives.ram import FETCH_STAGES
 
@@ -45,12 +46,12 @@ class Geometry:
         self.collect_stages = COLLECT_STAGES + soft * (LLR_STAGES + design.levels + 1)
         self.results_clocks = design.active_count * self.result_clocks
 
-        # The rotation brings a vector every M clocks.
+        self.filling_clocks = design.active_count * Turns(design).clocks  # at the rotation's pace
         self.block_clocks = max(
-            self.pools_per_lane * design.pool_budget, design.data_size, self.results_clocks
+            self.pools_per_lane * design.pool_budget, self.filling_clocks, self.results_clocks
         )
         # A pool may first wait for a stage that a pool of an earlier block still holds.
         waits = self.pools_per_lane - math.gcd(self.pools_per_lane, self.contexts)
         passes = (waits + self.contexts) * design.pool_budget + self.contexts
         self.latency = DEAL_STAGES + passes + self.collect_stages  # a block's last vector to its first result
-        self.slots = math.ceil((design.data_size + self.latency + self.results_clocks) / self.block_clocks)
+        self.slots = math.ceil((self.filling_clocks + self.latency + self.results_clocks) / self.block_clocks)

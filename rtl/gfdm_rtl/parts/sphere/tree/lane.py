@@ -32,8 +32,14 @@ def row_layout(design: Design) -> data.StructLayout:
 def penalties_layout(design: Design) -> data.ArrayLayout:
     """[bank, axis code]"""
     return data.ArrayLayout(
-        data.ArrayLayout(design.formats["metric"].width, len(design.constellation.amplitudes)), 2
+        data.ArrayLayout(design.formats["metric"].width, len(design.constellation.amplitudes)),
+        design.stored_channels,
     )
+
+
+def slot_banks(geometry: Geometry) -> data.ArrayLayout:
+    """Where each slot's channel is stored."""
+    return data.ArrayLayout(range(geometry.design.stored_channels), geometry.slots)
 
 
 class Lane(wiring.Component):
@@ -49,14 +55,14 @@ class Lane(wiring.Component):
             f"{geometry.contexts} for a pass, and {FETCH_STAGES} from `result_place` to `result`"
         )
         self._rows, self._vectors = (
-            2 * geometry.vectors_per_lane * design.levels,
+            design.stored_channels * geometry.vectors_per_lane * design.levels,
             geometry.slots * geometry.vectors_per_lane,
         )
         rotated = data.ArrayLayout(complex_layout(design.formats["rotated"].width), design.levels)
         soft = {}
         if design.soft_output:
             soft = {
-                "noise": In(data.ArrayLayout(noise_layout(design), 2)),
+                "noise": In(data.ArrayLayout(noise_layout(design), design.stored_channels)),
                 "counter_metrics": Out(counter_metrics_layout(design)),
             }
         super().__init__(
@@ -65,7 +71,7 @@ class Lane(wiring.Component):
                 "row": In(pulses(place=index_range(self._rows), entries=row_layout(design))),
                 "vector": In(pulses(place=index_range(self._vectors), rotated=rotated)),
                 "penalties": In(penalties_layout(design)),
-                "banks": In(geometry.slots),  # each slot's channel
+                "banks": In(slot_banks(geometry)),
                 "filled": In(1),
                 "released": In(pulses(slot=index_range(geometry.slots))),
                 "done": Out(geometry.slots),
@@ -89,7 +95,11 @@ class Lane(wiring.Component):
         siblings.prepare(side, valid, search)
 
         rotated = vectors.fetch(pipe.branch(), self._vector_place(head))
-        axes = ((head.bank, 2), (head.vector, geometry.vectors_per_lane), (head.below, design.levels))
+        axes = (
+            (head.bank, design.stored_channels),
+            (head.vector, geometry.vectors_per_lane),
+            (head.below, design.levels),
+        )
         row = rows.fetch(pipe, address(*axes))
         diagonal, target = pipe.hold("diagonal", row.diagonal), parts(select(search().below, rotated))
         middle = centre(

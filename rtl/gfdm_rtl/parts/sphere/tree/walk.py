@@ -31,7 +31,7 @@ def search_layout(design: Design, geometry: Geometry) -> data.StructLayout:
         {
             "context": range(geometry.contexts),
             "slot": index_range(geometry.slots),
-            "bank": 1,
+            "bank": range(design.stored_channels),
             "vector": index_range(geometry.vectors_per_lane),
             "members_left": index_range(geometry.members),
             "allowed": range(design.pool_budget + 1),  # nodes that this vector may still accept
