@@ -77,9 +77,9 @@ def test_a_late_channel_adds_its_wait_to_the_fifo_and_the_latency():
 @pytest.mark.parametrize(
     ("design", "change", "limit", "other"),
     [
-        ("paper", {"clock": 7.68e6}, "packet_blocks", "Yes"),
+        ("paper", {"clock": 7.68e6, "packet_blocks": 1}, "packet_blocks", "Yes"),
         ("paper", {"clock": 5e6}, "clock", "No"),
-        ("paper", {"device": "LFE5U-45F"}, "multipliers", "Yes"),
+        ("paper", {"device": "LFE5U-45F", "clock": 30.72e6, "packet_blocks": 3}, "multipliers", "Yes"),
         ("paper", {"channel_delay": 200_000}, "channel_delay", "No"),
         (load_design("paper").replace(node_budget="none"), {}, "node_budget", "Yes"),
         (
