@@ -113,6 +113,7 @@ def test_the_advice_to_change_the_algorithm_names_the_keys_to_take_out_and_what_
 def test_a_clock_that_was_never_measured_gets_a_warning():
     assert "above the" in plan(LTE, **RATES | {"clock": 122.88e6}).warnings[0]
     assert "no clock rate" in plan(LTE, **RATES, device="XC7Z020").warnings[0]
+    assert "such a core" in plan("paper", **RATES | {"packet_blocks": 1}).warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,10 @@ class DetectorHardware(ABC):
         """A bench needs more than so many to make each unit use a bank again."""
         return 2
 
+    def is_like_the_placed_one(self, design: Design) -> bool:
+        """Whether the algorithm's measured clock rate says anything of it."""
+        return True
+
     def quickest(self, design: Design) -> Design:
         """With the least budget, if it has one."""
         return design

@@ -188,6 +188,8 @@ def _setting_order(name: str) -> tuple[bool, bool]:
 def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
     if not (most := MEASURED_MHZ.get(family, {}).get(design.algorithm)):
         return (f"no clock rate has been measured on {family}: check {mhz:g} MHz with the vendor's tools",)
+    if not detector_hardware(design).is_like_the_placed_one(design):
+        return (f"no clock rate has been measured for such a core: check {mhz:g} MHz with synth",)
     above = (
         f"{mhz:g} MHz is above the {most:g} MHz measured for this algorithm on {family}: check it with synth"
     )

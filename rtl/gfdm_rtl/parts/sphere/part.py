@@ -83,6 +83,9 @@ class Sphere(DetectorHardware):
     def stored_channels(self, design: Design) -> int:
         return unsort_banks(design)
 
+    def is_like_the_placed_one(self, design: Design) -> bool:
+        return design.qr_lanes == 1 and design.stored_channels == 2
+
     def quickest(self, design: Design) -> Design:
         return design.replace(node_budget=design.levels)
 
