@@ -11,7 +11,7 @@ from gfdm_rtl.parts.sphere.qr.schedule import Schedule
 from gfdm_rtl.parts.sphere.regulariser import regulariser_latency
 from gfdm_rtl.parts.sphere.rotation import rotation_latency
 from gfdm_rtl.parts.sphere.search import Search
-from gfdm_rtl.parts.sphere.sorted_qr import batch_period, factorise_clocks, resume_clocks
+from gfdm_rtl.parts.sphere.sorted_qr import batch_period, factorise_clocks, resume_clocks, update_clocks
 from gfdm_rtl.parts.sphere.tree.geometry import Geometry
 from gfdm_rtl.parts.sphere.turns import Turns
 from gfdm_rtl.parts.sphere.unsort import UNSORT_LATENCY, unsort_banks
@@ -41,6 +41,8 @@ def receiver_timing(design: Design, delays: Delays, clock_ratio: float | None) -
     front = delays.before
     detection = detector_latency(design) + geometry.results_clocks
     factorise = factorise_clocks(design, column_clocks(design)) + geometry.noise_clocks
+    if response_banks(design) > 1:  # the first batch is then loaded beside the last of the channel before
+        factorise += update_clocks(Schedule(design))
     channel = PORT_LATENCY + delays.channel + matrix_latency(design) + factorise
     # The search frees a bank when its last block has left; `unsort` when the next channel's labels come.
     resume = resume_clocks(design, column_clocks(design)) + geometry.noise_clocks + _CHANGE_CLOCKS

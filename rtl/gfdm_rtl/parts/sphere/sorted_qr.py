@@ -30,12 +30,16 @@ def _drain_clocks(schedule: Schedule) -> int:
     return CHOICE_STAGES + schedule.sum_stages + 3
 
 
+def update_clocks(schedule: Schedule) -> int:
+    """For so long a batch can hold up the loading of the next: an UPDATE has the write port first."""
+    levels = schedule.design.levels
+    return schedule.batch * levels * (levels - 1) // 2 * schedule.chunks
+
+
 def batch_period(design: Design, column_clocks: int = 1) -> int:
     """The most clocks between batches, if a column takes `column_clocks` to come."""
     schedule = Schedule(design)
-    # An UPDATE has the write port before the loader.
-    updates = schedule.batch * design.levels * (design.levels - 1) // 2 * schedule.chunks
-    busy = max(emit_clocks(schedule), _load_clocks(schedule, column_clocks) + updates)
+    busy = max(emit_clocks(schedule), _load_clocks(schedule, column_clocks) + update_clocks(schedule))
     return max(schedule.batch_clocks + 1, busy + _drain_clocks(schedule))
 
 
