@@ -34,16 +34,15 @@ async def _with_banks_in_use(bench: Bench, stored: int) -> None:
     """Channels wait for their blocks at the reset: each power of two of them, and then more than fit."""
     drivers = bench.drivers
     for waiting in [*(1 << bit for bit in range(1, (stored - 1).bit_length())), stored + 1]:
-        for port in bench.ports.sinks_of(per_block=False):
-            drivers.send(port, _packets(bench, waiting))
+        drivers.send_to_inputs(_packets(bench, waiting), per_block=False)
         await clocks(waiting * bench.timing.channel_cycles)
         await drivers.reset()
         # The blocks come first, so that a channel which seems to be there still is used.
         script = _packets(bench, stored)
-        for per_block in (True, False):
-            for port in bench.ports.sinks_of(per_block=per_block):
-                drivers.send(port, script)
-            await clocks(bench.far if per_block else 1)
+        drivers.send_to_inputs(script, per_block=True)
+        await clocks(bench.far)
+        drivers.send_to_inputs(script, per_block=False)
+        await clocks(1)
         await bench.check(script)
         await bench.expect_silence()
 

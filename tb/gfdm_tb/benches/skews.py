@@ -34,10 +34,10 @@ async def _blocks_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
     )
     others = [[turn] for turn in itertools.islice(turns, 2)]
     for stay in others:
-        _send(bench, _OF_BLOCKS, stay)
+        bench.drivers.send_to_inputs(stay, per_block=_OF_BLOCKS)
     for stay in (first, *others):
         await clocks(1 if stay is first else bench.far)
-        _send(bench, _OF_BURSTS, stay)
+        bench.drivers.send_to_inputs(stay, per_block=_OF_BURSTS)
         await bench.check(stay)
     bench.report.reached += [BLOCKS_AHEAD] if refused else []
 
@@ -46,7 +46,7 @@ async def _channels_ahead(bench: Bench, turns: Iterator[Turn]) -> None:
     """Channels until one is refused, and then each block only when the one before it is answered."""
     script, refused = await bench.fill(bench.ports.sinks_of(per_block=False), turns)
     for turn in script:
-        _send(bench, _OF_BLOCKS, [turn])
+        bench.drivers.send_to_inputs([turn], per_block=_OF_BLOCKS)
         await bench.check([turn])
     bench.report.reached += [CHANNELS_AHEAD] if refused else []
 
@@ -63,10 +63,10 @@ async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:
         early, late = (_OF_BURSTS, _OF_BLOCKS) if offset >= 0 else (_OF_BLOCKS, _OF_BURSTS)
         await FallingEdge(bench.drivers.dut.aclk)
         start = now() + max(-offset, 0)
-        _send(bench, early, [turn])
+        bench.drivers.send_to_inputs([turn], per_block=early)
         if offset:
             await clocks(abs(offset))
-        _send(bench, late, [turn])
+        bench.drivers.send_to_inputs([turn], per_block=late)
         (frame,) = await bench.check([turn])
         return frame.start - start
 
@@ -78,8 +78,3 @@ async def _every_offset(bench: Bench, turns: Iterator[Turn], far: int) -> None:
     # A design that is still busy with its channel `far` later has its moment somewhere else.
     if len(offsets) == 2 * NEAR + 1 and abs(waiting - free) < far - NEAR:
         bench.report.reached.append(EVERY_OFFSET)
-
-
-def _send(bench: Bench, per_block: bool, script: list[Turn]) -> None:
-    for port in bench.ports.sinks_of(per_block=per_block):
-        bench.drivers.send(port, script)

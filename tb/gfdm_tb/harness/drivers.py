@@ -100,6 +100,11 @@ class Drivers:
     def send(self, port: str, script: Iterable[Turn]) -> None:
         self.sources[port].send(self.beats(port, script))
 
+    def send_to_inputs(self, script: Sequence[Turn], *, per_block: bool) -> None:
+        """To those that take a frame for each block, or to the others."""
+        for port in self._ports.sinks_of(per_block=per_block):
+            self.send(port, script)
+
     def queue(self, script: Sequence[Turn]) -> None:
         """All inputs are offered at once: only the marks tie a block to its channel."""
         for port in self.sources:

@@ -8,6 +8,7 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inner_kernel, kernel
+from gfdm_model.arithmetic.products import inner_product
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.arithmetic.tally_log import NO_LEVEL, at_level
 from gfdm_model.chain.ports import Field, Packer, Ports
@@ -68,7 +69,7 @@ def _factorise_all(
         for row, column, part in np.ndindex(rows, levels, 2):
             columns[column, row, part] = quantise(matrix[k, row, column, part], steps.load, tally)
         for column in range(levels):
-            norms[column] = quantise(_inner(columns[column], columns[column])[0], steps.measure, tally)
+            norms[column] = quantise(inner_product(columns[column], columns[column])[0], steps.measure, tally)
 
         for level in range(levels):
             at_level(tally, level)
@@ -96,21 +97,11 @@ def _factorise_all(
 
 
 @inner_kernel
-def _inner(left: Codes, right: Codes) -> tuple[int, int]:
-    """leftᴴ · right, exactly."""
-    re = im = 0
-    for row in range(len(left)):
-        re += left[row, 0] * right[row, 0] + left[row, 1] * right[row, 1]
-        im += left[row, 0] * right[row, 1] - left[row, 1] * right[row, 0]
-    return re, im
-
-
-@inner_kernel
 def _normalise(
     column: Codes, unit: Codes, steps: QrSteps, root_unit: InverseRoot, table: Codes, tally: Codes
 ) -> tuple[int, int]:
     """Write column/‖column‖ to `unit`. Returns ‖column‖ in the `r` format, and the table's entry for it."""
-    energy = quantise(_inner(column, column)[0], steps.energy, tally)
+    energy = quantise(inner_product(column, column)[0], steps.energy, tally)
     shift, inverse, root = inverse_root(energy, root_unit, table, tally)
     for row, part in np.ndindex(len(column), 2):
         unit[row, part] = quantise((int(column[row, part]) << shift) * inverse, steps.normalise, tally)
@@ -120,7 +111,7 @@ def _normalise(
 @inner_kernel
 def _remove(unit: Codes, column: Codes, steps: QrSteps, tally: Codes) -> tuple[int, int]:
     """Take the part along `unit` out of `column`, and return its size in the `r` format."""
-    re, im = _inner(unit, column)
+    re, im = inner_product(unit, column)
     re, im = quantise(re, steps.project, tally), quantise(im, steps.project, tally)
     for row in range(len(column)):
         product = (unit[row, 0] * re - unit[row, 1] * im, unit[row, 0] * im + unit[row, 1] * re)

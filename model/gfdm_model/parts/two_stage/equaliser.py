@@ -11,6 +11,7 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel, kernel
+from gfdm_model.arithmetic.products import inner_product
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
 from gfdm_model.chain.stage import Rate, Stage, Stages
@@ -103,22 +104,12 @@ def _invert_bins(
 def _gram(h: Codes, noise: int, steps: InverseSteps, gram: Codes, tally: Codes) -> None:
     transmit = h.shape[1]
     for t in range(transmit):
-        energy, _ = _inner_product(h[:, t], h[:, t])
+        energy, _ = inner_product(h[:, t], h[:, t])
         gram[t] = quantise((energy << steps.product_shift) + (noise << steps.noise_shift), steps.gram, tally)
     if transmit == 2:
-        re, im = _inner_product(h[:, 0], h[:, 1])
+        re, im = inner_product(h[:, 0], h[:, 1])
         gram[2] = quantise(re << steps.product_shift, steps.gram, tally)
         gram[3] = quantise(im << steps.product_shift, steps.gram, tally)
-
-
-@inline_kernel
-def _inner_product(a: Codes, b: Codes) -> tuple[int, int]:
-    """aᴴ·b"""
-    re = im = 0
-    for r in range(len(a)):
-        re += a[r, 0] * b[r, 0] + a[r, 1] * b[r, 1]
-        im += a[r, 0] * b[r, 1] - a[r, 1] * b[r, 0]
-    return re, im
 
 
 def _equalise(run: Run) -> Stages:
@@ -145,7 +136,7 @@ def _equalise_bins(
     for block, k, i in np.ndindex(blocks, subcarriers, size):
         counts, exponent, inverse = tally[block], reciprocals[k, i, 0], reciprocals[k, i, 1]
         for t in range(transmit):
-            re, im = _inner_product(matrix[k, i, :, t], grouped[block, k, i::size])
+            re, im = inner_product(matrix[k, i, :, t], grouped[block, k, i::size])
             matched[t, 0] = quantise(re, steps.matched, counts)
             matched[t, 1] = quantise(im, steps.matched, counts)
         for t in range(transmit):

@@ -93,9 +93,9 @@ class Sphere(DetectorHardware):
         """For each number of lanes, the largest budget below the design's with which they keep up."""
         # Without a budget each vector has a pool of its own, and with any they share.
         pooled, budgets = self.quickest(design), range(design.levels, design.vector_budget)
-        found = set()
+        fastest, found = self.fastest(pooled), set()
         for lanes in lane_counts(pooled):
-            core = self.fastest(pooled).replace(lanes=lanes)
+            core = fastest.replace(lanes=lanes)
             count = bisect.bisect_left(
                 budgets[: MAX_NODE_BUDGET - design.levels],
                 True,
