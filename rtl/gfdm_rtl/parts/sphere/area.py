@@ -91,16 +91,16 @@ def _vector_unit(logic: Inventory, design: Design, schedule: Schedule) -> int:
     logic.muxes += w["column"] * min(design.qr_rows - design.rows, schedule.width)
     logic.mux_stage(chunk, shift)
 
-    # The inverse is real, and r's imaginary part grows a bit when it is negated.
-    left_im, right_re = max(w["column"], w["q"]), max(w["column"], w["r"])
-    left, right = max(left_im, w["inverse_root"] + 1), max(w["column"], w["r"] + 1)
-    logic.mux_stage(schedule.width * (left + left_im + right + right_re))
+    # The inverse is real.
+    left_im, right = max(w["column"], w["q"]), max(w["column"], w["r"])
+    left = max(left_im, w["inverse_root"] + 1)
+    logic.mux_stage(schedule.width * (left + left_im + 2 * right))
     logic.muxes += schedule.width * left
     if max(left, right) < MULTIPLIER_BITS:
         logic.complex_products(schedule.width, left, right, schedule.width)
     else:
-        for a, b in ((left, right_re), (left, right), (left_im, right_re), (left_im, right)):
-            logic.multiply(schedule.width, a, b)
+        for part in (left, left_im):
+            logic.multiply(values, part, right)
         logic.product_registers += values * (left + right)
         logic.product_sums(values, left + right + 1)
 

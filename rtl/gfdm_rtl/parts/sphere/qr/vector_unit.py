@@ -43,7 +43,7 @@ class VectorUnit(wiring.Component):
     | MEASURE, NORM | column  | column          | `total`                |
     | SCALE         | inverse | column << shift | `unit`, and kept       |
     | PROJECT       | unit    | column          | `total`                |
-    | UPDATE        | unit    | conj(r)         | taken from the column  |
+    | UPDATE        | unit    | j·conj(r)       | taken from the column  |
 
     `scale` and `projection` bring back the scalars. `load` writes the other bank while no UPDATE does.
     """
@@ -139,10 +139,11 @@ class VectorUnit(wiring.Component):
             column[place] = column[place]._replace(re=Mux(here, sigma, column[place].re))
 
         now = operation()
-        column, inverse, conjugate_r, uses_unit, scales, updates = pipe.step(
+        column, inverse, swapped_r, uses_unit, scales, updates = pipe.step(
             shifted=[Complex(*(resized(part << shift, width) for part in entry)) for entry in column],
             inverse=inverse,
-            conjugate_r=Complex(r.re, -r.im),
+            # Unlike conj(r) this needs no wider operand, which would double some multipliers.
+            swapped_r=Complex(r.im, r.re),
             uses_unit=(now.kind == Kind.PROJECT) | (now.kind == Kind.UPDATE),
             scales=now.kind == Kind.SCALE,
             updates=now.kind == Kind.UPDATE,
@@ -151,7 +152,7 @@ class VectorUnit(wiring.Component):
         pairs = []
         for entry, q in zip(column, unit, strict=True):
             left = select(uses_unit, [select(scales, [entry, Complex(inverse, Value.cast(0))]), parts(q)])
-            pairs.append((left, select(updates, [entry, conjugate_r])))
+            pairs.append((left, select(updates, [entry, swapped_r])))
         pairs = pipe.step(operand=pairs)
         assert pipe.depth == OPERAND_STAGES
         return pairs
@@ -163,10 +164,10 @@ class VectorUnit(wiring.Component):
         differences = []
         for entry, term in zip(column.at(pipe.depth), terms, strict=True):
             old = Complex(*(part.shift_left(steps.column_shift) for part in parts(entry)))
-            # The product is conj(q·r). Only q's and r's widths count; the rest of it is sign.
+            # The product is q·r with its parts swapped. Above the widths of q and r it is only sign.
             bits = self._design.formats["q"].width + self._design.formats["r"].width + 1
-            re, im = (resized(part, bits).shift_left(steps.product_shift) for part in term)
-            differences.append(Complex(old.re - re, old.im + im))
+            im, re = (resized(part, bits).shift_left(steps.product_shift) for part in term)
+            differences.append(Complex(old.re - re, old.im - im))
         differences, (unit, unit_overflows) = pipe.step(
             difference=differences, unit=quantise_all(m, terms, steps.normalise)
         )
