@@ -6,7 +6,16 @@ The stored sets pin the model's arithmetic, so none is ever overwritten.
 import sys
 from pathlib import Path
 
-from gfdm_model import Corners, Design, Simulation, Stimulus, load_design, make_vectors, write_vectors
+from gfdm_model import (
+    Codewords,
+    Corners,
+    Design,
+    Simulation,
+    Stimulus,
+    load_design,
+    make_vectors,
+    write_vectors,
+)
 
 SMALL = load_design("small").replace(version=1)
 TINY = SMALL.replace(subcarriers=8, cyclic_prefix=4)
@@ -37,6 +46,8 @@ SETS: dict[str, tuple[Design, Stimulus]] = {
     "corners": (TINY, Corners()),
     "corners_plain_qr": (QAM16.replace(regularise=False), Corners()),
     "corners_other_rules": (QAM16.replace(formats=OTHER_RULES), Corners()),
+    "encoder": (load_design("modem"), Codewords(chain="encoder", length=815, seed=7)),
+    "decoder": (load_design("modem"), Codewords(blocks=4, seed=8)),
 }
 
 

@@ -5,7 +5,7 @@ import subprocess
 import numpy as np
 
 from gfdm_model import write_cmodel
-from gfdm_model.chains import stage_table
+from gfdm_model.chains import all_stages
 from gfdm_model.cmodel.constants import code_count
 
 STRICT = ("-Wall", "-Wextra", "-Werror", "-pedantic")
@@ -31,6 +31,10 @@ STAGES = {
     },
 }
 RECEIVER = {"set_channel": ("response noise modulation", ""), "receive": ("samples", "symbols llr")}
+CODE = {
+    "encoder": ("message rate length", "codeword"),
+    "decoder": ("code_llr rate length", "decoded converged iterations"),
+}
 UNWRITTEN = -0x5555555555555556
 
 # Each array has just its own size, so that the address sanitiser sees any step outside it.
@@ -71,11 +75,11 @@ class CModel:
     def __init__(self, design, folder):
         self.design, self._folder = design, folder
         self.sizes = {"modulation": 1} | {
-            name: code_count(stage) for name, stage in stage_table(design).items()
+            name: code_count(stage) for name, stage in all_stages(design).items()
         }
         self.calls = {
             name: tuple(names.split() for names in ends)
-            for name, ends in (STAGES[design.algorithm] | RECEIVER).items()
+            for name, ends in (STAGES[design.algorithm] | RECEIVER | (CODE if design.modem else {})).items()
         }
         write_cmodel(design, folder)
         cases = "\n".join(self._case(number, name) for number, name in enumerate(self.calls))

@@ -252,7 +252,11 @@ _CAPTURED = [
 _BURST_BLOCKS = _Option(
     "--blocks", int, "N", "Captured: the blocks of each burst, or of each channel of a stream."
 )
-_STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, _CORNERS, _SIGN_OFF, *_CAPTURED]
+_CODEWORDS = [
+    _Option("--rate", str, "R", "Codewords: 1/2, 2/3, 3/4 or 5/6.  [default: each in turn]"),
+    _Option("--length", int, "BITS", "Codewords: shorten each message to this."),
+]
+_STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, *_CODEWORDS, _CORNERS, _SIGN_OFF, *_CAPTURED]
 _FLAGS = {option.name: option.flag for option in _STIMULUS}
 
 
@@ -268,6 +272,13 @@ class StimulusOptions:
         if others := [_FLAGS[name] for name in self.given if name not in allowed]:
             raise click.UsageError(f"{', '.join(others)} cannot be used with {flag}")
 
+    def takes_codewords(self, top: str) -> bool:
+        from gfdm_model.chains import RECEIVER, chain_of
+
+        if self.design is None or top in (RECEIVER, "all"):
+            return False
+        return chain_of(gfdm_model.load_design(self.design), top).name != RECEIVER
+
     def build(self, top: str = "receiver", *, check: bool = True) -> "gfdm_model.Stimulus":
         """With `check`, a capture that does not fit gets its warnings here."""
         given = self.given
@@ -275,6 +286,12 @@ class StimulusOptions:
             self.refuse_with("--sign-off", allowed=("sign_off", "seed"))
             assert self.design is not None
             return gfdm_model.find_sign_off(self.design, top=top, seed=given.get("seed", 0))
+        if self.takes_codewords(top):
+            own = ("channels", "blocks", "seed", "rate", "length", *(["snr_db"] if top == "decoder" else []))
+            self.refuse_with(f"--top {top}", allowed=own)
+            return gfdm_model.Codewords(chain=top, **given)
+        if coded := [option.flag for option in _CODEWORDS if option.name in given]:
+            raise click.UsageError(f"{coded[0]} is for codewords: add --top encoder or --top decoder")
         if captured := [option.flag for option in _CAPTURED if option.name in given]:
             allowed = [*(option.name for option in _CAPTURED), "blocks", "modulation"]
             self.refuse_with(f"{captured[0]}, which is for captured signals", allowed=allowed)

@@ -107,14 +107,22 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
             return f"the sign-off set, seed {seed}"
         case {"kind": "patterns", "seed": seed}:
             return f"random patterns, seed {seed}"
+        case {"kind": "codewords", "seed": seed}:
+            noise = f" at Es/N0 = {stimulus['snr_db']:g} dB" if "snr_db" in stimulus else ""
+            return f"random codewords{noise}, seed {seed}"
         case {"kind": "corners"}:
             return "directed cases"
     return "stored inputs"
 
 
-def describe_counts(vectors: int, cut_short: int, overflows: Mapping[str, int]) -> str:
+def describe_counts(vectors: int, cut_short: int, overflows: Mapping[str, int], top: str = "receiver") -> str:
     by_signal = ", ".join(f"{name} {count}" for name, count in overflows.items())
-    return f"vectors {vectors}, cut short {cut_short}, overflows: {by_signal or 'none'}"
+    counts = (
+        f"codewords {vectors}"
+        if top in ("encoder", "decoder")
+        else f"vectors {vectors}, cut short {cut_short}"
+    )
+    return f"{counts}, overflows: {by_signal or 'none'}"
 
 
 def summarise(label: str, entries: Iterable[str]) -> Iterator[str]:

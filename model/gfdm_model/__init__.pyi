@@ -21,6 +21,7 @@ from .link.corners import Corners as Corners
 from .link.impairments import Impairments as Impairments
 from .link.stimulus import Simulation as Simulation
 from .link.stimulus import Stimulus as Stimulus
+from .parts.ldpc.stimuli import Codewords as Codewords
 from .reports.error_rates import write_error_rates as write_error_rates
 from .reports.filter_quality import write_filter_report as write_filter_report
 from .reports.link_plot import plot_link as plot_link
@@ -55,6 +56,9 @@ from .studies.ranges.summary import signal_ranges as signal_ranges
 from .studies.word_lengths.envelope import Envelope as Envelope
 from .studies.word_lengths.search import WordLengths as WordLengths
 from .studies.word_lengths.search import find_word_lengths as find_word_lengths
+from .vectors.coding import Decoding as Decoding
+from .vectors.coding import ldpc_decode as ldpc_decode
+from .vectors.coding import ldpc_encode as ldpc_encode
 from .vectors.coverage import Coverage as Coverage
 from .vectors.coverage import coverage as coverage
 from .vectors.detection import Detection as Detection

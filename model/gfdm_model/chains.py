@@ -23,10 +23,12 @@ from gfdm_model.parts.frontend.inputs import clipped_inputs, input_stages, respo
 from gfdm_model.parts.frontend.part import FRONT_END
 from gfdm_model.parts.frontend.permutation import PERMUTATION
 from gfdm_model.parts.frontend.reorder import REORDER, symbols_port
+from gfdm_model.parts.ldpc.part import DECODER, ENCODER
 from gfdm_model.parts.sphere.part import SPHERE
 from gfdm_model.parts.two_stage.part import TWO_STAGE
 
 DETECTORS = {"sphere": SPHERE, "two-stage": TWO_STAGE}
+_MODEM_CHAINS = (ENCODER, DECODER)
 
 RECEIVER = "receiver"
 # The tops that give labels, so that a user's own design may stand in for them with other arithmetic.
@@ -60,8 +62,12 @@ def _receiver(design: Design) -> Chain:
     )
 
 
+def _of_a_modem(chain: Chain) -> Callable[[Design], Chain | None]:
+    return lambda design: chain if design.modem else None
+
+
 # Each gives a design's chain, or None if the design has no such top.
-CHAINS: list[Callable[[Design], Chain | None]] = [_receiver]
+CHAINS: list[Callable[[Design], Chain | None]] = [_receiver, *map(_of_a_modem, _MODEM_CHAINS)]
 
 
 def chains_of(design: Design) -> list[Chain]:
@@ -96,6 +102,10 @@ def check_top(design: Design, top: str, *others: str) -> str:
     """`others` are further names that the caller takes."""
     if isinstance(top, str) and top in _tops(design):
         return top
+    if top in (chain.name for chain in _MODEM_CHAINS):
+        raise InputError(
+            f"the top {top} is a modem's: add a [modem] table to the design, or use the preset modem"
+        )
     for name, detector in DETECTORS.items():
         if any(each.name == top for unit in detector.units for each in _with_ports(unit)):
             raise InputError(
@@ -147,6 +157,11 @@ def check_computable(design: Design) -> None:
             # Sign-off would try no other rule for a signal that one of the two leaves out.
             if not quantised <= set(unit.obeys) or (unit.obeys and unit.steps is Unit.steps):
                 raise ValueError(f"the unit {unit.name} needs `steps`, and each one's signal in `obeys`")
+
+
+def all_stages(design: Design) -> dict[str, Stage]:
+    """Of every chain. Two that share a name are the same."""
+    return {name: stage for chain in chains_of(design) for name, stage in chain.stage_table(design).items()}
 
 
 def input_names(design: Design, top: str = RECEIVER) -> list[str]:

@@ -9,10 +9,12 @@ from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.parts.frontend.part import FRONT_END
+from gfdm_model.parts.ldpc.part import DECODING, ENCODING
 from gfdm_model.parts.sphere.part import SPHERE
 from gfdm_model.parts.two_stage.part import TWO_STAGE
 from gfdm_rtl.parts.frontend import part as frontend
 from gfdm_rtl.parts.hardware import Delays, DetectorHardware, Hardware
+from gfdm_rtl.parts.ldpc import part as ldpc
 from gfdm_rtl.parts.sphere import part as sphere
 from gfdm_rtl.parts.two_stage import part as two_stage
 from gfdm_rtl.primitives.joined import Joined
@@ -20,6 +22,7 @@ from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.primitives.unit import UnitComponent
 
 PARTS = {FRONT_END: frontend.UNITS, SPHERE: sphere.UNITS, TWO_STAGE: two_stage.UNITS}
+PARTS |= {ENCODING: ldpc.ENCODING, DECODING: ldpc.DECODING}
 _DETECTORS = {SPHERE: sphere.Sphere(), TWO_STAGE: two_stage.TwoStage()}
 
 DEFAULT_TOP = RECEIVER
@@ -64,6 +67,12 @@ def timing(design: DesignSource, *, top: str = DEFAULT_TOP, clock_ratio: float |
     if top == RECEIVER:
         return receiver_timing(design, clock_ratio)
     return hardware_of(design, top).component.timing(unit.view(design))
+
+
+def frame_clocks(design: Design, top: str) -> int:
+    """About how long a frame takes to come in, and to make room for the next."""
+    is_block = chain_of(design, top).name == RECEIVER
+    return design.block_samples if is_block else timing(design, top=top).cycles_per_block
 
 
 @per_design

@@ -1,4 +1,4 @@
-"""`make bench`: the bit-true model's speed beside IT++'s, on the `paper` preset at 12 dB.
+"""`make bench`: the bit-true model's speed beside IT++'s, on `paper` at 12 dB and on the LDPC code.
 
 One-core figures are CPU time, the best of several runs. The rest are elapsed time, and want an idle machine.
 """
@@ -14,19 +14,29 @@ from pathlib import Path
 import itpp_peer
 import numpy as np
 
-from gfdm_model import Design, Simulation, error_rates, load_design, make_vectors, write_cmodel
+from gfdm_model import (
+    Design,
+    Simulation,
+    error_rates,
+    ldpc_decode,
+    ldpc_encode,
+    load_design,
+    make_vectors,
+    write_cmodel,
+)
 from gfdm_model.design.signals import new_tally
 from gfdm_model.fixed.fast_inputs import encode
 from gfdm_model.fixed.fast_receiver import FastReceiver
 from gfdm_model.fixed.receiver import FixedReceiver
 from gfdm_model.link.stimulus import Chunk
+from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, Code
 from gfdm_model.parts.sphere.fast.fft import fft
 from gfdm_model.parts.sphere.fast.simd import SIMD_WIDTH
 from gfdm_model.parts.sphere.fast.tables import tables_of
 from gfdm_model.parts.sphere.floating.receiver import FloatingReceiver
 
 DESIGN = load_design("paper")
-PACKETS = 20_000
+PACKETS, CODEWORDS = 20_000, 1000
 GFDM = [sys.executable, "-m", "gfdm_cli"]
 
 
@@ -125,6 +135,34 @@ def soft_output(modulation: str, snr_db: float) -> None:
     )
 
 
+def ldpc(program: Path, code: Code, ebn0_db: float | None) -> None:
+    """From floating-point LLRs to bits. With no Eb/N0 they are noise, so both take every iteration."""
+    generator, design = np.random.default_rng(0), load_design("modem")
+    bits = generator.integers(2, size=(CODEWORDS, code.message_bits))
+    mean = 4 * code.message_bits / CODEWORD_BITS * 10 ** ((ebn0_db or 0) / 10)
+    llrs = generator.normal(0, np.sqrt(2 * mean), (CODEWORDS, CODEWORD_BITS))
+    llrs += 0 if ebn0_db is None else np.where(ldpc_encode(bits, code.rate), -mean, mean)
+    theirs, their_time = itpp_peer.decode(program, code, llrs, design.iterations)
+    wrong = [(each != bits).any(axis=-1).mean() for each in (theirs, ldpc_decode(llrs, code.rate).bits)]
+    if ebn0_db is not None and max(wrong) > 0.1:
+        sys.exit(
+            f"at rate {code.rate}, IT++ loses {wrong[0]:.0%} of the frames, and the model {wrong[1]:.0%}"
+        )
+    our_time = best(lambda: ldpc_decode(llrs, code.rate, design))
+    print(
+        f"LDPC at rate {code.rate}, {'noise' if ebn0_db is None else f'{ebn0_db} dB'}, codewords/s: "
+        f"IT++ {CODEWORDS / their_time:,.0f}, bit-true {CODEWORDS / our_time:,.0f}: "
+        f"{their_time / our_time:.1f}×"
+    )
+
+
+def codes(folder: Path) -> None:
+    program = itpp_peer.build(folder, "itpp_ldpc")
+    for code, ebn0_db in zip(CODES, (2.5, 3.2, 3.75, 4.5), strict=True):
+        ldpc(program, code, ebn0_db)
+    ldpc(program, CODES[0], None)
+
+
 def packets(folder: Path, their_rate: float) -> None:
     """The whole `detect` command, from its start to its file, with a new channel for every block."""
     source = Simulation(channels=PACKETS, blocks=1)
@@ -190,3 +228,4 @@ if __name__ == "__main__":
         campaigns(rate)
         soft_output("qpsk", 4)
         soft_output("16qam", 14)
+        codes(Path(scratch))

@@ -1,4 +1,4 @@
-"""IT++'s sphere decoder on our problems."""
+"""IT++'s sphere decoder and its LDPC decoder, on our problems."""
 
 import subprocess
 import sys
@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from gfdm_model import Design
-from gfdm_model.arithmetic.arrays import Labels
+from gfdm_model.arithmetic.arrays import Labels, Reals
 from gfdm_model.floating.decouple import channel_matrices, data_order, received_vectors
 from gfdm_model.link.stimulus import Chunk
+from gfdm_model.parts.ldpc.code import Code, Z
 
 # Its speed depends on the first radius, so it gets the best of these multiples of the noise's norm.
 RADII = (1.0, 1.25, 1.5, 2.0)
 
 
-def build(folder: Path) -> Path:
-    program, source = folder / "itpp_driver", Path(__file__).with_name("itpp_driver.cpp")
+def build(folder: Path, name: str = "itpp_driver") -> Path:
+    program, source = folder / name, Path(__file__).with_name(f"{name}.cpp")
     command = ["g++", "-O3", "-march=native", "-w", str(source), "-o", str(program), "-litpp"]
     try:
         subprocess.run(command, check=True, capture_output=True, text=True)
@@ -48,3 +49,13 @@ def solve(program: Path, design: Design, chunks: list[Chunk]) -> tuple[Labels, f
     return np.stack([data_order(design, each) for each in labels]), vectors / min(
         float(run.stdout) for run in runs
     )
+
+
+def decode(program: Path, code: Code, llrs: Reals, iterations: int) -> tuple[Labels, float]:
+    """The messages, and the seconds that they took."""
+    given, answers = program.with_name("llrs.bin"), program.with_name("bits.bin")
+    np.concatenate([code.base.T, llrs], axis=None, dtype=np.float64).tofile(given)
+    command = [program, given, answers, *code.base.shape, Z, iterations]
+    runs = [subprocess.run(list(map(str, command)), check=True, capture_output=True) for _ in range(3)]
+    bits = np.fromfile(answers, np.uint8).reshape(llrs.shape)[:, : code.message_bits]
+    return bits, min(float(run.stdout) for run in runs)

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from pathlib import Path
 
 import numpy as np
-from samples import fitted_designs, held_out_designs
+from samples import fitted_designs, held_out_designs, top_of
 from scipy.optimize import nnls
 
 from gfdm_model.files.atomic import write_atomic
@@ -42,7 +42,9 @@ def by_unit(units: dict[str, Area]) -> dict[str, list[int]]:
 def yosys(job: str) -> dict[str, list[int]]:
     name, family = job.split()
     with tempfile.TemporaryDirectory() as folder:
-        found = synthesise((FITTED | HELD_OUT)[name], family=family, place=False, output=folder)
+        found = synthesise(
+            (FITTED | HELD_OUT)[name], top=top_of(name), family=family, place=False, output=folder
+        )
     return by_unit(dict(found.blocks))
 
 
@@ -70,17 +72,19 @@ def measure() -> Measured:
 def fit(measured: Measured, family: str, names: list[str]) -> dict[str, dict[str, list[float]]]:
     rows = defaultdict(lambda: defaultdict(list))
     for name in names:
-        # An error counts as its share of the whole receiver.
+        # An error counts as its share of the whole top.
         whole = total(map(Area._make, measured[f"{name} {family}"].values()))
-        for unit, inventory in inventories(FITTED[name], "receiver").items():
+        for unit, inventory in inventories(FITTED[name], top_of(name)).items():
             found, area = counted(inventory, family), Area(*measured[f"{name} {family}"].get(unit, ()))
             for resource, terms in terms_of(found).items():
                 wanted = getattr(area, resource)
+                if unit == "ports" and top_of(name) != "receiver":
+                    continue
                 row = np.array([*terms, wanted - getattr(found.whole, resource)])
                 rows[resource][unit].append(row / getattr(whole, resource))
     weights = defaultdict(dict)
     for resource, units in rows.items():
-        every = np.vstack(list(units.values()))
+        every = np.vstack([own for unit, own in units.items() if top_of(unit) == "receiver"])
         common = nnls(every[:, :-1], every[:, -1])[0]
         weights[f"{family} {ANY_UNIT}"][resource] = common.round(3).tolist()
         for unit, own in units.items():
@@ -96,7 +100,7 @@ def check(measured: Measured) -> None:
     for family in FAMILIES:
         for name, design in HELD_OUT.items():
             true = total(map(Area._make, measured[f"{name} {family}"].values()))
-            pairs = zip(true, estimate_area(design, family=family).area, strict=True)
+            pairs = zip(true, estimate_area(design, top=top_of(name), family=family).area, strict=True)
             cells = [f"{y:,}" + (f" ({x / max(y, 1) - 1:+.1%})" if x != y else "") for y, x in pairs]
             print(f"| {name} | {family} | {' | '.join(cells)} |")
 

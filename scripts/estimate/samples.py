@@ -2,6 +2,7 @@
 
 import dataclasses
 import random
+from typing import Any
 
 from gfdm_model import Design, Format, InputError, load_design
 from gfdm_model.chains import check_computable
@@ -9,11 +10,28 @@ from gfdm_model.chains import check_computable
 # The first fourteen, and six that add soft searches, M = 5 and a detector that shares nothing.
 _FITTED = (*range(14), 18, 22, 23, 25, 26, 27)
 _ROUNDINGS = ("floor", "half-up", "half-even", "round", "fix")
+_FINE = {"intrinsic": "fxp-s6/2", "check": "fxp-u5/2", "posterior": "fxp-s9/2"}
+_COARSE = {"intrinsic": "fxp-s4/0", "check": "fxp-u3/0", "posterior": "fxp-s6/0"}
+# What `plan` gives for packets of one block.
+_SHORT_PACKETS: dict[str, Any] = {"modulation": "qpsk", "transmit": 2, "receive": 2, "active": "-19:-1,1:19"}
+_SHORT_PACKETS |= {
+    "lanes": 1,
+    "qr_multipliers": 4,
+    "qr_lanes": 3,
+    "stored_channels": 7,
+    "clocks_per_sample": 6,
+}
 
 
 def fitted_designs() -> dict[str, Design]:
     """Small ones, which are quick to synthesise. A block's area follows its parts, however many it has."""
-    return {f"fit{seed}": _drawn(seed, most_levels=8, most_lanes=2) for seed in _FITTED}
+    modem = load_design("modem")
+    return {f"fit{seed}": _drawn(seed, most_levels=8, most_lanes=2) for seed in _FITTED} | {
+        "encoder": modem,
+        "decoder0": modem.replace(decoder_lanes=27),
+        "decoder1": modem.replace(decoder_lanes=9, formats=_FINE),
+        "decoder2": modem.replace(decoder_lanes=9, iterations=5, formats=_COARSE),
+    }
 
 
 def held_out_designs() -> dict[str, Design]:
@@ -23,7 +41,14 @@ def held_out_designs() -> dict[str, Design]:
         **{name: load_design(name) for name in ("paper", "paper-m2", "ofdm", "packet")},
         "lte": packet.replace(**lte, clocks_per_sample=8),
         **{f"held{seed}": _drawn(seed, most_levels=12, most_lanes=4) for seed in range(101, 108)},
+        "short": Design(subcarriers=64, subsymbols=2, cyclic_prefix=16, **_SHORT_PACKETS),
+        "decoder": load_design("modem"),
+        "decoder3": load_design("modem").replace(decoder_lanes=27, formats=_FINE),
     }
+
+
+def top_of(name: str) -> str:
+    return next((top for top in ("encoder", "decoder") if name.startswith(top)), "receiver")
 
 
 def _drawn(seed: int, **limits: int) -> Design:

@@ -22,7 +22,6 @@ from gfdm_tb.soak.bench import build_bench
 from gfdm_tb.soak.job import soak_patience
 from report import CAUGHT, ERROR, SURVIVED
 
-TOP = module_name("receiver")
 SELECTOR_FILE = "mutant.hex"
 LONG_SOAK = 10  # times the default's, for each seed
 
@@ -36,14 +35,14 @@ class _Mismatched(Exception):
 class Judge:
     """An `id` of 0 selects no mutant. Each process works in a folder of its own."""
 
-    def __init__(self, design: Design, switched: str, work: Path) -> None:
-        self._design, self._switched, self._work = design, switched, work
+    def __init__(self, design: Design, top: str, switched: str, work: Path) -> None:
+        self._design, self._top, self._switched, self._work = design, top, switched, work
 
     def by_soak(self, id: int) -> Judgement:
         """The soak that ends the default, alone. It catches most mutants, and far sooner than the passes."""
         start = time.monotonic()
         try:
-            soaked = self._soak([id], _default_batches(self._design), 0)
+            soaked = self._soak([id], _default_batches(self._design, self._top), 0)
         except Exception as error:
             return ERROR, f"{type(error).__name__}: {error}", time.monotonic() - start
         return *_outcome(soaked), time.monotonic() - start
@@ -61,7 +60,12 @@ class Judge:
         try:
             # Icarus, which would look for X, is many times slower.
             verdict = verify(
-                self._design, dut=source, simulator="verilator", output=output, progress=stop_once_failed
+                self._design,
+                top=self._top,
+                dut=source,
+                simulator="verilator",
+                output=output,
+                progress=stop_once_failed,
             )
         except _Mismatched as mismatch:
             return CAUGHT, str(mismatch), time.monotonic() - start
@@ -71,8 +75,8 @@ class Judge:
 
     def by_long_soak(self, ids: Sequence[int], seed: int) -> dict[int, str]:
         """Those that it tells from the original, with what it found. All are switched on together."""
-        blocks = LONG_SOAK * short_soak(self._design, "receiver")
-        batches = Batches(self._design, "receiver", blocks, None, seed)
+        blocks = LONG_SOAK * short_soak(self._design, self._top)
+        batches = Batches(self._design, self._top, blocks, None, seed)
         if not ids or (together := self._soak(ids, batches, seed)).passed:
             return {}
         if len(ids) == 1:
@@ -88,10 +92,12 @@ class Judge:
         return source
 
     def _soak(self, ids: Iterable[int], batches: Iterable[VectorSet], seed: int) -> Soaked:
-        source, patience = self._source(ids), soak_patience(self._design, "receiver")
-        tool, build = _compiled(self._design, source)
-        options = {"top": "receiver", "stall_seed": seed, "patience": patience, "build": build}
-        return run_soak(tool, [source], TOP, batches, work=source.parent / "soak", **options)
+        source, patience = self._source(ids), soak_patience(self._design, self._top)
+        tool, build = _compiled(self._design, self._top, source)
+        options = {"top": self._top, "stall_seed": seed, "patience": patience, "build": build}
+        return run_soak(
+            tool, [source], module_name(self._top), batches, work=source.parent / "soak", **options
+        )
 
 
 def _outcome(verdict: Soaked | Verdict) -> tuple[str, str]:
@@ -102,11 +108,11 @@ def _outcome(verdict: Soaked | Verdict) -> tuple[str, str]:
 
 
 @functools.cache
-def _compiled(design: Design, source: Path) -> tuple[Simulator, Build]:
+def _compiled(design: Design, top: str, source: Path) -> tuple[Simulator, Build]:
     tool = find_simulator("verilator")
-    return tool, build_bench(tool, [source], TOP, packing(design, "receiver"), with_cocotb=True)
+    return tool, build_bench(tool, [source], module_name(top), packing(design, top), with_cocotb=True)
 
 
 @functools.cache
-def _default_batches(design: Design) -> list[VectorSet]:
-    return list(Batches(design, "receiver", short_soak(design, "receiver"), None, 0))
+def _default_batches(design: Design, top: str) -> list[VectorSet]:
+    return list(Batches(design, top, short_soak(design, top), None, 0))

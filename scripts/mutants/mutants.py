@@ -1,4 +1,4 @@
-"""`make mutants`: how many one-site mutants of two small receivers' Verilog the default `verify` catches.
+"""`make mutants`: how many one-site mutants of each small design's Verilog the default `verify` catches.
 
 Exits with 1 if that is under 85% of those not proved equivalent, or if a long soak tells a survivor from
 the original; and with 2 if a run gives no score.
@@ -19,15 +19,15 @@ from equivalence import Prover
 from gfdm_model import Design, InputError, load_design
 from gfdm_model.errors import ToolError
 from gfdm_model.files.atomic import write_atomic
-from gfdm_rtl.export.verilog import unit_verilog
+from gfdm_rtl.export.verilog import module_name, unit_verilog
 from gfdm_rtl.tops import build_unit
-from judge import SELECTOR_FILE, TOP, Judge, Judgement
+from judge import SELECTOR_FILE, Judge, Judgement
 from mutation import Mutant, draw_mutants, driven_names, plain_verilog, switched_verilog
 from netlist import make_netlist
 from report import CAUGHT, EQUIVALENT, MISSED, SURVIVED, Result, Run
 
 _LINK = {"version": 1, "subcarriers": 6, "subsymbols": 2, "cyclic_prefix": 3, "transmit": 2, "receive": 2}
-# Small, with every kind of logic. Both have two FFT passes.
+# Small, with every kind of logic. Both receivers have two FFT passes.
 DESIGNS = {
     # A regulariser, two lanes, and a pooled budget that runs out.
     "sphere": Design(**_LINK, modulation="qpsk", node_budget=6, pool=2, lanes=2),
@@ -35,6 +35,9 @@ DESIGNS = {
     "two-stage": Design(
         **_LINK, active="0:1,-2:-1", modulation=["qpsk", "16qam"], algorithm="two-stage", soft_output=True
     ),
+    # These are named after their tops. 27 lanes have the logic of 9, and only 81 have the bypass.
+    "encoder": load_design("modem"),
+    "decoder": load_design("modem").replace(decoder_lanes=27),
 }
 SELF_CHECKS = 10
 
@@ -67,7 +70,8 @@ def prove_all(
     if not survivors:
         return
     print("Making the prover's netlist, and simulating it", flush=True)
-    netlist = make_netlist(with_long_resets(switched_verilog(verilog, TOP, drawn, None)), TOP)
+    module = module_name(options.top)
+    netlist = make_netlist(with_long_resets(switched_verilog(verilog, module, drawn, None)), module)
     sample = caught[: 6 * SELF_CHECKS]
     prover = Prover(netlist, [result.mutant.id for result in survivors + sample], options.proof_seconds)
     # Those that change the fewest latches are the nearest to a false proof, and the quickest.
@@ -124,7 +128,12 @@ def judge_and_prove(
         run.save(folder)
 
     shutil.rmtree(folder / "work", ignore_errors=True)
-    judge = Judge(design, switched_verilog(verilog, TOP, drawn, SELECTOR_FILE), folder / "work")
+    judge = Judge(
+        design,
+        options.top,
+        switched_verilog(verilog, module_name(options.top), drawn, SELECTOR_FILE),
+        folder / "work",
+    )
     workers = ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn"))
     try:
         print("Building, and playing the default's soak", flush=True)
@@ -147,7 +156,7 @@ def judge_and_prove(
 def measure(name: str, folder: Path, options: argparse.Namespace) -> Run:
     design = load_design(DESIGNS.get(name, name))
     # Each lane keeps its own module, so that a mutant is a fault in one lane alone.
-    verilog = unit_verilog(build_unit(design, "receiver"), TOP)
+    verilog = unit_verilog(build_unit(design, options.top), module_name(options.top))
     drawn = draw_mutants(verilog, options.count, options.seed)
     if unknown := [id for id in options.only or () if id > len(drawn)]:
         raise InputError(f"there is no mutant {unknown[0]}: there are {len(drawn)}")
@@ -186,7 +195,8 @@ def positive(text: str) -> int:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("--design", help=f"only {' or '.join(DESIGNS)}; or a preset or a design file in their place")
+    add("--design", help=f"only one of {', '.join(DESIGNS)}; or a preset or a design file in their place")
+    add("--top", help="with a preset or a design file: encoder or decoder, in place of the receiver")
     add("--seed", type=int, default=1)
     add("--count", type=positive, default=200, help="mutants to draw (%(default)s)")
     add("--jobs", type=positive, default=2, help="mutants at a time (%(default)s)")
@@ -199,8 +209,9 @@ def main() -> int:
     statuses = []
     for name in [options.design] if options.design else DESIGNS:
         folder = options.output / Path(name).stem
+        top = options.top or (name if name in ("encoder", "decoder") else "receiver")
         try:
-            run = measure(name, folder, options)
+            run = measure(name, folder, argparse.Namespace(**vars(options) | {"top": top}))
         except (InputError, OSError) as error:
             parser.exit(2, f"{error}\n")
         print(f"{name}: {run.summary()}\nThe survivors are in {folder / 'report.txt'}.", flush=True)

@@ -145,3 +145,25 @@ def _format_near(default, generator):
         rounding=generator.choice(["floor", "half-up", "half-even", "round", "fix"]),
         overflow=generator.choice(["saturate", "saturate", "wrap"]),
     )
+
+
+def random_modem(seed):
+    """A small waveform, with any legal decoder."""
+    generator = random.Random(seed)
+    pick, link = generator.choice, {"modulation": "qpsk", "transmit": 1, "receive": 1}
+    while True:
+        try:
+            design = Design(
+                subcarriers=16,
+                subsymbols=1,
+                cyclic_prefix=4,
+                **link,
+                iterations=pick([1, 2, 3, 5, 8, 12, 16]),
+                decoder_lanes=(9, 27, 81)[seed % 3],
+            )
+            names = ("llr", "intrinsic", "check", "posterior")
+            design = design.replace(formats={n: _format_near(design.formats[n], generator) for n in names})
+            check_computable(design)
+        except InputError:
+            continue
+        return design

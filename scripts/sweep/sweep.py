@@ -13,18 +13,26 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from gfdm_model import InputError, ToolError
+from gfdm_model import Design, InputError, ToolError
 from gfdm_model.files.atomic import write_atomic
 from gfdm_model.files.designs.design_writer import design_toml
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_rtl import timing
 from gfdm_tb import Verdict, verify
-from random_designs import any_design, mixed_vectors
+from random_designs import any_design, mixed_vectors, random_modem
+
+_DECODERS = 10  # every so many seeds is one
+
+
+def design_of(seed: int) -> Design:
+    return any_design(seed) if (seed + 1) % _DECODERS else random_modem(seed)
 
 
 def check(seed: int, folder: Path) -> Verdict:
-    design = any_design(seed)
+    design = design_of(seed)
     write_atomic(folder / "design.toml", design_toml(design, resolved=True).encode())
+    if design.modem:
+        return verify(design, top="decoder", simulator="verilator", output=folder)
     # Directed cases stand in for the sign-off set, whose search would take longer than all the rest.
     vectors = dataclasses.replace(mixed_vectors(design, seed), stimulus={"kind": KIND, "seed": seed})
     least_ratio = -(-timing(design).cycles_per_block // design.block_samples)
@@ -36,17 +44,19 @@ def check(seed: int, folder: Path) -> Verdict:
 
 def _report(seed: int, output: Path) -> tuple[bool, str]:
     """Only a failure's folder is kept."""
-    start, folder, design = time.monotonic(), output / str(seed), any_design(seed)
+    start, folder, design = time.monotonic(), output / str(seed), design_of(seed)
     shutil.rmtree(folder, ignore_errors=True)
     sizes = f"K = {design.subcarriers}, M = {design.subsymbols}, A = {design.active_count}"
     heading = f"{seed}: {design.algorithm}, {sizes}, {design.transmit}×{design.receive}"
+    if design.modem:
+        heading = f"{seed}: decoder, {design.decoder_lanes} lanes, {design.iterations} iterations"
     try:
         verdict = check(seed, folder)
     except (InputError, ToolError) as error:
         return False, f"{heading}: ERROR\n  {error}"
     if verdict.passed:
         shutil.rmtree(folder)
-        outcome = "passed" if verdict.latency else "passed, but not live"
+        outcome = "passed" if verdict.latency or design.modem else "passed, but not live"
         return True, f"{heading}: {outcome}, {verdict.compared} values, {time.monotonic() - start:.0f} s"
     found = [*verdict.faults, *map(str, verdict.first_mismatches[:3]), f"replay: {verdict.replay}"]
     return False, "\n  ".join([f"{heading}: FAILED", *found])

@@ -3,20 +3,20 @@
 import dataclasses
 import functools
 import os
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from gfdm_model import (
     Design,
     InputError,
-    Simulation,
     Stimulus,
     VectorSet,
     find_sign_off,
     load_design,
     make_vectors,
 )
-from gfdm_model.chains import check_top, effort_of, packing, tops_of
+from gfdm_model.chains import chain_of, check_top, effort_of, packing, tops_of
 from gfdm_model.design.design import result_settings
 from gfdm_model.errors import one_of, whole_number
 from gfdm_model.files.atomic import check_folder_writable
@@ -44,6 +44,7 @@ from gfdm_tb.simulation import simulate
 from gfdm_tb.simulators import SIMULATORS, find_simulator
 from gfdm_tb.simulators.find import check_platform
 from gfdm_tb.soak import Batches, soak_alone
+from gfdm_tb.soak.batches import Link
 from gfdm_tb.verdict import Verdict
 
 EVERY_TOP = "all"
@@ -57,7 +58,7 @@ def verify(
     design: DesignSource,
     stimulus: Stimulus | VectorSet | None = None,
     *,
-    top: str = DEFAULT_TOP,
+    top: str | None = None,
     simulator: str | None = None,
     dut: PathLike | Sequence[PathLike] | None = None,
     dut_top: str | None = None,
@@ -81,7 +82,8 @@ def verify(
     """Simulate the design's RTL, or the Verilog or VHDL files `dut`, and compare it with the model.
 
     With no `stimulus` it plays the sign-off set of `seed`, makes each flag rise, varies the inputs' timing
-    and ends with a short soak. `top` may be "all". By "value" every bit must be equal, and the design must
+    and ends with a short soak. `top` may be "all"; by default it is the one whose inputs the stimulus has.
+    By "value" every bit must be equal, and the design must
     keep its rate, or else `cycles_per_block`.
     By "distance" any labels pass that are as near as ML's, within
     `tolerance`, and the metric and the node count are ignored. By "errors" the labels and LLRs may have
@@ -97,6 +99,8 @@ def verify(
     """
     check_platform()
     design, sources = load_design(design), _dut_files(dut)
+    chain = getattr(stimulus, "chain", None)
+    top = (chain or DEFAULT_TOP) if top is None else top
     if top != EVERY_TOP:
         check_top(design, top, EVERY_TOP)
     job = Job(
@@ -134,7 +138,7 @@ def verify(
     else:
         blocks = whole_number("the blocks of a soak", soak, 1, MAX_SOAK_BLOCKS)
         verify_top = functools.partial(_soak, blocks=blocks, link=_soak_link(job, stimulus), seed=seed)
-    return _every_top(job, verify_top) if top == EVERY_TOP else verify_top(job)[0]
+    return _every_top(job, chain, verify_top) if top == EVERY_TOP else verify_top(job)[0]
 
 
 def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Checklist]:
@@ -172,7 +176,7 @@ def _checked_given(job: Job, vectors: VectorSet) -> list[str]:
     return given
 
 
-def _soak(job: Job, blocks: int, link: Simulation | None, seed: int) -> tuple[Verdict, Checklist]:
+def _soak(job: Job, blocks: int, link: Link | None, seed: int) -> tuple[Verdict, Checklist]:
     batches = Batches(job.design, job.top, blocks, link, seed)
     return _verdict(job, functools.partial(soak_alone, job, batches))
 
@@ -199,14 +203,19 @@ def _verdict(job: Job, play: Callable[[Path], Run]) -> tuple[Verdict, Checklist]
     return verdict, run.checklist
 
 
-def _every_top(job: Job, verify_top: Callable[[Job], tuple[Verdict, Checklist]]) -> Verdict:
-    """The receiver's verdict, with the findings of every top."""
-    parts, checklists = [], []
+def _every_top(
+    job: Job, chain: str | None, verify_top: Callable[[Job], tuple[Verdict, Checklist]]
+) -> Verdict:
+    """The first top's verdict, with the findings of all. A stimulus serves only the tops of its `chain`."""
+    parts, checklists, left_out = [], defaultdict[str, list[Checklist]](list), []
     for top in tops_of(job.design):
+        if chain not in (None, own := chain_of(job.design, top).name):
+            left_out.append(f"top: {top}, which takes other inputs")
+            continue
         output, live = job.output and job.output / top, job.live and top == "receiver"
         verdict, exercised = verify_top(dataclasses.replace(job, top=top, output=output, live=live))
         parts.append(verdict)
-        checklists.append(exercised)
+        checklists[own].append(exercised)
     failed = [part for part in parts if not part.passed]
     shown = (failed or parts)[0]
     return dataclasses.replace(
@@ -220,7 +229,10 @@ def _every_top(job: Job, verify_top: Callable[[Job], tuple[Verdict, Checklist]])
         folder=job.output.absolute() if job.output else shown.folder,
         waves=shown.waves,
         replay=shown.replay,
-        unexercised=unexercised(*checklists),
+        unexercised=(
+            *dict.fromkeys(e for each in checklists.values() for e in unexercised(*each)),
+            *left_out,
+        ),
         parts=tuple(parts),
     )
 
@@ -256,7 +268,7 @@ def _check_combination(job: Job) -> None:
         raise InputError("a clock ratio is that of the live source: add --live")
 
 
-def _soak_link(job: Job, stimulus: Stimulus | VectorSet | None) -> Simulation | None:
+def _soak_link(job: Job, stimulus: Stimulus | VectorSet | None) -> Link | None:
     """Refuses what a soak cannot do."""
     if job.cycles_per_block:
         raise InputError("a soak always stalls, so it measures no rate: leave out --cycles-per-block")
@@ -268,7 +280,7 @@ def _soak_link(job: Job, stimulus: Stimulus | VectorSet | None) -> Simulation | 
         )
     if job.waves:
         raise InputError("a soak records no waveforms: if it fails, its replay command does")
-    if not (stimulus is None or isinstance(stimulus, Simulation)):
+    if not (stimulus is None or isinstance(stimulus, Link)):
         raise InputError("a soak draws random blocks: give it a simulated link, or no stimulus")
     return stimulus
 

@@ -145,7 +145,7 @@ def test_the_datasheet_has_every_port():
     text = datasheet_text(DESIGN, "sums", "toy")
     assert list(packing(DESIGN, "sums").named()) == ["s_axis_message", "m_axis", "m_axis_tap"]
     assert all(f"| `{pin}` |" in text for pin in packing(DESIGN, "sums").pins())
-    assert text.count("A frame is one codeword, of `length` beats, at most 8.") == 3
+    assert text.count("A frame is one codeword, of at most 8 beats: the first `length`.") == 3
 
 
 @pytest.mark.usefixtures("simulator_knows_the_toys")

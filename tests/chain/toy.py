@@ -12,7 +12,7 @@ from amaranth import Module, Mux, Signal
 from gfdm_model import Stimulus, chains
 from gfdm_model.chain.chain import Chain
 from gfdm_model.chain.part import Part
-from gfdm_model.chain.ports import Port, Ports
+from gfdm_model.chain.ports import Port, Ports, Subset
 from gfdm_model.chain.stage import Rate, Stage, counter
 from gfdm_model.chain.unit import Unit
 from gfdm_rtl import tops
@@ -52,7 +52,11 @@ def byte_stage(name):
 
 
 def byte_port(pack, name):
-    return Port("one byte", (pack.field(name),), length=pack.stages["length"])
+    return Port(
+        "one byte",
+        (pack.field(name),),
+        subset=Subset((pack.stages["length"],), np.arange, "the first `length`"),
+    )
 
 
 def running_sum(run):

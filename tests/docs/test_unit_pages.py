@@ -14,7 +14,7 @@ from gfdm_rtl import timing, write_rtl
 from gfdm_tb.simulators import find_simulator
 
 FOLDER = Path(__file__).parents[2] / "docs" / "units"
-# The two-stage detector's are in a folder of that name.
+# The two-stage detector's are in a folder of that name, and so are the modem's.
 PAGES = sorted(
     str(page.relative_to(FOLDER).with_suffix("")) for page in FOLDER.rglob("*.md") if page.stem != "README"
 )
@@ -38,6 +38,8 @@ def subject(name, design):
     """The page's top, and the design with that page's algorithm."""
     if name.startswith("two-stage/"):
         return Path(name).name, design.replace(algorithm="two-stage")
+    if name.startswith("modem/"):
+        return Path(name).name, design.replace(modem=True)
     return name, design
 
 
@@ -70,7 +72,7 @@ def streams(datasheet):
     packing = datasheet.split("## Packing")[1].split("## Values")[0]
     return {
         name: (
-            int(re.search(r"of (\d+) beats", text)[1]),
+            int(re.search(r"of (?:at most )?(\d+) beats", text)[1]),
             {field: int(cells[0]) for field, cells in rows(text).items()},
         )
         for name, text in re.findall(r"### `(\w+)`(.*?)(?=###|\Z)", packing, re.DOTALL)
@@ -141,7 +143,10 @@ def draw(shown, clocks):
 
 def test_every_top_has_a_page():
     sphere, two_stage = (set(tops_of(load_design(preset))) for preset in ("small", "packet"))
-    assert sorted([*sphere, *(f"two-stage/{top}" for top in two_stage - sphere | {"detector"})]) == PAGES
+    modem = (f"modem/{top}" for top in set(tops_of(load_design("modem"))) - two_stage)
+    assert (
+        sorted([*sphere, *modem, *(f"two-stage/{top}" for top in two_stage - sphere | {"detector"})]) == PAGES
+    )
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -163,7 +168,9 @@ def test_the_bounds_are_those_of_timing(name):
     table, paper = rows(page(name).split("## Timing")[1].split("\n## ")[0]), load_design("paper")
     top, uneven = subject(name, UNEVEN)
     if top != name:
-        paper = load_design("packet").replace(active=None)
+        paper = (
+            load_design("modem") if name.startswith("modem/") else load_design("packet").replace(active=None)
+        )
     ports = rows(page(name))
     needed = {"cycles_per_block", "latency"} if "s_axis_data" in ports else set()
     needed |= {"channel_cycles"} if "s_axis_channel" in ports else set()
@@ -175,7 +182,7 @@ def test_the_bounds_are_those_of_timing(name):
                 assert value(formula, design) == getattr(timing(design, top=top), bound), bound
 
 
-@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize("name", [name for name in PAGES if "## Handshake" in page(name)])
 @pytest.mark.full
 @pytest.mark.ci
 def test_the_diagram_is_what_the_verilog_does(name, tmp_path):

@@ -31,19 +31,20 @@ def assert_close(estimate, yosys):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("name", HELD_OUT)
 def test_it_is_close_to_the_recorded_counts_of_designs_that_it_was_not_fitted_to(name, family):
-    assert HELD_OUT[name] not in SAMPLES["fitted_designs"]().values()
+    top, fitted = SAMPLES["top_of"](name), SAMPLES["fitted_designs"]()
+    assert (HELD_OUT[name], top) not in [(design, SAMPLES["top_of"](each)) for each, design in fitted.items()]
     yosys = total(map(Area._make, RECORDED[f"{name} {family}"].values()))
-    assert_close(estimate_area(HELD_OUT[name], family=family).area, yosys)
+    assert_close(estimate_area(HELD_OUT[name], top=top, family=family).area, yosys)
 
 
 @pytest.mark.full
 @pytest.mark.ci
-@pytest.mark.parametrize("name", ["fit2", "fit23"])
+@pytest.mark.parametrize("name", ["fit2", "fit23", "encoder", "decoder2"])
 def test_the_recorded_counts_are_still_those_of_the_rtl(name):
     recorded = total(map(Area._make, RECORDED[f"{name} ecp5"].values()))
-    assert synthesise(SAMPLES["fitted_designs"]()[name], place=False).area == pytest.approx(
-        recorded, rel=0.02
-    )
+    assert synthesise(
+        SAMPLES["fitted_designs"]()[name], top=SAMPLES["top_of"](name), place=False
+    ).area == pytest.approx(recorded, rel=0.02)
 
 
 @pytest.mark.parametrize("draw", [random_design, random_allocation, random_two_stage])

@@ -1,7 +1,7 @@
 import click
 
 import gfdm_model
-from gfdm_cli.options import StimulusOptions, design_command, stimulus_options
+from gfdm_cli.options import StimulusOptions, design_command, stimulus_options, top_option
 from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_clipped
 
 
@@ -10,13 +10,16 @@ from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_c
 @click.option(
     "--steps", is_flag=True, help="Also list each pass of the FFT, and each level of the QR and the tree."
 )
+@top_option(help="Or decoder.")
 @stimulus_options
-def ranges(design: str, output: str | None, steps: bool, stimulus: StimulusOptions, overwrite: bool) -> None:
+def ranges(
+    design: str, output: str | None, steps: bool, top: str, stimulus: StimulusOptions, overwrite: bool
+) -> None:
     """Show the range, overflows and noise of each signal."""
     from gfdm_model.files.atomic import check_folder_writable
     from gfdm_model.reports.ranges import FILES, ranges_as_json, ranges_as_text, steps_as_text
 
-    loaded, source = gfdm_model.load_design(design), stimulus.build()
+    loaded, source = gfdm_model.load_design(design), stimulus.build(top)
     if output is not None:
         check_folder_writable(output, FILES, overwrite=overwrite)
     with progress_bar("Probing") as progress:

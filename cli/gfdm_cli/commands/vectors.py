@@ -35,7 +35,7 @@ from gfdm_cli.printing import (
 @names_option("--stage", "stages", help="The stages in those formats.  [default: all]")
 @prefix_option(help="Starts the packages' name.")
 @click.option(
-    "--top", metavar="NAME", help="With --sign-off: the top that the set is for.  [default: receiver]"
+    "--top", metavar="NAME", help="encoder or decoder; or with --sign-off any top.  [default: receiver]"
 )
 @click.option("--vectors", "stored", metavar="DIR", help="Take the design and the inputs from a stored set.")
 @click.option(
@@ -67,8 +67,10 @@ def vectors(
     The folder also gets packing.md, which describes the files, and their sizes for SystemVerilog, VHDL and C.
     """
     signs_off = "sign_off" in stimulus.given
-    if top is not None and not signs_off:
-        raise click.UsageError("--top needs --sign-off: any other vector set serves every top")
+    if top is not None and not (signs_off or stimulus.takes_codewords(top)):
+        raise click.UsageError(
+            "--top needs --sign-off: any other vector set serves every top of the receiver"
+        )
     top = "receiver" if top is None else top
     dumps = _dumps(sources, dump_form)
     made = stimulus.vectors(stored, top)
@@ -79,9 +81,10 @@ def vectors(
     )
     warn_if_clipped(made.stimulus, made.overflows, made.full_scale)
     result = {"output": output, "warnings": [], **fields_of(made, "channels", "blocks", *COUNTS)}
+    *_, frame = made.extent
     lines = [
-        f"Wrote {output}: {made.channels} x {made.blocks} blocks, {describe_stimulus(made.stimulus)}",
-        describe_counts(made.vectors, made.cut_short, made.overflows),
+        f"Wrote {output}: {made.channels} x {made.blocks} {frame}s, {describe_stimulus(made.stimulus)}",
+        describe_counts(made.vectors, made.cut_short, made.overflows, made.chain),
     ]
     if made.given:
         result["from"] = made.given

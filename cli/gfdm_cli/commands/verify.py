@@ -13,7 +13,6 @@ from gfdm_cli.options import (
     json_option,
     max_excess_option,
     stimulus_options,
-    top_option,
 )
 from gfdm_cli.printing import (
     describe_counts,
@@ -42,7 +41,11 @@ class _TakesManyFiles(click.Command):
 
 @click.command(cls=_TakesManyFiles, epilog=f"{DESIGN_HELP} With --vectors it may be left out.")
 @click.argument("design", type=DESIGN, required=False)
-@top_option(help="receiver, detector, search, one unit, or all.")
+@click.option(
+    "--top",
+    metavar="NAME",
+    help="receiver, detector, search, one unit, or all.  [default: receiver, or that of --vectors]",
+)
 @click.option("--sim", "simulator", metavar="NAME", help="icarus, verilator or ghdl.  [default: what suits]")
 @click.option("--vectors", metavar="DIR", help="Replay a stored vector set.")
 @click.option(
@@ -101,7 +104,7 @@ def verify(design: str | None, vectors: str | None, stimulus: StimulusOptions, *
         stimulus.refuse_with("--sign-off", allowed=("sign_off", "seed"))
         loaded, source, options["seed"] = gfdm_model.load_design(design), None, stimulus.given.get("seed")
     else:
-        loaded, source = gfdm_model.load_design(design), stimulus.build()
+        loaded, source = gfdm_model.load_design(design), stimulus.build(options["top"] or "receiver")
     options["dut"] = options["dut"] or None  # click gives () for an option that was left out
     with progress_bar("Building and simulating") as progress:
         verdict = gfdm_tb.verify(
@@ -126,7 +129,7 @@ def _details(verdict: "Verdict") -> list[str]:
         bound = f" (the limit is {limit})" if (limit := verdict.cycles_per_block_limit) else ""
     lines = [
         f"{verdict.module} ({origin}) in {verdict.simulator}, {describe_stimulus(verdict.stimulus)}",
-        describe_counts(verdict.vectors, verdict.cut_short, verdict.overflows),
+        describe_counts(verdict.vectors, verdict.cut_short, verdict.overflows, verdict.top),
         *map(str, verdict.comparisons),
         *(f"mismatch: {mismatch}" for mismatch in verdict.first_mismatches),
         *(f"fault: {fault}" for fault in verdict.faults),

@@ -15,11 +15,11 @@ NO_LEVEL = -1
 
 
 @kernel
-def count(tally: Codes, signal: int) -> None:
+def count(tally: Codes, signal: int, overflows: int) -> None:
     if tally.ndim == 2:
-        tally[signal, 0] += 1
+        tally[signal, 0] += overflows
     else:
-        tally[signal] += 1
+        tally[signal] += overflows
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.chain.part import Part
-from gfdm_model.chain.stage import Stage, Stages
+from gfdm_model.chain.stage import Rate, Stage, Stages
 from gfdm_model.chain.unit import Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
@@ -34,9 +34,12 @@ class Chain(Unit):
         return {"saturated": np.array(self.clipped(design, stages).any(axis=-1) | overflowed, np.int64)}
 
     def stage_table(self, design: Design) -> Mapping[str, Stage]:
-        made = (stage for unit in (*self.leaves(), self) for stage in unit.stages(design))
-        # LLRs come last, so that every other stage has the same place with them and without.
-        stages = sorted([*self.inputs(design), *made], key=lambda stage: "bit" in stage.inner_axes)
+        made = (stage for unit in dict.fromkeys((*self.leaves(), self)) for stage in unit.stages(design))
+        # The detector's LLRs come last, so that every other stage has the same place with them and without.
+        stages = sorted(
+            [*self.inputs(design), *made],
+            key=lambda stage: stage.rate is Rate.BLOCK and "bit" in stage.inner_axes,
+        )
         if len(table := {stage.name: stage for stage in stages}) < len(stages):
             raise ValueError(f"two stages of {self.name} have one name: place one unit on other stages")
         return table

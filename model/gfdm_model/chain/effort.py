@@ -23,6 +23,7 @@ class Effort:
     def __init__(self, design: Design) -> None:
         self.design = design
         self.groups = design.active_count  # subcarrier k is in group k mod this, and a group shares a budget
+        self.size = design.levels  # a measure of the hardware, since more of it simulates more slowly
 
     def work(self, stages: Stages) -> Array:
         """That counts against the budgets."""

@@ -11,7 +11,7 @@ Bounds = dict[str, tuple[float, str]]
 class Event:
     """Something that can happen in the receiver, and how often a set makes it happen."""
 
-    kind: str  # overflow, label or tie; backtrack, budget or sort; inverse or clip
+    kind: str  # overflow, label or tie; backtrack, budget or sort; inverse or clip; length or stop
     name: str
     count: int
     impossible: str | None = None  # why no input can make it happen in this design

@@ -18,7 +18,7 @@ from gfdm_model.link.stimulus import Chunk
 class Variant(NamedTuple):
     """A neighbour of a design: a receiver that differs from it in one rule."""
 
-    kind: str  # rounding, overflow, width, tie or budget
+    kind: str  # rounding, overflow, width, tie, rule or budget
     name: str
     subject: str  # the signal or the rule that differs
     design: Design  # its effort is bounded

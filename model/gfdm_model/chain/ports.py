@@ -5,8 +5,9 @@ Padding is ignored on an input and zero on an output, so a field's entries are i
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -50,6 +51,14 @@ class Field:
         return padded - (negative.astype(np.int64) << width)
 
 
+class Subset(NamedTuple):
+    """Which of a port's beats a frame has, where that varies."""
+
+    stages: tuple[Stage, ...]  # each has one value for a frame
+    beats: Callable[..., Codes]  # their numbers, from those values
+    text: str  # for the datasheet
+
+
 @dataclass(frozen=True, eq=False)
 class Port:
     """One stream. A frame is a burst, a block or a codeword, and `tlast` marks its last beat."""
@@ -59,7 +68,7 @@ class Port:
     subcarriers: Codes | None = None  # [beat], where a beat belongs to one
     flags: tuple[str, ...] = ("marked",)  # the bits of `tuser`, which only a stream of blocks has
     checks_last: bool = False  # other inputs end their frames by count, and ignore `tlast`
-    length: Stage | None = None  # that counts each frame's beats, if it may have fewer than `beats`
+    subset: Subset | None = None
 
     @property
     def per_block(self) -> bool:
@@ -76,14 +85,26 @@ class Port:
     @property
     def has_last(self) -> bool:
         """Its unit sees `tlast`, or makes it."""
-        return self.checks_last or self.length is not None
+        return self.checks_last or self.subset is not None
+
+    @property
+    def ends_by_count(self) -> bool:
+        """As an input it ignores `tlast`, because its length is fixed or follows from its own fields."""
+        own = [field.stage for field in self.fields]
+        return not self.checks_last and all(
+            each in own for each in (self.subset.stages if self.subset else ())
+        )
 
     def stage_names(self) -> list[str]:
-        return [stage.name for stage in (*(field.stage for field in self.fields), self.length) if stage]
+        stages = [*(field.stage for field in self.fields), *(self.subset.stages if self.subset else ())]
+        return list({stage.name: None for stage in stages})
 
-    def beats_of(self, stages: Stages, channel: int, block: int) -> int:
+    def beats_of(self, stages: Stages, channel: int, block: int) -> Codes:
+        """The numbers of one frame's beats."""
+        if not self.subset:
+            return np.arange(self.beats)
         place = (channel, block) if self.per_block else channel
-        return int(stages[self.length.name][place]) if self.length else self.beats
+        return self.subset.beats(*(int(stages[each.name][place]) for each in self.subset.stages))
 
     @property
     def bits(self) -> int:
@@ -93,12 +114,14 @@ class Port:
         """The field's lowest bit in `tdata`."""
         return sum(earlier.bits for earlier in self.fields[: self.fields.index(field)])
 
+    def to_bytes(self, stages: Stages, channel: int, block: int) -> Array:
+        """One frame's `tdata`, as [beat, byte]."""
+        raw = np.hstack([field.to_bytes(field.codes(stages, channel, block)) for field in self.fields])
+        return raw[self.beats_of(stages, channel, block)]
+
     def pack(self, stages: Stages, channel: int, block: int = 0) -> list[int]:
         """One frame's `tdata` words."""
-        raw = np.hstack([field.to_bytes(field.codes(stages, channel, block)) for field in self.fields])
-        return [
-            int.from_bytes(beat.tobytes(), "little") for beat in raw[: self.beats_of(stages, channel, block)]
-        ]
+        return [int.from_bytes(beat.tobytes(), "little") for beat in self.to_bytes(stages, channel, block)]
 
     def user(self, stages: Stages, channel: int, block: int, **raised: bool) -> int:
         """One block's `tuser`. A flag that is also a stage is set if any of the block's entries is."""
@@ -148,9 +171,9 @@ class Ports:
 
     @property
     def is_plain(self) -> bool:
-        """It has one output, at most one input of each kind, and frames of fixed lengths."""
+        """It has one output, and at most one input of each kind."""
         counts = (len(self.outputs), *(len(self.sinks_of(per_block=kind)) for kind in (False, True)))
-        return max(counts) == 1 and not any(port.length for port in self.named().values())
+        return max(counts) == 1
 
     def input_stages(self) -> list[str]:
         return [name for port in self.inputs.values() for name in port.stage_names()]

@@ -4,7 +4,7 @@ import math
 
 from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS, Format
 from gfdm_model.chain.stage import Stage
-from gfdm_model.chains import RECEIVER_FLAGS, stage_table
+from gfdm_model.chains import RECEIVER_FLAGS, all_stages
 from gfdm_model.cmodel.literals import rule_name
 from gfdm_model.design.catalogue import ALGORITHMS
 from gfdm_model.design.design import Design
@@ -26,7 +26,7 @@ def model_constants(design: Design) -> list[Group]:
         for kind, known in (("rounding", ROUNDINGS), ("overflow", OVERFLOWS))
         for number, rule in enumerate(known)
     }
-    stages = {name: stage for name, stage in stage_table(design).items() if name != "saturated"}
+    stages = {name: stage for name, stage in all_stages(design).items() if name != "saturated"}
     inner = {name: spec for name, spec in design.formats.items() if name not in stages}
     return [
         Group(sizes, "BLOCK_SIZE is D, BLOCK_SAMPLES has the prefix too, and DATA_SIZE is M * ACTIVE_COUNT."),

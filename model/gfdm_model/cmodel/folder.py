@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from gfdm_model.chain.stage import Rate
 from gfdm_model.chain.unit import Unit
-from gfdm_model.chains import chain_of, check_computable, detector_of, packing, stage_table
+from gfdm_model.chains import RECEIVER, all_stages, chains_of, check_computable, detector_of, packing
 from gfdm_model.cmodel.calls import RECEIVER_CALLS, Call, kind
 from gfdm_model.cmodel.constants import axes_text, code_count, model_constants
 from gfdm_model.cmodel.literals import initialiser
@@ -43,7 +44,7 @@ def cmodel_files(design: Design, prefix: str) -> dict[str, str]:
     """The text of each file by its path in the folder."""
     check_prefix(prefix)
     check_computable(design)
-    units = [unit for unit in chain_of(design).leaves() if unit.call]
+    units = [unit for chain in chains_of(design) for unit in chain.leaves() if unit.call]
     calls = [Call.of(unit) for unit in units]
     files = {
         "gfdm_model.c": _source(design, units),
@@ -72,7 +73,9 @@ def _filled(template: str, values: Mapping[str, object]) -> str:
 
 def _source(design: Design, units: list[Unit]) -> str:
     """A detector checks and joins its own units. Any other unit has only a static function of its name."""
-    for unit in chain_of(design).members:
+    receiver, *others = chains_of(design)
+    members = [*receiver.members, *(leaf for chain in others for leaf in chain.leaves() if leaf.call)]
+    for unit in members:
         if unit.state or (unit.reads and not unit.call) or unit.original in detector_of(design).units:
             raise InputError(f"the unit {unit.name} has no C model as it is declared")
     sections = {
@@ -81,13 +84,15 @@ def _source(design: Design, units: list[Unit]) -> str:
             unit=unit.name,
             **{key: initialiser(each) for key, each in values.items()},
         ): None
-        for unit in chain_of(design).members
+        for unit in members
         for path, values in unit.c(design).items()
     }
     own = {leaf for unit in detector_of(design).units for leaf in unit.leaves()}
-    receiver = _filled("receiver.c", {"plain_calls": [Call.of(unit) for unit in units if unit not in own]})
+    plain = {unit: Call.of(unit) for unit in units if unit not in own}
+    in_receiver = [call for unit, call in plain.items() if unit in receiver.members]
+    joined = _filled("receiver.c", {"checked_calls": plain.values(), "plain_calls": in_receiver})
     dpi = _filled("wrappers/dpi.c", {"calls": [*RECEIVER_CALLS, *map(Call.of, units)]})
-    return "\n".join([_filled("arithmetic.c", {}), *sections, receiver, dpi])
+    return "\n".join([_filled("arithmetic.c", {}), *sections, joined, dpi])
 
 
 def _header(design: Design, calls: list[Call]) -> str:
@@ -100,16 +105,20 @@ def _header(design: Design, calls: list[Call]) -> str:
 
 
 def _dpi_package(design: Design, calls: list[Call]) -> str:
-    sizes = {name: code_count(stage) for name, stage in stage_table(design).items() if stage.inner_axes}
+    sizes = {
+        name: code_count(stage)
+        for name, stage in all_stages(design).items()
+        if stage.inner_axes or stage.rate is Rate.CODEWORD
+    }
     # The calls take LLRs with or without soft output.
     llrs = [name for call in calls for name in call.arrays if name not in sizes]
     sizes |= dict.fromkeys(llrs, sizes["symbols"] * design.constellation.bits)
-    rest = _filled("wrappers/model_pkg.sv", {"sizes": sizes, "calls": calls, "stages": stage_table(design)})
+    rest = _filled("wrappers/model_pkg.sv", {"sizes": sizes, "calls": calls, "stages": all_stages(design)})
     return _DPI_HEADING + package_text("gfdm_model_pkg", design, model_constants(design), rest)
 
 
 def _scoreboard(design: Design) -> str:
-    stages, pins = stage_table(design), packing(design, "receiver").pins()
+    stages, pins = all_stages(design), packing(design, RECEIVER).pins()
     values = {
         "timescale": TIMESCALE,
         "channel_bits": pins["s_axis_channel_tdata"],
@@ -123,10 +132,10 @@ def _scoreboard(design: Design) -> str:
 
 
 def _mex_gateway(design: Design, calls: list[Call]) -> str:
-    shapes = {name: [*stage.inner_axes.values()] for name, stage in stage_table(design).items()}
+    shapes = {name: [*stage.inner_axes.values()] for name, stage in all_stages(design).items()}
     stages = [
         (name, axes_text(stage), stage.parts, len(shapes[name]), (shapes[name] + [1] * _MEX_AXES)[:_MEX_AXES])
-        for name, stage in stage_table(design).items()
+        for name, stage in all_stages(design).items()
     ]
     values = {
         "stages": initialiser([*stages, ("bits_per_symbol", "", 1, 0, [1] * _MEX_AXES)]),

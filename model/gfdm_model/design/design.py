@@ -11,7 +11,7 @@ from gfdm_model.design import versions
 from gfdm_model.design.catalogue import PARTS, Keys
 from gfdm_model.design.constellation import CONSTELLATIONS
 from gfdm_model.design.keys import KEYS, keys_of
-from gfdm_model.design.settings import Settings, folded
+from gfdm_model.design.settings import Settings, boolean, folded
 from gfdm_model.design.signals import SIGNAL_INDEX, SIGNALS, default_formats, signals_of
 from gfdm_model.errors import InputError, one_of
 
@@ -54,6 +54,7 @@ class Design(Keys):
     The arguments are the keys of a design file (see docs/reference/design-file.md). One that is left out is
     derived from the others, and the attribute of the same name holds the resolved value. It is None for a
     key that only another algorithm takes. `node_budget` and `llr_clip` take "none" for no limit.
+    `modem=True` stands for a [modem] table, and so does any of that table's keys.
     """
 
     _given: dict[str, Any] = field(compare=False, repr=False)
@@ -79,6 +80,7 @@ class Design(Keys):
         clock_ratio: float | None = None,
         soft_output: bool | None = None,
         llr_clip: float | str | None = None,
+        modem: bool | None = None,
         formats: Mapping[str, FormatSpec] | None = None,
         **keys: Any,  # those of its parts, such as `node_budget`
     ) -> None:
@@ -87,6 +89,8 @@ class Design(Keys):
         for name in keys:
             one_of("design key", name, KEYS)
         self._set(_given=given, _aliases=(), version=versions.checked_version(version))
+        has_modem_key = any(KEYS[name].section == "modem" for name in given.keys() & keys)
+        self._set(modem=has_modem_key if modem is None else boolean(self, "modem", modem))
         for name, key in KEYS.items():
             if (owner := _OWNERS.get(name)) and not owner.serves(self):
                 if name in given:
@@ -102,7 +106,7 @@ class Design(Keys):
     def replace(self, **changes: Any) -> "Design":
         """A copy with some arguments changed. What was derived is derived again; `formats` are merged."""
         for name in changes:
-            one_of("design key", name, ["version", *KEYS, "formats"])
+            one_of("design key", name, ["version", *KEYS, "modem", "formats"])
         if changes.get("formats") is not None:
             changes["formats"] = {**self._given.get("formats", {}), **changes["formats"]}
         return Design(**{**self._given, **changes})
@@ -130,6 +134,8 @@ class Design(Keys):
         return SIGNAL_INDEX[dict(self._aliases).get(signal, signal)]
 
     def _not_ours(self, what: str, owner: Settings) -> InputError:
+        if owner.is_modem:
+            return InputError(f"{what} is a modem's: add a [modem] table, or leave it out")
         return InputError(
             f'{what} is for algorithm = "{owner.algorithm}", and not "{self.algorithm}": leave it out'
         )

@@ -19,4 +19,29 @@ PRESETS: dict[str, dict[str, Any]] = {
         "algorithm": "two-stage",
         "soft_output": True,
     },
+    "modem": {"subcarriers": 256, "subsymbols": 4, "cyclic_prefix": 128, **_LINK}
+    | {
+        "active": "-100:-1,1:100",
+        "modulation": ["qpsk", "16qam"],
+        "algorithm": "two-stage",
+        "clocks_per_sample": 4,
+        "modem": True,
+        # Those of `packet`: no operand is wider than a hard multiplier.
+        "formats": {
+            "samples": "fxp-s13/9",
+            "response": "fxp-s13/9",
+            "noise": "fxp-u16/12",
+            "twiddle": "fxp-s15/13",
+            "fft": "fxp-s15/10",
+            "spectrum": "fxp-s13/8",
+            "gram": "fxp-s18/12",
+            "matched": "fxp-s18/11",
+            "equalised": "fxp-s13/10",
+            "covariance": "fxp-s18/16",
+            "precision": "fxp-s18/5",
+            "estimate": "fxp-s13/10",
+            "amplitude": "fxp-s13/9",
+            "correlation": "fxp-s20/5",
+        },
+    },
 }

@@ -30,10 +30,12 @@ class Signal(NamedTuple):
     is_constant: bool = False
     is_magnitude: bool = False  # what is quantised to it is never negative
     is_used: Callable[[Any], bool] = lambda design: True  # the format of an unused one is ignored
+    rounding: str = "half-up"  # by default
 
 
 class Settings(NamedTuple):
     algorithm: str | None = None  # the value of that key which chooses the part; None if all designs have it
+    is_modem: bool = False  # only a design with a [modem] table has it
     check: Callable[[Any], None] = lambda design: None  # refuses a waveform that the part cannot take
     keys: Mapping[str, Key] = {}
     signals: Mapping[str, Signal] = {}
@@ -41,7 +43,7 @@ class Settings(NamedTuple):
     lean_sizes: Callable[[Any, Sizes], Sizes] | None = None  # if those that `wordlength` starts from differ
 
     def serves(self, design: Values) -> bool:
-        return self.algorithm in (None, design.algorithm)
+        return design.modem if self.is_modem else self.algorithm in (None, design.algorithm)
 
 
 def folded(value: object) -> object:

@@ -8,8 +8,9 @@ from gfdm_model.design.catalogue import PARTS, parts_of
 from gfdm_model.design.settings import Signal, Sizes
 from gfdm_model.design.values import Values
 
-# LLRs leave last.
-SIGNALS = sorted({name: None for part in PARTS for name in part.signals}, key=lambda name: name == "llr")
+_IS_MODEMS = {name: part.is_modem for part in PARTS for name in part.signals}
+# LLRs leave the receiver last.
+SIGNALS = sorted(_IS_MODEMS, key=lambda name: (_IS_MODEMS[name], name == "llr"))
 SIGNAL_INDEX = {name: index for index, name in enumerate(SIGNALS)}
 CONSTANTS = tuple({name: None for part in PARTS for name, each in part.signals.items() if each.is_constant})
 
@@ -18,6 +19,11 @@ def signals_of(design: Values) -> dict[str, Signal]:
     """Those of the design's parts, whether it uses them or not."""
     own = {name: signal for part in parts_of(design) for name, signal in part.signals.items()}
     return {name: own[name] for name in SIGNALS if name in own}
+
+
+def modem_signals(design: Values) -> list[str]:
+    """Those outside the receiver, which no symbol error rate shows."""
+    return [name for name in design.formats if _IS_MODEMS[name]]
 
 
 def default_sizes(design: Values, *, lean: bool) -> Sizes:
@@ -30,7 +36,12 @@ def default_sizes(design: Values, *, lean: bool) -> Sizes:
 def default_formats(design: Values, *, lean: bool) -> dict[str, Format]:
     sizes = default_sizes(design, lean=lean)
     return {
-        name: Format(width=signal.signed + sum(sizes[name]), fraction=sizes[name][1], signed=signal.signed)
+        name: Format(
+            width=signal.signed + sum(sizes[name]),
+            fraction=sizes[name][1],
+            signed=signal.signed,
+            rounding=signal.rounding,
+        )
         for name, signal in signals_of(design).items()
     }
 

@@ -34,6 +34,7 @@ class Values:
     clock_ratio: float | None
     soft_output: bool
     llr_clip: float | str
+    modem: bool  # it has a [modem] table
     formats: Mapping[str, Format]
 
     @property

@@ -21,13 +21,14 @@ def is_fxp(values: object) -> bool:
     return hasattr(values, "n_frac") and hasattr(values, "get_val")
 
 
-def as_numbers(name: str, values: Any) -> Array:
+def as_numbers(name: str, values: Any, *, kinds: str = "iufc") -> Array:
+    """`kinds` are NumPy's."""
     try:
         array = np.asarray(values.get_val() if is_fxp(values) else values)
     except ValueError as error:
         raise InputError(f"{name} is not an array: {error}") from None
-    if array.dtype.kind not in "iufc":
-        raise InputError(f"{name} must hold numbers, not {array.dtype}")
+    if array.dtype.kind not in kinds:
+        raise InputError(f"{name} must hold {'' if 'c' in kinds else 'real '}numbers, not {array.dtype}")
     return array
 
 

@@ -18,17 +18,20 @@ TABLE = "table"
 class Neighbour:
     """A receiver with one other rule, or one wrong entry. One that is neither caught nor proved may pass."""
 
-    kind: str  # rounding, overflow, width, tie, budget or table
+    kind: str  # rounding, overflow, width, tie, rule, budget or table
     name: str
     caught: bool  # the vectors give it another output
     proof: str | None  # why no input can
 
 
-def neighbours(vectors: VectorSet | PathLike, *, top: str = "receiver") -> tuple[Neighbour, ...]:
-    """Run each neighbour of the set's design on the set, and compare the outputs of `top` bit for bit."""
+def neighbours(vectors: VectorSet | PathLike, *, top: str | None = None) -> tuple[Neighbour, ...]:
+    """Run each neighbour of the set's design on the set, and compare the outputs of `top` bit for bit.
+
+    By default the top is the one whose inputs the set has.
+    """
     if not isinstance(vectors, VectorSet):
         vectors = read_vectors(vectors)
-    design = vectors.design
+    design, top = vectors.design, vectors.chain if top is None else top
     check_chain(vectors, top)
     # A unit that keeps state must see each burst from its start.
     step = vectors.blocks if keeps_state(design, vectors.chain) else CHUNK_BLOCKS

@@ -231,7 +231,7 @@ def _check_manifest(manifest: Any) -> tuple[Design, str, Extent]:
     design = design_from_tables(manifest["design"])
     # A value that was left out would silently become this release's default.
     tables = design_to_tables(design)
-    for name in (*SECTIONS, "formats"):
+    for name in tables.keys() & {*SECTIONS, "formats"}:
         tables[name] = without_later(tables[name], manifest["design"].get(name, {}), FIRST_KEYS)
     _check_holds(manifest["design"], {name: table for name, table in tables.items() if table}, "design")
     chain = one_of("chain", manifest.get("chain", RECEIVER), [each.name for each in chains_of(design)])

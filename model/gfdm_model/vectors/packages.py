@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from gfdm_model.chains import stage_table
+from gfdm_model.chains import all_stages
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 from gfdm_model.files.ownership import checksum
@@ -65,7 +65,7 @@ def package_text(name: str, design: Design, groups: Iterable[Group], more: str =
 
 def _shared_constants(design: Design) -> list[Group]:
     groups = [{name: getattr(design, name) for name in (*SIZES, "active_count", "data_size")}]
-    for name, stage in stage_table(design).items():
+    for name, stage in all_stages(design).items():
         values = {key: int(getattr(stage.format, key)) for key in ("width", "fraction", "signed")}
         groups.append({f"{name}_{key}": n for key, n in (values | {"parts": stage.parts}).items()})
     return [Group(each) for each in groups]

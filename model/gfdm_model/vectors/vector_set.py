@@ -56,8 +56,8 @@ class VectorSet:
 
     @property
     def vectors(self) -> int:
-        """One for each active subcarrier of each block."""
-        return self.channels * self.blocks * self.design.active_count
+        """One for each active subcarrier of each block, or for each codeword."""
+        return self.channels * self.blocks * frame_vectors(self.design, self.chain)
 
     @property
     def cut_short(self) -> int:
@@ -76,6 +76,10 @@ class VectorSet:
     def fxp(self, stage: str) -> "Fxp":
         """A stage's values, real or complex, as an `fxpmath.Fxp` in its format."""
         return as_fxp(stages_of(self)[one_of("stage", stage, self.stages)], self.stages[stage])
+
+
+def frame_vectors(design: Design, top: str) -> int:
+    return design.active_count if chain_of(design, top).name == RECEIVER else 1
 
 
 def as_fxp(stage: Stage, codes: Codes) -> "Fxp":

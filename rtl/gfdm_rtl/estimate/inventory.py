@@ -22,6 +22,7 @@ class Read(Enum):
     CLOCKED = 0
     AT_ONCE = 1
     TABLE = 2  # clocked, and never written
+    BLOCK = 3  # clocked, and kept in block RAM whatever its size
 
 
 class Memory(NamedTuple):

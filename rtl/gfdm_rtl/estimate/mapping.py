@@ -139,9 +139,11 @@ def memory_area(memory: Memory, family: str) -> Area:
     options = [(float(depth * width), Area(width * (depth - 1) // (ways - 1), depth * width + register))]
     if is_table:
         options = [(depth * width / lut_bits, Area(width * math.ceil(depth / lut_bits), register))]
+    if read == Read.BLOCK:
+        options = []
     for shape in rules.shapes:
         is_block = shape.area.block_rams > 0
-        if read == (Read.AT_ONCE if is_block else Read.TABLE):
+        if read in ((Read.AT_ONCE,) if is_block else (Read.TABLE, Read.BLOCK)):
             continue
         rows, unit = math.ceil(depth / shape.depth), 1 if is_table else min(shape.width, _BYTE)
         cells = math.ceil(rows * math.ceil(width / unit) * unit / shape.width)

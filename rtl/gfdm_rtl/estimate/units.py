@@ -17,7 +17,7 @@ def inventories(design: Design, top: str) -> dict[str, Inventory]:
 
 def _ports(design: Design, top: str) -> Inventory:
     logic, ports = Inventory(), packing(design, top)
-    logic.counters(*(port.beats for port in ports.outputs.values()))
+    logic.counters(*(port.beats for port in ports.outputs.values() if not port.subset))
     for port in ports.inputs.values():
         if not (port.checks_last and port.per_block):
             logic.fifo(

@@ -11,7 +11,7 @@ from gfdm_model.files.ownership import checksum, stamped
 from gfdm_model.sign_off.picks import Pick, Picked
 from gfdm_model.templating import render
 from gfdm_model.vectors.packages import TIMESCALE
-from gfdm_rtl.tops import detector_hardware, timing
+from gfdm_rtl.tops import detector_hardware, frame_clocks, timing
 
 RESET_CLOCKS = 2
 BLOCKS = 3
@@ -79,9 +79,9 @@ def _lines(port: Port, vectors: VectorSet, *, is_output: bool) -> Iterator[str]:
     for channel in range(vectors.channels):
         for block in range(vectors.blocks if port.per_block else 1):
             user = port.user(vectors.stages, channel, block, marked=block == 0) if port.per_block else 0
-            for beat, word in enumerate(port.pack(vectors.stages, channel, block)):
+            for beat, word in enumerate(words := port.pack(vectors.stages, channel, block)):
                 flags = user if is_output or beat == 0 else 0
-                yield f"{word:0{port.bits // 4}x} {flags:x} {beat == port.beats - 1:x}\n"
+                yield f"{word:0{port.bits // 4}x} {flags:x} {beat == len(words) - 1:x}\n"
 
 
 def _waits(vectors: VectorSet, top: str) -> dict[str, int]:
@@ -90,5 +90,7 @@ def _waits(vectors: VectorSet, top: str) -> dict[str, int]:
     share = float(effort_of(design, vectors.chain).latency_share(vectors.stages).max())
     latency = min(bounds.latency, math.ceil(bounds.latency * share) + 4 * design.block_samples + 256)
     hold = vectors.channels * BLOCKS * design.block_samples * design.clocks_per_sample
+    if vectors.chain != RECEIVER:
+        hold = (bounds.blocks_in_flight + 1) * frame_clocks(design, top)
     quiet = 64 + (latency if packing(design, top).output.per_block else bounds.channel_cycles)
     return {"hold": hold, "quiet": quiet, "patience": hold + 4 * (bounds.channel_cycles + latency + 256)}

@@ -18,10 +18,20 @@ class Ram:
     the logic that would define that case for block RAM.
     """
 
-    def __init__(self, m: Module, name: str, shape: Any, depth: int, init: Iterable[Any] = ()) -> None:
+    def __init__(
+        self,
+        m: Module,
+        name: str,
+        shape: Any,
+        depth: int,
+        init: Iterable[Any] = (),
+        *,
+        is_block: bool = False,
+    ) -> None:
+        """`is_block` is for one so wide and shallow that synthesis would spend thousands of LUTs on it."""
         self._m, self._name = m, name
         # Yosys reads `no_rw_check`, Vivado `ram_style`, and Quartus `ramstyle`.
-        hints = {"no_rw_check": 1, "ramstyle": "no_rw_check"}
+        hints = {"no_rw_check": 1, "ramstyle": "no_rw_check"} | ({"ram_style": "block"} if is_block else {})
         self._memory = Memory(shape=shape, depth=max(depth, 2), init=init, attrs=hints)
         m.submodules[name] = self._memory
 

@@ -66,7 +66,7 @@ async def _starve_output(bench: Bench, output: str, turns: Iterator[Turn], pause
     await drivers.offered(output)
     await clocks(pause)
     await FallingEdge(dut.aclk)
-    for _ in range(bench.ports.named()[output].beats_of(bench.vectors.stages, *script[0][:2]) - 1):
+    for _ in bench.ports.named()[output].beats_of(bench.vectors.stages, *script[0][:2])[1:]:
         await drivers.take_one(output)
     # If this is not the last beat, the frame's length is wrong, which `check` will tell.
     if getattr(dut, f"{output}_tlast").value == 1:

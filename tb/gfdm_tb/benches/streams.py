@@ -9,7 +9,7 @@ from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import OUTPUT, clocks
 from gfdm_tb.harness.pacing import play_timed
 from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
-from gfdm_tb.harness.workload import signs_off
+from gfdm_tb.harness.workload import filling_clocks, signs_off
 
 _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
 
@@ -49,7 +49,7 @@ async def stalled(dut: Any) -> None:
                 cocotb.start_soon(drivers.stall(name, generators[name]))
         # The output is refused until every buffer is full. A design must offer it all the same.
         await drivers.offered()
-        await clocks(2 * (bench.timing.blocks_in_flight + 1) * bench.vectors.design.block_samples)
+        await clocks(filling_clocks(bench.vectors.design, bench.top))
         cocotb.start_soon(drivers.stall(OUTPUT, generators[OUTPUT]))
         await bench.check(script)
         await bench.finish()

@@ -126,7 +126,7 @@ class Drivers:
                 ]
                 marks = [int(turn.marked and (number > 0 or not thoroughly))]
                 marks += [generator.getrandbits(1) * thoroughly for _ in words[1:]]
-                stray_last = generator.randrange(len(words)) if thoroughly and not port.has_last else 0
+                stray_last = generator.randrange(len(words)) if thoroughly and port.ends_by_count else 0
                 lasts = [beat + 1 in (stray_last, len(words)) for beat in range(len(words))]
                 self.sources[name].send(map(Beat, words, lasts, map(bool, marks)))
 

@@ -1,5 +1,7 @@
 """Compares output frames with a vector set."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gfdm_model import Design, InputError, VectorSet
@@ -49,9 +51,9 @@ class Scoreboard:
         """
         port, frame = self._port, self._frame(turn)
         stages, channel, block = (own, 0, 0) if own else (self._vectors.stages, turn.channel, turn.block)
-        if len(words) != (beats := port.beats_of(stages, channel, block)):
+        if len(words) != len(beats := port.beats_of(stages, channel, block)):
             where = ", ".join(f"{axis} {index}" for axis, index in frame.items())
-            raise BenchFault(f"tlast came after {len(words)} beats and not {beats}, at {where}")
+            raise BenchFault(f"tlast came after {len(words)} beats and not {len(beats)}, at {where}")
         received = port.unpack(words)
         if isinstance(self._judge, Answers):
             self._check_repeats(self._judge, turn, received)
@@ -59,9 +61,9 @@ class Scoreboard:
             self._check_distances(self._judge, turn, received[port.fields[0].name])
         else:
             for field in port.fields:
-                expected = field.codes(stages, channel, block)[:beats]
+                expected = field.codes(stages, channel, block)[beats]
                 self._report.compared += expected[..., 0].size
-                self._compare(turn, field, expected, received[field.name])
+                self._compare(turn, replace(field, index=field.index[beats]), expected, received[field.name])
         if port.per_block:
             flags = port.user(stages, channel, block, marked=turn.marked, **raised)
             if wrong := [(beat, user) for beat, user in enumerate(users) if (user ^ flags) & ~self._unjudged]:
@@ -104,7 +106,7 @@ class Scoreboard:
 
     def _place(self, field: Field, beat: int, entry: int) -> dict[str, int]:
         axes, subcarriers = field.stage.inner_axes, self._port.subcarriers
-        flat = field.index.reshape(self._port.beats, -1)[beat, entry]
+        flat = field.index.reshape(len(field.index), -1)[beat, entry]
         place = dict(zip(axes, map(int, np.unravel_index(flat, tuple(axes.values()))), strict=True))
         return place if subcarriers is None else {"subcarrier": int(subcarriers[beat])} | place
 

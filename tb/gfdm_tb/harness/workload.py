@@ -6,7 +6,7 @@ from gfdm_model.chains import effort_of, packing
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_model.vectors.vector_set import by_block
 from gfdm_rtl import timing
-from gfdm_rtl.tops import detector_hardware
+from gfdm_rtl.tops import detector_hardware, frame_clocks
 from gfdm_tb.harness.arrivals import NEAR
 
 _MARGIN = 4  # for the stalls, and for other people's designs
@@ -37,6 +37,11 @@ def _latency(design: Design, top: str, share: float) -> int:
 def settling_clocks(vectors: VectorSet, top: str) -> int:
     """Long enough for any of these blocks to come out."""
     return _latency(vectors.design, top, float(_shares(vectors).max()))
+
+
+def filling_clocks(design: Design, top: str) -> int:
+    """Long enough for every buffer to fill while the output is refused."""
+    return 2 * (timing(design, top=top).blocks_in_flight + 1) * frame_clocks(design, top)
 
 
 def patience(vectors: VectorSet, top: str) -> int:

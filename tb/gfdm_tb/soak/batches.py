@@ -9,7 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from gfdm_model import Design, InputError, Simulation, Stimulus, VectorSet, make_vectors, recompute_vectors
+from gfdm_model import (
+    Codewords,
+    Design,
+    InputError,
+    Simulation,
+    Stimulus,
+    VectorSet,
+    make_vectors,
+    recompute_vectors,
+)
 from gfdm_model.chains import TOPS, chain_of, effort_of, keeps_state, packing, stage_table
 from gfdm_model.design.signals import new_tally
 from gfdm_model.link.stimulus import Inputs
@@ -19,20 +28,22 @@ from gfdm_rtl import timing
 
 # The most blocks of a channel: enough that the QR of a full-size design keeps up with them.
 CHANNEL_BLOCKS = 32
-# The default's soak takes about so many clocks times levels, since a larger design simulates more slowly.
+# The default's soak takes about so many clocks times the effort's size.
 _SHORT_WORK, _SHORT_CHANNELS, _FEWEST_BLOCKS = 8_000_000, 1600, 32
 # A unit's own ports show its arithmetic at once. Labels hide it, so the tops that give them need more.
 _MOST_OF_A_UNIT = 4000
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
 _SAMPLE_BLOCKS, _SAMPLE_CHANNELS = 4, 64
 
+Link = Simulation | Codewords
+
 
 def short_soak(design: Design, top: str) -> int:
     """The blocks of the soak that ends the default. A top that takes no blocks counts channels."""
     bounds, most = timing(design, top=top), _most_blocks(design, top)
-    block = effort_of(design, chain_of(design, top).name).quick_clocks(bounds.cycles_per_block)
-    clocks = block + 2 * bounds.channel_cycles // (1 + most)
-    blocks = min(_SHORT_WORK // (design.levels * clocks), _SHORT_CHANNELS * (1 + most) // 2)
+    effort = effort_of(design, chain_of(design, top).name)
+    clocks = effort.quick_clocks(bounds.cycles_per_block) + 2 * bounds.channel_cycles // (1 + most)
+    blocks = min(_SHORT_WORK // (effort.size * clocks), _SHORT_CHANNELS * (1 + most) // 2)
     return max(blocks if top in TOPS else min(blocks, _MOST_OF_A_UNIT), _FEWEST_BLOCKS)
 
 
@@ -63,7 +74,7 @@ class Batches:
     The counts and `sample` cover the batches drawn so far.
     """
 
-    def __init__(self, design: Design, top: str, blocks: int, link: Simulation | None, seed: int) -> None:
+    def __init__(self, design: Design, top: str, blocks: int, link: Link | None, seed: int) -> None:
         packing(design, top).check_framed()
         self._design, self.blocks, self.seed = design, blocks, seed
         self._chain, self._most = chain_of(design, top), _most_blocks(design, top)

@@ -34,7 +34,7 @@ struct Stream {
     std::string name;
     void* data = nullptr;
     size_t bytes = 0;
-    uint64_t beats = 0;  // of a frame
+    uint64_t beats = 0;  // the most of a frame. The caller checks its length
     CData *valid = nullptr, *ready = nullptr, *last = nullptr, *user = nullptr;
 };
 
@@ -311,7 +311,6 @@ private:
         awaits_valid_ = generator() % (last ? 2 : 32) == 0;
         if (!last) return;
         printf(MARK "frame %s\n", frame_.c_str());
-        if (!full) fail("tlast came early");
         frame_.clear();
         frame_beats_ = 0;
         frames_due_--;

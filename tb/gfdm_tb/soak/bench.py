@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gfdm_model import VectorSet
+from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.chain.ports import Port, Ports
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn
@@ -22,7 +23,7 @@ def build_bench(
 ) -> Build:
     """Raises a `BenchFault` if the design's pins are not the packing's. `options` are the tool's."""
     if not ports.is_plain:
-        raise BenchFault("the soak drives one output, two inputs at most, and frames of fixed lengths")
+        raise BenchFault("the soak drives one output, and at most one input of each kind")
     template = Path(__file__).with_suffix(".cpp").read_text("utf-8")
 
     def main(pins: dict[str, Pin]) -> str:
@@ -41,8 +42,9 @@ def encode_batch(
     counts, streams = [], []
     for per_block, played in ((False, [turn for turn in turns if turn.marked]), (True, turns)):
         port = next((each for each in ports.inputs.values() if each.per_block == per_block), None)
-        counts.append(port.beats * len(played) if port else 0)
-        streams += [_encode_frames(vectors, port, played, generator)] if port else []
+        frames = _encode_frames(vectors, port, played, generator) if port else np.empty(0)
+        counts.append(len(frames))
+        streams.append(frames.tobytes())
     return b"".join([struct.pack("=4Q", *counts, len(turns), settling_clocks), *streams])
 
 
@@ -55,16 +57,16 @@ def decode_frame(port: Port, digits: str) -> tuple[list[int], list[int]]:
 
 def _encode_frames(
     vectors: VectorSet, port: Port, turns: list[Turn], generator: np.random.Generator
-) -> bytes:
-    beats = np.zeros((len(turns), port.beats, port.bits // 8 + 1), np.uint8)
-    for frame, turn in zip(beats, turns, strict=True):
-        fields = (f.to_bytes(f.codes(vectors.stages, turn.channel, turn.block)) for f in port.fields)
-        frame[:, :-1] = np.hstack([*fields])
-        frame[0, -1] |= _MARKED * turn.marked
-        frame[-1, -1] |= _LAST
+) -> Array:
+    """[beat, byte]"""
+    frames = [port.to_bytes(vectors.stages, turn.channel, turn.block) for turn in turns]
+    beats, bounds = np.vstack(frames), np.cumsum([0, *map(len, frames)])
     used = np.hstack([f.to_bytes(np.full((1, f.entries, f.stage.parts), -1)) for f in port.fields])
-    beats[..., :-1] |= generator.integers(256, size=beats[..., :-1].shape, dtype=np.uint8) & ~used
-    return beats.tobytes()
+    beats |= generator.integers(256, size=beats.shape, dtype=np.uint8) & ~used
+    flags = np.zeros((len(beats), 1), np.uint8)
+    flags[bounds[:-1][[turn.marked for turn in turns]]] |= _MARKED
+    flags[bounds[1:] - 1] |= _LAST
+    return np.hstack([beats, flags])
 
 
 def _check_pins(pins: dict[str, Pin], ports: Ports) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gfdm_model import Design, write_vectors
 from gfdm_model.chains import chain_of, effort_of
+from gfdm_model.vectors.vector_set import frame_vectors
 from gfdm_tb.exercise import SOAK, checklist, with_reached
 from gfdm_tb.harness.workload import patience_for
 from gfdm_tb.job import Job, Run
@@ -58,7 +59,7 @@ def soak_alone(job: Job, batches: Batches, folder: Path) -> Run:
         )
         job.keep_verilog(sources, folder)
     totals = {
-        "vectors": soaked.blocks * job.design.active_count,
+        "vectors": soaked.blocks * frame_vectors(job.design, job.top),
         "cut_short": batches.cut_short,
         "overflows": dict(batches.overflows),
         "stimulus": batches.stimulus,

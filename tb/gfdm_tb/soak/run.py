@@ -13,11 +13,10 @@ import numpy as np
 from gfdm_model import InputError, ToolError, VectorSet
 from gfdm_model.chains import packing
 from gfdm_model.scoring.mismatch import Mismatch
-from gfdm_rtl import timing
 from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.settings import Report
-from gfdm_tb.harness.workload import settling_clocks, stored_channels
+from gfdm_tb.harness.workload import filling_clocks, settling_clocks, stored_channels
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.simulators.launch import launch
 from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator, power_up
@@ -67,13 +66,12 @@ def run_soak(
         build = build or build_bench(tool, sources, module, packing(first.design, top))
     except BenchFault as fault:
         return Soaked(False, 0, 0, 0, (), (str(fault),), None, 0.0)
-    filling_clocks = 2 * (timing(first.design, top=top).blocks_in_flight + 1) * first.design.block_samples
     work.mkdir(parents=True, exist_ok=True)
     with (work / LOG).open("w", encoding="utf-8") as log:
         soak = _Soak(itertools.chain([first], batches), top, stall_seed, log, progress)
         # A batch may have only one channel, and some must wait for a bank.
         in_flight = stored_channels(first.design) + 2
-        return soak.run(build, work, (stall_seed, patience, filling_clocks, in_flight))
+        return soak.run(build, work, (stall_seed, patience, filling_clocks(first.design, top), in_flight))
 
 
 class _WrongFrame(Exception):

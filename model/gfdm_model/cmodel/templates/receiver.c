@@ -1,5 +1,5 @@
-/* ---- receiver */
-{% for call in plain_calls %}
+/* ---- The calls of single units, and the receiver */
+{% for call in checked_calls %}
 
 int gfdm_{{ call.name }}({{ call.declared }})
 {

@@ -23,10 +23,10 @@ _HEADING = """\
 # A MIMO-GFDM receiver, starting from the preset "{preset}".
 # A commented key shows the value derived for the preset. It follows your edits until you uncomment it.
 """
-_LEAN_NOTE = f"""\
+_LEAN_NOTE = """\
 # This preset is lean, so that it fits one FPGA. Its formats hold at the nominal input level, on channels that
 # vary over the band, with antennas that are hardly correlated. For other links, take the general defaults:
-# set version = {NEWEST}, and remove any node_budget below. Or measure your own with gfdm loss."""
+# {step}. Or measure your own with gfdm loss."""
 _FORMATS_NOTE = """\
 # fxp-s12/8 is signed, with 12 bits of which 8 are fraction. Values round half-up and saturate, unless:
 #   q = { format = "fxp-s12/11", rounding = "half-even", overflow = "wrap" }"""
@@ -72,14 +72,21 @@ def design_text(preset: str = "small") -> str:
     """A design file equal to the preset, with every derived value as a comment."""
     chosen = PRESETS[one_of("preset", preset, PRESETS)]
     tables = design_to_tables(design := Design(**chosen))
-    lines = [_HEADING.format(preset=preset), *([_LEAN_NOTE] if "version" in chosen else [])]
+    lines = [
+        _HEADING.format(preset=preset),
+    ]
+    if "version" in chosen:
+        lines.append(_LEAN_NOTE.format(step=f"set version = {NEWEST}, and remove any node_budget below"))
+    if "formats" in chosen:
+        lines.append(_LEAN_NOTE.format(step="remove the lines under [formats]"))
+    stated = {*chosen, *chosen.get("formats", ())}
     lines.append(f"version = {tables.pop('version')}")
     for table, entries in tables.items():
         lines += ["", f"[{table}]", *([_FORMATS_NOTE] if table == "formats" else [])]
         for key, value in entries.items():
             setting = f"{key} = {json.dumps(value['format'] if table == 'formats' else value)}"
             comment = signals_of(design)[key].meaning if table == "formats" else KEYS[key].comment
-            lines.append(f"{setting if key in chosen else '# ' + setting:<30} # {comment}")
+            lines.append(f"{setting if key in stated else '# ' + setting:<30} # {comment}")
             if key == "node_budget" and key in chosen:
                 lines.append(
                     f"# The preset chose that {key} for its own waveform: remove it if you change that."

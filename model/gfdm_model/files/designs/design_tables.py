@@ -17,8 +17,8 @@ def design_to_tables(design: Design) -> dict[str, Any]:
     """Every resolved value, in types that JSON and TOML hold."""
     tables: dict[str, Any] = {"version": design.version}
     for table, keys in SECTIONS.items():
-        values = {key: getattr(design, key) for key in keys if key in keys_of(design)}
-        tables[table] = {key: value for key, value in values.items() if value is not None}
+        if values := {key: getattr(design, key) for key in keys if key in keys_of(design)}:
+            tables[table] = {key: value for key, value in values.items() if value is not None}
     if design.has_modulation_list:
         tables["waveform"]["modulation"] = list(design.modulations)
     if not isinstance(design.filter, str):
@@ -47,7 +47,7 @@ def design_from_tables(tables: Mapping[str, Any]) -> Design:
     required = [key for keys in SECTIONS.values() for key in keys if KEYS[key].default is None]
     if missing := [f"{key} in [{_HOME[key]}]" for key in required if key not in arguments]:
         raise InputError(f"the design lacks {', '.join(missing)}")
-    return Design(**arguments)
+    return Design(**arguments, modem=True if "modem" in tables else None)
 
 
 def _unknown(name: str, table: str | None, *, is_table: bool) -> InputError:

@@ -35,11 +35,11 @@ def design_toml(design: Design, *, resolved: bool, comment: str = "") -> str:
 
 def _given_tables(design: Design) -> dict[str, Any]:
     tables, given = design_to_tables(design), design._given
-    for table in SECTIONS:
+    for table in SECTIONS.keys() & tables:
         tables[table] = {key: value for key, value in tables[table].items() if key in given}
     # A format keeps its notation, and one that gives only a rounding rule keeps its derived width.
     tables["formats"] = {
         name: tables["formats"][name] if isinstance(spec, Format) else spec
         for name, spec in given["formats"].items()
     }
-    return {name: entries for name, entries in tables.items() if entries}
+    return {name: entries for name, entries in tables.items() if entries or name == "modem"}

@@ -9,6 +9,7 @@ from typing import Any
 from gfdm_model.arithmetic.formats import MAX_WIDTH
 from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
+from gfdm_model.design.signals import modem_signals
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables
@@ -54,6 +55,8 @@ def sweep_loss(
     design, over = load_design(design), one_of("setting to sweep", over, ("width", "rounding", "node_budget"))
     named = [signals] if isinstance(signals, str) else signals
     names = tuple(dict.fromkeys(one_of("signal", name, design.formats) for name in named))
+    if unseen := [name for name in names if name in modem_signals(design)]:
+        raise InputError(f"a loss is that of the receiver alone, which {unseen[0]} is no part of")
     if bool(names) == (over == "node_budget"):
         raise InputError(f"a sweep of the {over} {'takes no' if names else 'needs one or more'} signals")
     if isinstance(values, str) or not isinstance(values, Iterable):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, Format
 from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import CONSTANTS, default_sizes
+from gfdm_model.design.signals import CONSTANTS, default_sizes, modem_signals
 from gfdm_model.design.versions import implied_rules, warn_if_vitis_differs
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.link.encoding import INPUT_SIGNALS
@@ -56,7 +56,11 @@ def read_pins(design: Design, pins: Mapping[str, Pin]) -> dict[str, int | Format
     if not isinstance(pins, Mapping):
         raise InputError(f"pins must map signals to widths or formats, not {pins!r}")
     found: dict[str, int | Format] = {}
-    for name, pin in pins.items():
+    for name, pin in (dict.fromkeys(modem_signals(design)) | dict(pins)).items():
+        if name in modem_signals(design) and pin is not None:
+            raise InputError(
+                f"the search measures the receiver alone, and leaves {name} as the design has it"
+            )
         spec = design.formats[one_of("signal to pin", name, design.formats)]
         if isinstance(pin, str):
             warn_if_vitis_differs(design, name, pin, spec.rounding, spec.overflow)

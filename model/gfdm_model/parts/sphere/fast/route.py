@@ -32,6 +32,7 @@ _UNITS = [FFT, PERMUTATION, MATRIX, REGULARISER, SORTED_QR, ROTATION, SEARCH, UN
 _AT_ANY_VALUE = {
     *("subcarriers", "subsymbols", "cyclic_prefix", "modulation", "filter", "first_bin", "roll_off"),
     *("transmit", "receive", "regularise", "node_budget", "pool", "llr_clip", "active", "soft_output"),
+    "iterations",
 }
 
 

@@ -1,0 +1,381 @@
+// The sizes and formats of a vector set. Written by mimo-gfdm; see packing.md.
+`ifdef VERILATOR
+/* verilator lint_off TIMESCALEMOD */
+`elsif GFDM_NO_TIMESCALE
+`else
+`timescale 1ns/1ps
+`endif
+
+/* verilator lint_off UNUSED */
+/* verilator lint_off DECLFILENAME */
+// A vector set's package and the C model's pass on these same declarations, so a bench can import both.
+// Icarus gets copies: it runs no C model, and its older versions cannot export.
+`ifndef __ICARUS__
+`ifndef MIMO_GFDM_SIZES_DC1F820F1C9B_PKG
+`define MIMO_GFDM_SIZES_DC1F820F1C9B_PKG
+package mimo_gfdm_sizes_dc1f820f1c9b_pkg;
+  localparam int SUBCARRIERS = 256;
+  localparam int SUBSYMBOLS = 4;
+  localparam int CYCLIC_PREFIX = 128;
+  localparam int BLOCK_SIZE = 1024;
+  localparam int TRANSMIT = 2;
+  localparam int RECEIVE = 2;
+  localparam int ROWS = 8;
+  localparam int LEVELS = 8;
+  localparam int ACTIVE_COUNT = 200;
+  localparam int DATA_SIZE = 800;
+
+  localparam int SAMPLES_WIDTH = 13;
+  localparam int SAMPLES_FRACTION = 9;
+  localparam int SAMPLES_SIGNED = 1;
+  localparam int SAMPLES_PARTS = 2;
+
+  localparam int RESPONSE_WIDTH = 13;
+  localparam int RESPONSE_FRACTION = 9;
+  localparam int RESPONSE_SIGNED = 1;
+  localparam int RESPONSE_PARTS = 2;
+
+  localparam int NOISE_WIDTH = 16;
+  localparam int NOISE_FRACTION = 12;
+  localparam int NOISE_SIGNED = 0;
+  localparam int NOISE_PARTS = 1;
+
+  localparam int MODULATION_WIDTH = 3;
+  localparam int MODULATION_FRACTION = 0;
+  localparam int MODULATION_SIGNED = 0;
+  localparam int MODULATION_PARTS = 1;
+
+  localparam int SPECTRUM_WIDTH = 13;
+  localparam int SPECTRUM_FRACTION = 8;
+  localparam int SPECTRUM_SIGNED = 1;
+  localparam int SPECTRUM_PARTS = 2;
+
+  localparam int GROUPED_WIDTH = 13;
+  localparam int GROUPED_FRACTION = 8;
+  localparam int GROUPED_SIGNED = 1;
+  localparam int GROUPED_PARTS = 2;
+
+  localparam int MATRIX_WIDTH = 13;
+  localparam int MATRIX_FRACTION = 9;
+  localparam int MATRIX_SIGNED = 1;
+  localparam int MATRIX_PARTS = 2;
+
+  localparam int EQUALISED_WIDTH = 13;
+  localparam int EQUALISED_FRACTION = 10;
+  localparam int EQUALISED_SIGNED = 1;
+  localparam int EQUALISED_PARTS = 2;
+
+  localparam int COVARIANCE_WIDTH = 18;
+  localparam int COVARIANCE_FRACTION = 16;
+  localparam int COVARIANCE_SIGNED = 1;
+  localparam int COVARIANCE_PARTS = 1;
+
+  localparam int ESTIMATE_WIDTH = 13;
+  localparam int ESTIMATE_FRACTION = 10;
+  localparam int ESTIMATE_SIGNED = 1;
+  localparam int ESTIMATE_PARTS = 2;
+
+  localparam int PRECISION_WIDTH = 18;
+  localparam int PRECISION_FRACTION = 5;
+  localparam int PRECISION_SIGNED = 1;
+  localparam int PRECISION_PARTS = 1;
+
+  localparam int SYMBOLS_WIDTH = 4;
+  localparam int SYMBOLS_FRACTION = 0;
+  localparam int SYMBOLS_SIGNED = 0;
+  localparam int SYMBOLS_PARTS = 1;
+
+  localparam int SATURATED_WIDTH = 1;
+  localparam int SATURATED_FRACTION = 0;
+  localparam int SATURATED_SIGNED = 0;
+  localparam int SATURATED_PARTS = 1;
+
+  localparam int LLR_WIDTH = 8;
+  localparam int LLR_FRACTION = 3;
+  localparam int LLR_SIGNED = 1;
+  localparam int LLR_PARTS = 1;
+
+  localparam int MESSAGE_WIDTH = 1;
+  localparam int MESSAGE_FRACTION = 0;
+  localparam int MESSAGE_SIGNED = 0;
+  localparam int MESSAGE_PARTS = 1;
+
+  localparam int RATE_WIDTH = 2;
+  localparam int RATE_FRACTION = 0;
+  localparam int RATE_SIGNED = 0;
+  localparam int RATE_PARTS = 1;
+
+  localparam int LENGTH_WIDTH = 11;
+  localparam int LENGTH_FRACTION = 0;
+  localparam int LENGTH_SIGNED = 0;
+  localparam int LENGTH_PARTS = 1;
+
+  localparam int CODEWORD_WIDTH = 1;
+  localparam int CODEWORD_FRACTION = 0;
+  localparam int CODEWORD_SIGNED = 0;
+  localparam int CODEWORD_PARTS = 1;
+
+  localparam int CODE_LLR_WIDTH = 8;
+  localparam int CODE_LLR_FRACTION = 3;
+  localparam int CODE_LLR_SIGNED = 1;
+  localparam int CODE_LLR_PARTS = 1;
+
+  localparam int DECODED_WIDTH = 1;
+  localparam int DECODED_FRACTION = 0;
+  localparam int DECODED_SIGNED = 0;
+  localparam int DECODED_PARTS = 1;
+
+  localparam int CONVERGED_WIDTH = 1;
+  localparam int CONVERGED_FRACTION = 0;
+  localparam int CONVERGED_SIGNED = 0;
+  localparam int CONVERGED_PARTS = 1;
+
+  localparam int ITERATIONS_WIDTH = 4;
+  localparam int ITERATIONS_FRACTION = 0;
+  localparam int ITERATIONS_SIGNED = 0;
+  localparam int ITERATIONS_PARTS = 1;
+endpackage
+`endif
+`endif
+
+package gfdm_vectors_pkg;
+`ifdef __ICARUS__
+  localparam int SUBCARRIERS = 256;
+  localparam int SUBSYMBOLS = 4;
+  localparam int CYCLIC_PREFIX = 128;
+  localparam int BLOCK_SIZE = 1024;
+  localparam int TRANSMIT = 2;
+  localparam int RECEIVE = 2;
+  localparam int ROWS = 8;
+  localparam int LEVELS = 8;
+  localparam int ACTIVE_COUNT = 200;
+  localparam int DATA_SIZE = 800;
+
+  localparam int SAMPLES_WIDTH = 13;
+  localparam int SAMPLES_FRACTION = 9;
+  localparam int SAMPLES_SIGNED = 1;
+  localparam int SAMPLES_PARTS = 2;
+
+  localparam int RESPONSE_WIDTH = 13;
+  localparam int RESPONSE_FRACTION = 9;
+  localparam int RESPONSE_SIGNED = 1;
+  localparam int RESPONSE_PARTS = 2;
+
+  localparam int NOISE_WIDTH = 16;
+  localparam int NOISE_FRACTION = 12;
+  localparam int NOISE_SIGNED = 0;
+  localparam int NOISE_PARTS = 1;
+
+  localparam int MODULATION_WIDTH = 3;
+  localparam int MODULATION_FRACTION = 0;
+  localparam int MODULATION_SIGNED = 0;
+  localparam int MODULATION_PARTS = 1;
+
+  localparam int SPECTRUM_WIDTH = 13;
+  localparam int SPECTRUM_FRACTION = 8;
+  localparam int SPECTRUM_SIGNED = 1;
+  localparam int SPECTRUM_PARTS = 2;
+
+  localparam int GROUPED_WIDTH = 13;
+  localparam int GROUPED_FRACTION = 8;
+  localparam int GROUPED_SIGNED = 1;
+  localparam int GROUPED_PARTS = 2;
+
+  localparam int MATRIX_WIDTH = 13;
+  localparam int MATRIX_FRACTION = 9;
+  localparam int MATRIX_SIGNED = 1;
+  localparam int MATRIX_PARTS = 2;
+
+  localparam int EQUALISED_WIDTH = 13;
+  localparam int EQUALISED_FRACTION = 10;
+  localparam int EQUALISED_SIGNED = 1;
+  localparam int EQUALISED_PARTS = 2;
+
+  localparam int COVARIANCE_WIDTH = 18;
+  localparam int COVARIANCE_FRACTION = 16;
+  localparam int COVARIANCE_SIGNED = 1;
+  localparam int COVARIANCE_PARTS = 1;
+
+  localparam int ESTIMATE_WIDTH = 13;
+  localparam int ESTIMATE_FRACTION = 10;
+  localparam int ESTIMATE_SIGNED = 1;
+  localparam int ESTIMATE_PARTS = 2;
+
+  localparam int PRECISION_WIDTH = 18;
+  localparam int PRECISION_FRACTION = 5;
+  localparam int PRECISION_SIGNED = 1;
+  localparam int PRECISION_PARTS = 1;
+
+  localparam int SYMBOLS_WIDTH = 4;
+  localparam int SYMBOLS_FRACTION = 0;
+  localparam int SYMBOLS_SIGNED = 0;
+  localparam int SYMBOLS_PARTS = 1;
+
+  localparam int SATURATED_WIDTH = 1;
+  localparam int SATURATED_FRACTION = 0;
+  localparam int SATURATED_SIGNED = 0;
+  localparam int SATURATED_PARTS = 1;
+
+  localparam int LLR_WIDTH = 8;
+  localparam int LLR_FRACTION = 3;
+  localparam int LLR_SIGNED = 1;
+  localparam int LLR_PARTS = 1;
+
+  localparam int MESSAGE_WIDTH = 1;
+  localparam int MESSAGE_FRACTION = 0;
+  localparam int MESSAGE_SIGNED = 0;
+  localparam int MESSAGE_PARTS = 1;
+
+  localparam int RATE_WIDTH = 2;
+  localparam int RATE_FRACTION = 0;
+  localparam int RATE_SIGNED = 0;
+  localparam int RATE_PARTS = 1;
+
+  localparam int LENGTH_WIDTH = 11;
+  localparam int LENGTH_FRACTION = 0;
+  localparam int LENGTH_SIGNED = 0;
+  localparam int LENGTH_PARTS = 1;
+
+  localparam int CODEWORD_WIDTH = 1;
+  localparam int CODEWORD_FRACTION = 0;
+  localparam int CODEWORD_SIGNED = 0;
+  localparam int CODEWORD_PARTS = 1;
+
+  localparam int CODE_LLR_WIDTH = 8;
+  localparam int CODE_LLR_FRACTION = 3;
+  localparam int CODE_LLR_SIGNED = 1;
+  localparam int CODE_LLR_PARTS = 1;
+
+  localparam int DECODED_WIDTH = 1;
+  localparam int DECODED_FRACTION = 0;
+  localparam int DECODED_SIGNED = 0;
+  localparam int DECODED_PARTS = 1;
+
+  localparam int CONVERGED_WIDTH = 1;
+  localparam int CONVERGED_FRACTION = 0;
+  localparam int CONVERGED_SIGNED = 0;
+  localparam int CONVERGED_PARTS = 1;
+
+  localparam int ITERATIONS_WIDTH = 4;
+  localparam int ITERATIONS_FRACTION = 0;
+  localparam int ITERATIONS_SIGNED = 0;
+  localparam int ITERATIONS_PARTS = 1;
+`else
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SUBCARRIERS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SUBSYMBOLS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CYCLIC_PREFIX;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::BLOCK_SIZE;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::TRANSMIT;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RECEIVE;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ROWS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LEVELS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ACTIVE_COUNT;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DATA_SIZE;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_PARTS;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_WIDTH;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_FRACTION;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_SIGNED;
+  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_PARTS;
+  export mimo_gfdm_sizes_dc1f820f1c9b_pkg::*;
+`endif
+
+  localparam int CHANNELS = 2;
+  localparam int BLOCKS = 2;
+
+  localparam int MESSAGE_WORDS = 6480;
+  localparam int MESSAGE_WORD_BITS = 1;
+
+  localparam int RATE_WORDS = 4;
+  localparam int RATE_WORD_BITS = 2;
+
+  localparam int LENGTH_WORDS = 4;
+  localparam int LENGTH_WORD_BITS = 11;
+
+  localparam int CODEWORD_WORDS = 7776;
+  localparam int CODEWORD_WORD_BITS = 1;
+endpackage
+/* verilator lint_on DECLFILENAME */
+/* verilator lint_on UNUSED */

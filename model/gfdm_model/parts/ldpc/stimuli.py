@@ -1,0 +1,169 @@
+"""Inputs for the encoder and the decoder: random codewords, and patterns for sign-off and the soak."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.random import Generator
+
+from gfdm_model.arithmetic.arrays import Array, Codes, Reals
+from gfdm_model.design.design import Design
+from gfdm_model.errors import one_of, real_number, whole_number
+from gfdm_model.link.stimulus import MAX_COUNT, Stimulus
+from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, MESSAGE_BITS, RATES, Z
+from gfdm_model.parts.ldpc.encoder import encode_each
+from gfdm_model.parts.ldpc.frames import BEAT_BITS, LENGTH, in_message
+
+ENCODER, DECODER = "encoder", "decoder"
+_AT_ONCE = 32  # codewords: `ranges` keeps every value of them
+# For each rate, the Es/N0 in dB at which about half of the codewords converge.
+_WATERFALL_DB = np.array([1.1, 2.95, 4.0, 5.1])
+
+
+@dataclass(frozen=True)
+class Frames:
+    """Each array starts with an axis of codewords."""
+
+    stages: dict[str, Array]
+
+    def codes(self, design: Design, tally: Codes) -> dict[str, Codes]:
+        """LLRs are clipped as the detector clips its own, so that is no overflow."""
+        spec = design.formats["llr"]
+        return {
+            name: spec.encode(np.clip(each, spec.low * spec.lsb, spec.high * spec.lsb))[0]
+            if name == "code_llr"
+            else each
+            for name, each in self.stages.items()
+        }
+
+    def frames(self, chosen: Sequence[int]) -> Self:
+        return type(self)({name: each[list(chosen)] for name, each in self.stages.items()})
+
+
+def _messages(generator: Generator, rate: Codes, length: Codes) -> dict[str, Codes]:
+    return {"message": generator.integers(2, size=(len(rate), MESSAGE_BITS)), "rate": rate, "length": length}
+
+
+def _signs(messages: dict[str, Codes]) -> Reals:
+    return np.where(encode_each(messages)["codeword"], -1.0, 1.0)
+
+
+def _through_noise(generator: Generator, signs: Reals, snr_db: Array | float) -> Reals:
+    """The LLRs of QPSK, which has a bit on each axis."""
+    mean = 2 * 10 ** (np.reshape(snr_db, (-1, 1)) / 10)
+    return np.asarray(mean * signs + np.sqrt(2 * mean) * generator.standard_normal(signs.shape))
+
+
+def _received(messages: dict[str, Codes], llr: Reals) -> Frames:
+    return Frames({"code_llr": llr, "rate": messages["rate"], "length": messages["length"]})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Codewords(Stimulus):
+    """Random messages for the top `chain`: `channels` bursts of `blocks` codewords.
+
+    The decoder gets them as QPSK in Gaussian noise, at an Es/N0 of `snr_db`. By default that is where about
+    half of the codewords converge. The rates take turns unless one is given, and no message is shortened
+    unless `length` is.
+    """
+
+    chain: str = DECODER
+    snr_db: float | None = None
+    channels: int = 2
+    blocks: int = 2
+    seed: int = 0
+    rate: str | None = None
+    length: int | None = None
+
+    def __post_init__(self) -> None:
+        one_of("top for codewords", self.chain, (ENCODER, DECODER))
+        checked: dict[str, Any] = {
+            "channels": whole_number("channels", self.channels, 1, MAX_COUNT),
+            "blocks": whole_number("blocks", self.blocks, 1, MAX_COUNT),
+            "seed": whole_number("the seed", self.seed, 0, 2**63 - 1),
+        }
+        if self.snr_db is not None:
+            checked["snr_db"] = real_number("the SNR in dB", self.snr_db, -100, 300)
+        code = CODES[0 if self.rate is None else RATES.index(one_of("code rate", self.rate, RATES))]
+        if self.length is not None:
+            checked["length"] = whole_number(
+                f"the length at rate {code.rate}", self.length, 1, code.message_bits
+            )
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def describe(self, design: Design) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in ("snr_db", "rate", "length")}
+        chosen = {name: value for name, value in given.items() if value is not None}
+        return {"kind": "codewords", "seed": self.seed, **chosen, "gain": 1.0}
+
+    def chunks(self, design: Design, channel: int) -> Iterator[Any]:
+        data, noise = (np.random.default_rng((self.seed, channel, purpose)) for purpose in (0, 1))
+        for first in range(0, self.blocks, _AT_ONCE):
+            numbers = channel * self.blocks + np.arange(first, min(first + _AT_ONCE, self.blocks))
+            rate = (
+                numbers % len(RATES) if self.rate is None else np.full_like(numbers, RATES.index(self.rate))
+            )
+            messages = _messages(data, rate, np.array([self.length or CODES[n].message_bits for n in rate]))
+            messages["message"] *= in_message(messages, MESSAGE_BITS)
+            snr_db = _WATERFALL_DB[rate] if self.snr_db is None else self.snr_db
+            yield (
+                Frames(messages)
+                if self.chain == ENCODER
+                else _received(messages, _through_noise(noise, _signs(messages), snr_db))
+            )
+
+
+def _draw_messages(generator: Generator, count: int) -> dict[str, Codes]:
+    """The bits after a message's end are random too, and so are lengths that stand for k."""
+    rate = generator.integers(len(RATES), size=count)
+    full = np.array([code.message_bits for code in CODES])[rate]
+    near = generator.integers(-1, 2, count)
+    lengths = [
+        full,
+        full,
+        np.zeros_like(full),
+        generator.integers(full, LENGTH.format.high + 1),
+        generator.integers(1, full),
+        generator.integers(1, full),
+        generator.integers(1, 2 * BEAT_BITS + 1, count),
+        full - generator.integers(1, 2 * BEAT_BITS + 1, count),
+        Z * generator.integers(1, full // Z) + near,
+        (1 << generator.integers(3, 11, count)) + near,
+    ]
+    return _messages(generator, rate, np.choose(generator.integers(len(lengths), size=count), lengths))
+
+
+def encoder_pattern(design: Design, seed: int, number: int, count: int) -> Frames:
+    return Frames(_draw_messages(np.random.default_rng((seed, number)), count))
+
+
+def decoder_pattern(design: Design, seed: int, number: int, count: int) -> Frames:
+    """One wrong code shows in the decisions only where they never settle, so most of these are hard."""
+    generator = np.random.default_rng((seed, number))
+    messages = _draw_messages(generator, count)
+    signs, waterfall, shape = _signs(messages), _WATERFALL_DB[messages["rate"]], (count, CODEWORD_BITS)
+    full_scale = -design.formats["llr"].low * design.formats["llr"].lsb
+
+    def each(low: float, high: float) -> Reals:
+        return generator.uniform(low, high, (count, 1))
+
+    def noisy(low: float, high: float) -> Reals:
+        return _through_noise(generator, signs, waterfall + generator.uniform(low, high, count))
+
+    distance = (np.arange(CODEWORD_BITS) - generator.integers(CODEWORD_BITS, size=(count, 1))) % CODEWORD_BITS
+    some = generator.random(shape)
+    kinds = [
+        noisy(-1.5, 0),
+        noisy(-0.3, 0.8),
+        noisy(0.5, 8),
+        # No codeword at all, from nearly all zeros up to nearly all at full scale.
+        generator.standard_normal(shape) * 2 ** each(-3, 5),
+        # Most bits are sure, so posteriors saturate while a stretch or a scattering of others holds out.
+        np.where(distance < each(20, 600), generator.standard_normal(shape) * 2 ** each(0, 5), noisy(4, 12)),
+        np.where(some < 2 ** each(-8, -3), -full_scale, full_scale) * signs,
+        np.where(some < each(0.05, 0.5), 0, full_scale) * signs,
+        noisy(-1, 1) * 2 ** each(0.5, 3),
+    ]
+    return _received(messages, np.choose(generator.integers(len(kinds), size=(count, 1)), kinds))

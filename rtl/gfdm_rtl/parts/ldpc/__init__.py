@@ -1,0 +1,1 @@
+"""The LDPC encoder and decoder."""
