@@ -26,7 +26,7 @@ class Verdict:
     faults: tuple[str, ...]  # a hang, an X, a broken stream rule, a crash
     cycles_per_block: int | None  # for the set's hardest block, repeated with no stalls
     cycles_per_block_bound: int | None  # of the generated RTL, for any input
-    latency: int | None  # the longest at line rate, from the live passes
+    latency: int | None  # the longest at line rate, from the live passes; or that of the hardest codeword
     cut_short: int  # what the model counted in the vector set
     overflows: Mapping[str, int]
     stimulus: Mapping[str, object]

@@ -30,6 +30,7 @@ from gfdm_model.studies.word_lengths.narrowing import read_pins
 from gfdm_rtl import generate_verilog, timing, write_rtl
 from gfdm_tb import verify
 from gfdm_tb.simulators import find_simulator
+from ldpc.codewords import K
 from marks import IN_CI, tiers
 from random_designs import random_modem
 
@@ -43,11 +44,8 @@ def assert_passed(verdict):
 
 def test_81_lanes_keep_up_with_the_preset():
     coded_bits = MODEM.transmit * MODEM.data_size * MODEM.constellation.bits
-    assert (
-        timing(MODEM, top="decoder").cycles_per_block
-        <= 1450
-        < 4 * MODEM.block_samples * 1944 / coded_bits + 60
-    )
+    arrival = 4 * MODEM.block_samples * 1944 / coded_bits
+    assert timing(MODEM, top="decoder").cycles_per_block <= min(arrival, 1450)
 
 
 @pytest.mark.parametrize("top", CODE)
@@ -65,6 +63,8 @@ def test_the_default_verdict(top, lanes):
     assert_passed(verdict)
     assert verdict.unexercised == () and verdict.soak_blocks > 500
     assert 0.9 * verdict.cycles_per_block_bound < verdict.cycles_per_block <= verdict.cycles_per_block_bound
+    bound = timing(MODEM.replace(decoder_lanes=lanes), top=top).latency
+    assert 0.9 * bound - 4 < verdict.latency <= bound
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,8 @@ def test_each_rate_converges_or_never_does(top, lanes, simulator):
     design = SMALL.replace(decoder_lanes=lanes, iterations=2)
     vectors = make_vectors(design, Codewords(chain=top, channels=1, blocks=4, snr_db=5.5, length=900))
     assert top == "encoder" or 0 < vectors.stages["converged"].sum() < 4
-    assert_passed(verify(design, vectors, simulator=simulator))
+    assert_passed(verdict := verify(design, vectors, simulator=simulator))
+    assert verdict.latency <= timing(design, top=top).latency
 
 
 @pytest.mark.parametrize("seed", tiers([], range(3), range(3, 12)))
@@ -169,3 +170,22 @@ def test_a_study_of_symbols_does_not_judge_the_decoders_formats():
         read_pins(MODEM, {"check": 3})
     with pytest.raises(InputError, match="posterior is no part of"):
         sweep_loss(MODEM, Simulation(), over="width", signals=["posterior"], values=[5], at_ser=0.01)
+
+
+@pytest.mark.parametrize(
+    ("lanes", "iterations"), tiers([], [(27, 12)], [(9, 12), (81, 12), (81, 1), (81, 2), (9, 1)])
+)
+def test_the_bounds_hold_for_noise_at_every_rate(lanes, iterations):
+    design = SMALL.replace(decoder_lanes=lanes, iterations=iterations)
+    noise = (Codewords(rate=rate, snr_db=-10, channels=1, blocks=1) for rate in K)
+    verdicts, bounds = (
+        [verify(design, each, simulator="verilator") for each in noise],
+        timing(design, top="decoder"),
+    )
+    assert all(verdicts)
+    assert (
+        0.95 * bounds.cycles_per_block
+        < max(each.cycles_per_block for each in verdicts)
+        <= bounds.cycles_per_block
+    )
+    assert bounds.latency - 20 < max(each.latency for each in verdicts) <= bounds.latency

@@ -230,6 +230,9 @@ def test_the_critical_path_is_clocked_and_has_a_step_for_each_cell_or_chain():
 def test_options_reach_nextpnr_and_a_pass_leaves_no_files(fake, scratch):
     report = synthesise(TINY, top="reorder", device="LFE5U-85F-8BG381C", target_mhz=61.44, seed=7)
     assert {"--speed=8", "--freq=61.44", "--seed=7", "--85k"} <= set(fake["ran"][1])
+    assert "--placer=static" not in fake["ran"][1]
+    assert synthesise(TINY, top="reorder", placer="static").placer == "static"
+    assert "--placer=static" in fake["ran"][-1]
     assert report.passed and report.area == (18, 2, 1, 1) and report.folder is None
     assert not list(scratch.iterdir())
 
@@ -299,6 +302,7 @@ def test_an_earlier_run_leaves_nothing_that_vouches_for_this_one(fake, tmp_path)
         ({"device": "lfe5u-45f-8bg381c", "speed_grade": 6}, "name has the speed grade 8, and 6"),
         ({"target_mhz": float("nan")}, "target in MHz"),
         ({"seed": -1}, "seed"),
+        ({"placer": "sa"}, "placer"),
         ({"min_mhz": float("nan")}, "minimum in MHz"),
         ({"min_mhz": 50, "place": False}, "only after place and route"),
         ({"min_mhz": 50, "family": "xc7"}, "only after place and route"),

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @design_command(context_settings={"show_default": True})
-@top_option(help="receiver, detector, search, or one unit.")
+@top_option(help="receiver, detector, search, one unit, or a modem's encoder or decoder.")
 @click.option("--family", default="ecp5", metavar="NAME", help="ecp5, or xc7 for cell counts alone.")
 @device_option
 @click.option("--estimate", is_flag=True, help="Only estimate the area: at once, and with no tool.")
@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 @click.option("--target-mhz", default=100.0, metavar="MHZ", help="The clock rate that nextpnr aims for.")
 @click.option("--min-mhz", type=float, metavar="MHZ", help="Fail if the clock rate is lower.")
 @click.option("--seed", default=1, metavar="N", help="Seeds the placer.")
+@click.option(
+    "--placer", default="heap", metavar="NAME", help="Or static, if the clock falls short or routing drags."
+)
 @click.option("-o", "--output", metavar="DIR", help="Keep the Verilog, netlist, logs and report here.")
 def synth(design: str, estimate: bool, no_place: bool, **options: Any) -> bool:
     """Find the area and clock rate on an FPGA."""
@@ -69,7 +72,8 @@ def _describe(found: "Synthesis") -> Iterator[str]:
             yield f"{step.routing_ns:8.2f}{step.logic_ns:8.2f}  {step.cell:<17}{step.name}{line}"
         yield f"{path.routing_ns:8.2f}{path.logic_ns:8.2f}  ns in all"
         rate = f", {found.mbit_per_s:.1f} Mbit/s" if found.mbit_per_s else ""
-        settings = f"speed grade {found.speed_grade}, target {found.target_mhz:g} MHz, seed {found.seed}"
+        settings = f"speed grade {found.speed_grade}, target {found.target_mhz:g} MHz, "
+        settings += f"{found.placer} placer, seed {found.seed}"
         yield f"\nclock: {found.fmax_mhz:.2f} MHz{rate} ({settings})"
     else:
         yield "\nclock: unknown, since the design was not placed"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gfdm_model.chains import RECEIVER, chain_of, check_top, tops_of
 from gfdm_model.design.design import Design
-from gfdm_model.errors import InputError, ToolError, real_number, whole_number
+from gfdm_model.errors import InputError, ToolError, one_of, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
@@ -22,7 +22,14 @@ from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
 from gfdm_rtl.synthesis.estimated import area_report
 from gfdm_rtl.synthesis.families import FAMILIES, Family
 from gfdm_rtl.synthesis.netlist import Netlist
-from gfdm_rtl.synthesis.placement import Placement, clock_rate, critical_path, placed_area, usage_in_log
+from gfdm_rtl.synthesis.placement import (
+    PLACERS,
+    Placement,
+    clock_rate,
+    critical_path,
+    placed_area,
+    usage_in_log,
+)
 from gfdm_rtl.synthesis.report import Synthesis
 from gfdm_rtl.synthesis.tools import NEXTPNR, YOSYS, Tool
 from gfdm_rtl.tops import DEFAULT_TOP, build_unit, timing
@@ -45,6 +52,7 @@ def synthesise(
     output: PathLike | None = None,
     announce: Callable[[str], None] | None = None,
     overwrite: bool = False,
+    placer: str = "heap",
 ) -> Synthesis:
     """Synthesise one top, then place and route it. The family "xc7" is never placed.
 
@@ -63,6 +71,7 @@ def synthesise(
         speed_grade=_speed_grade(speed_grade, part if place else None),
         target_mhz=real_number("the target in MHz", target_mhz, 1, 1000),
         seed=whole_number("the seed", seed, 0, 2**31 - 1),
+        placer=one_of("placer", placer, PLACERS),
     )
     if min_mhz is not None:
         min_mhz = real_number("the minimum in MHz", min_mhz, 1, 1000)

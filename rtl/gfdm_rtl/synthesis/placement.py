@@ -19,6 +19,11 @@ _RESOURCES = {
 # Packing splits a carry cell or a LUT RAM into parts with these endings.
 _PART = re.compile(r"\$(CCU2_COMB\d|DPRAM_COMB\d|RAMW_\w+)$")
 _CARRY = "CCU2C"
+PLACERS = {
+    # Its defaults favour short wires overall, and leave a multiplier far from its registers.
+    "heap": ("--placer-heap-timingweight=30", "--placer-heap-critexp=4"),
+    "static": ("--placer=static",),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +31,14 @@ class Placement:
     speed_grade: int
     target_mhz: float
     seed: int
+    placer: str
 
     def arguments(self, device: str) -> list[str]:
         size = device.removeprefix("LFE5U-").removesuffix("F")
         return [
             *(f"--{size}k", "--package=CABGA381", "--out-of-context", "--timing-allow-fail"),
             *(f"--speed={self.speed_grade}", f"--freq={self.target_mhz}", f"--seed={self.seed}"),
-            # The defaults favour short wires overall, and leave a multiplier far from its registers.
-            *("--placer-heap-timingweight=30", "--placer-heap-critexp=4"),
+            *PLACERS[self.placer],
         ]
 
 

@@ -53,6 +53,7 @@ class Synthesis:
     speed_grade: int | None = None
     target_mhz: float | None = None
     seed: int | None = None
+    placer: str | None = None
     fmax_mhz: float | None = None
     mbit_per_s: float | None = None
     critical_path: CriticalPath | None = None

@@ -5,8 +5,9 @@ from typing import Any
 
 import cocotb
 
+from gfdm_model.chains import RECEIVER
 from gfdm_tb.harness.bench import Bench, bench_pass
-from gfdm_tb.harness.drivers import OUTPUT, clocks
+from gfdm_tb.harness.drivers import OUTPUT, clocks, now
 from gfdm_tb.harness.pacing import play_timed
 from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
 from gfdm_tb.harness.workload import filling_clocks, signs_off
@@ -18,13 +19,26 @@ _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
 async def unstalled(dut: Any) -> None:
     with bench_pass(dut, "unstalled") as bench:
         await bench.drivers.start()
-        await play_timed(bench, *steady_script(bench.vectors, bench.top))
+        script, hardest = steady_script(bench.vectors, bench.top)
+        await play_timed(bench, script, hardest)
+        if bench.vectors.chain != RECEIVER:  # whose latency the live passes measure
+            await _time_alone(bench, hardest)
         if signs_off(bench.vectors):
             await _lagging_lanes(bench)
             if script := early_channels_script(bench.vectors, bench.top, _EARLY_CHANNELS_CLOCKS):
                 bench.drivers.queue(script)
                 await bench.check(script)
         await bench.finish()
+
+
+async def _time_alone(bench: Bench, turn: Turn) -> None:
+    await bench.expect_silence()
+    bench.drivers.queue([turn])
+    for port in bench.drivers.sources:
+        await bench.drivers.drained(port)
+    taken = now()
+    (frame,) = await bench.check([turn])
+    bench.report.measured["latency"] = max(frame.start - taken, 0)
 
 
 async def _lagging_lanes(bench: Bench) -> None:

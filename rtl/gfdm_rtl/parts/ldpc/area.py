@@ -5,7 +5,7 @@ from gfdm_model.parts.ldpc.code import COLUMNS, MOST_BLOCKS, Z
 from gfdm_model.parts.ldpc.decoder import steps_of
 from gfdm_model.parts.ldpc.frames import BEAT_BITS, LENGTH
 from gfdm_rtl.estimate.inventory import Inventory, Read, index_bits, widths_of
-from gfdm_rtl.parts.ldpc import checker, layers
+from gfdm_rtl.parts.ldpc import checker, layers, sequencer
 from gfdm_rtl.parts.ldpc.decoder import OUTPUT_COLUMNS, OUTPUT_SLOTS
 from gfdm_rtl.parts.ldpc.encoder import BLOCK, BLOCKS, ROWS
 from gfdm_rtl.parts.ldpc.rotator import ROTATE_STAGES
@@ -74,9 +74,13 @@ def decoder(design: Design, top: str) -> Inventory:
     for slots in (layers.INPUT_SLOTS, OUTPUT_SLOTS):
         logic.fifo(slots, SETTINGS.size)
 
-    step = layers.step_layout(fold).size
-    _player(logic, sum(map(len, layers.scripts_of(schedule))), step)
-    logic.delay(step // 2, 8 + schedule.skew)
+    for layout, rows in (
+        sequencer.step_table(schedule),
+        sequencer.read_table(fold),
+        sequencer.write_table(schedule),
+    ):
+        _player(logic, sum(map(len, rows)), layout.size)
+        logic.delay(layout.size // 2, 8 + schedule.skew)
     logic.fetched(layers.INPUT_SLOTS * COLUMNS * fold, lanes * w["intrinsic"])
     logic.fetched(MOST_BLOCKS * fold, lanes * (w["check"] + 1))
     for width in (w["posterior"], w["posterior"] + 1):

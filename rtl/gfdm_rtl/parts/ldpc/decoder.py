@@ -11,8 +11,9 @@ from gfdm_model.parts.ldpc.code import CODEWORD_BITS, COLUMNS, MESSAGE_BITS, Z
 from gfdm_model.parts.ldpc.decoder import rules_of, steps_of
 from gfdm_model.parts.ldpc.frames import BEAT_BITS
 from gfdm_rtl.parts.ldpc.checker import Checker, message_layout
-from gfdm_rtl.parts.ldpc.layers import INPUT_SLOTS, Layers
+from gfdm_rtl.parts.ldpc.layers import INPUT_SLOTS, ORDERS, Layers
 from gfdm_rtl.parts.ldpc.schedule import schedule_of
+from gfdm_rtl.parts.ldpc.sequencer import Sequencer
 from gfdm_rtl.parts.ldpc.walk import COLUMN_BEATS, SETTINGS, Walk, settings_of
 from gfdm_rtl.primitives.arithmetic import limited, rounded
 from gfdm_rtl.primitives.fifo import Fifo, fifo_latency
@@ -51,16 +52,19 @@ class Decoder(UnitComponent):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.waiting = waiting = Fifo(SETTINGS, INPUT_SLOTS)
-        m.submodules.layers = layers = Layers(self.design)
+        m.submodules.sequencer = sequencer = Sequencer(self.design)
+        m.submodules.layers = layers = Layers(self.design, sequencer)
         m.submodules.checker = checker = Checker(self.design)
         m.submodules.started = started = Fifo(SETTINGS, OUTPUT_SLOTS)
         m.submodules.columns = columns = Fifo(message_layout(self.design), OUTPUT_COLUMNS)
         self._load(m, layers.load, waiting.input)
-        connect(m, waiting.output, layers.waiting)
-        connect(m, layers.started, started.input)
+        connect(m, waiting.output, sequencer.waiting)
+        connect(m, sequencer.started, started.input)
+        for name in ORDERS:
+            connect(m, getattr(sequencer, name), getattr(layers, name))
         connect(m, layers.decisions, checker.decisions)
         connect(m, layers.check, checker.check)
-        m.d.comb += layers.stop.eq(checker.stop)
+        m.d.comb += [sequencer.stop.eq(checker.stop), layers.phase.eq(sequencer.phase)]
         m.d.comb += [columns.input.valid.eq(checker.message.valid), columns.input.p.eq(checker.message.p)]
         self._send(m, started.output, columns.output)
         return m

@@ -14,7 +14,7 @@ from gfdm_rtl.primitives.ram import FETCH_STAGES, Ram
 
 
 class Player(wiring.Component):
-    """Plays a script, each step for `fold` clocks. `step` is all zeros while none plays.
+    """Plays a script, each step for `fold` clocks.
 
     Raise `start` with a `script` while it is not `busy`, or on the clock on which one `ends`.
     """
@@ -23,7 +23,7 @@ class Player(wiring.Component):
         self, layout: data.StructLayout, scripts: Sequence[Sequence[Mapping[str, Any]]], fold: int
     ) -> None:
         self._scripts, self._fold = scripts, fold
-        self.latency_text = f"{FETCH_STAGES} from `busy` to `step` and `phase`"
+        self.latency_text = f"{FETCH_STAGES} from `busy` to `valid`, `step` and `phase`"
         super().__init__(
             {
                 "start": In(1),
@@ -31,6 +31,7 @@ class Player(wiring.Component):
                 "stop": In(1),
                 "busy": Out(1),
                 "ends": Out(1),
+                "valid": Out(1),
                 "step": Out(layout),
                 "phase": Out(index_range(fold)),
             }
@@ -57,9 +58,5 @@ class Player(wiring.Component):
 
         pipe, table = Pipeline(m), Ram(m, "steps", self.step.shape(), len(steps), init=steps)
         busy, held = pipe.hold_valid(self.busy, "busy"), pipe.hold("phase", phase)
-        word = table.read(place)
-        pipe.step()
-        m.d.sync += self.step.eq(Mux(busy(), word.as_value(), 0))
-        pipe.step()
-        m.d.comb += self.phase.eq(held())
+        m.d.comb += [self.step.eq(table.fetch(pipe, place)), self.valid.eq(busy()), self.phase.eq(held())]
         return m

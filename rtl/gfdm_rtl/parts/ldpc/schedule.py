@@ -7,7 +7,6 @@ lane a has the check fold·a + f. A block's shift then turns the phases and the 
 import functools
 import itertools
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
 from gfdm_model.parts.ldpc.code import CODES, Code, Z
@@ -17,15 +16,8 @@ LOOP = 8
 # From a write until the memory gives that word. With 81 lanes, a read on the same step bypasses the memory.
 STORE_STEPS = 3
 # From the step that ends an iteration until its verdict stops the next, less the steps that check a block.
-VERDICT_CLOCKS = 13
+VERDICT_CLOCKS = 15
 _SETTLING_ITERATIONS = 4
-
-
-class Source(IntEnum):
-    NONE = 0
-    INPUT = 1
-    STORE = 2
-    BYPASS = 3
 
 
 class Visit(NamedTuple):
@@ -43,7 +35,7 @@ class Visit(NamedTuple):
 
 class Step(NamedTuple):
     read: Visit | None = None
-    source: Source = Source.NONE
+    bypasses: bool = False
     write: Visit | None = None
     is_late: bool = False  # the write belongs to the iteration before
     ends_iteration: bool = False  # with that write
@@ -86,10 +78,12 @@ class Schedule:
         return sum(map(len, code.layers)) + self._verdict_steps
 
     def _iteration(self, code: Code) -> list[Step]:
-        """From one iteration's first read to the next one's, once they repeat."""
-        steps, starts = self._played(visits_of(code), self.check_steps(code))
-        earlier, latest = (steps[start:end] for start, end in itertools.pairwise(starts[-3:]))
-        assert earlier == latest, "the schedule does not repeat"
+        """From one iteration's first read to the next one's: the shortest that repeats."""
+        for least in itertools.count(self.check_steps(code)):
+            steps, starts = self._played(visits_of(code), least)
+            earlier, latest = (steps[start:end] for start, end in itertools.pairwise(starts[-3:]))
+            if earlier == latest:
+                break
         return latest
 
     def _played(self, visits: list[Visit], least: int) -> tuple[list[Step], list[int]]:
@@ -117,7 +111,7 @@ class Schedule:
                     due = {n: min(step, now + self.loop_steps) for n, step in due.items()}
                     ready = [n for n, step in due.items() if step <= now]
             chosen = unwritten if can_read and bypasses else self._most_urgent(reads, now_read, ready)
-            step = Step(visit, Source.BYPASS if bypasses else Source.STORE) if can_read else Step()
+            step = Step(visit, bypasses) if can_read else Step()
             if chosen is not None:
                 del due[chosen]
                 stored[reads[chosen].column] = now + STORE_STEPS
