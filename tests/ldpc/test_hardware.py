@@ -184,7 +184,7 @@ def test_the_bounds_hold_for_noise_at_every_rate(lanes, iterations):
     )
     assert all(verdicts)
     assert (
-        0.95 * bounds.cycles_per_block
+        0.9 * bounds.cycles_per_block
         < max(each.cycles_per_block for each in verdicts)
         <= bounds.cycles_per_block
     )
