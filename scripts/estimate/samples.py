@@ -30,6 +30,7 @@ def fitted_designs() -> dict[str, Design]:
         "encoder": modem,
         "decoder0": modem.replace(decoder_lanes=27),
         "decoder1": modem.replace(decoder_lanes=9, formats=_FINE),
+        "decoder4": modem.replace(iterations=30, formats=_COARSE),
         "decoder2": modem.replace(decoder_lanes=9, iterations=5, formats=_COARSE),
     }
 

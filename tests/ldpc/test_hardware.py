@@ -22,6 +22,7 @@ from gfdm_model import (
     recompute_vectors,
     run_stage,
     sweep_loss,
+    write_design,
 )
 from gfdm_model.chains import packing
 from gfdm_model.sign_off.events import top_events
@@ -30,7 +31,7 @@ from gfdm_model.studies.word_lengths.narrowing import read_pins
 from gfdm_rtl import generate_verilog, timing, write_rtl
 from gfdm_tb import verify
 from gfdm_tb.simulators import find_simulator
-from ldpc.codewords import K
+from ldpc.codewords import K, dense
 from marks import IN_CI, tiers
 from random_designs import random_modem
 
@@ -189,3 +190,71 @@ def test_the_bounds_hold_for_noise_at_every_rate(lanes, iterations):
         <= bounds.cycles_per_block
     )
     assert bounds.latency - 20 < max(each.latency for each in verdicts) <= bounds.latency
+
+
+def _late(condition):
+    """Holds back such a frame until 470 clocks after the start of the one before it."""
+    return f"""
+module late(input aclk, input aresetn, input [95:0] s_axis_data_tdata, input s_axis_data_tvalid,
+  output s_axis_data_tready, input s_axis_data_tlast, input s_axis_data_tuser, output [95:0] m_axis_tdata,
+  output m_axis_tvalid, input m_axis_tready, output m_axis_tlast, output m_axis_tuser);
+reg first; reg [8:0] since; reg [1:0] before_it; wire valid; wire [1:0] rate = m_axis_tdata[73:72];
+wire goes = !first || since >= 470 || !({condition});
+gfdm_encoder core(aclk, aresetn, s_axis_data_tdata, s_axis_data_tvalid, s_axis_data_tready, s_axis_data_tlast,
+  s_axis_data_tuser, m_axis_tdata, valid, m_axis_tready & goes, m_axis_tlast, m_axis_tuser);
+assign m_axis_tvalid = valid & goes;
+always @(posedge aclk) begin
+  if (since < 470) since <= since + 1;
+  if (m_axis_tvalid & m_axis_tready) first <= m_axis_tlast;
+  if (m_axis_tvalid & m_axis_tready & first) begin since <= 1; before_it <= rate; end
+  if (!aresetn) begin first <= 1; since <= 470; before_it <= 0; end
+end
+endmodule"""
+
+
+@pytest.mark.parametrize(
+    "condition", tiers([], ["rate == 1", "rate != before_it"], ["rate == 0", "rate == 2", "rate == 3"])
+)
+def test_an_encoder_that_is_slow_at_one_rate_or_at_a_change_fails(condition, tmp_path):
+    (tmp_path / "late.v").write_text(generate_verilog(SMALL, top="encoder") + _late(condition))
+    verdict = verify(SMALL, top="encoder", dut=tmp_path / "late.v", output=tmp_path / "run")
+    assert not verdict.mismatches and "too slow" in verdict.faults[0]
+
+
+@pytest.mark.full
+@pytest.mark.ci
+def test_a_decoder_whose_buffer_cannot_hold_the_longest_messages_fails(tmp_path, monkeypatch):
+    design = SMALL.replace(decoder_lanes=27, iterations=2)
+    with monkeypatch.context() as changed:
+        changed.setattr("gfdm_rtl.parts.ldpc.decoder.OUTPUT_COLUMNS", 37)
+        (tmp_path / "small.v").write_text(generate_verilog(design, top="decoder"))
+    verdict = verify(design, top="decoder", dut=tmp_path / "small.v", output=tmp_path / "run")
+    assert verdict.mismatches
+
+
+def test_sign_off_fails_each_check_of_a_row_alone_and_no_decision_changes():
+    stages = make_vectors(MODEM, find_sign_off(MODEM, top="decoder")).stages
+    indices, rows = set(), set()
+    for place in zip(*np.nonzero(stages["converged"] == 0), strict=True):
+        rate, word = list(K)[stages["rate"][place]], stages["code_llr"][place] < 0
+        if len(failed := np.flatnonzero(dense(rate) @ word.astype(int) % 2)) == 1:
+            assert (stages["decoded"][place][: K[rate]] == word[: K[rate]]).all()
+            indices.add(failed[0] % 81)
+            rows.add((rate, failed[0] // 81))
+    assert (len(indices), len(rows)) == (81, 12 + 8 + 6 + 4)
+
+
+def test_the_receivers_tools_take_a_modem(tmp_path, capsys):
+    design = str(tmp_path / "modem.toml")
+    write_design(SMALL, design)
+    vectors = make_vectors(SMALL, Simulation(channels=1, snr_db=30))
+    np.save(tmp_path / "x.npy", vectors.values("samples")[0])
+    np.save(tmp_path / "h.npy", np.ones((2, 2, 1)) + np.eye(2)[..., None])
+    capture = [f"--samples={tmp_path}/x.npy", f"--taps={tmp_path}/h.npy", "--noise-variance=0.1"]
+    assert main(["detect", design, *capture, "-o", str(tmp_path / "labels.npy")]) == 0
+    assert main(["loss", design, "--at-ser=0.1", "--channels=50"]) == 0
+    assert main(["plan", design, "--sample-rate=1e6", "--clock=80e6", "--packet-blocks=80"]) == 0
+    printed = capsys.readouterr()
+    assert "decoder_lanes" not in printed.out and "receiver alone" in printed.err
+    assert main(["ranges", design, "--top=encoder"]) == 2
+    assert "no signal with a number format" in capsys.readouterr().err

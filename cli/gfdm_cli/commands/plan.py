@@ -120,7 +120,7 @@ def _describe(found: "Plan") -> Iterator[str]:
     if found.ml_gaps:
         yield f"\n{text_table(*gaps_table(found.ml_gaps))}"
     if found.passed:
-        yield "\nPASSED: it keeps up for any input."
+        yield "\nPASSED: the receiver keeps up for any input."
     else:
         yield f"\nFAILED, limited by {found.limited_by}: {found.reason}."
         yield f"Would the other algorithm do? {found.other_algorithm}."

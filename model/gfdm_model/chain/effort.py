@@ -40,6 +40,10 @@ class Effort:
         """Of the most clocks that a block can keep the unit busy."""
         return np.array(1.0)
 
+    def kinds(self, stages: Stages) -> Array:
+        """A number for each setting that other RTL may be slower at. The hardest block of each is timed."""
+        return np.array(0)
+
     def lags(self, stages: Stages) -> list[Array]:
         """For each of several lanes, how much later it ends than the others."""
         return []

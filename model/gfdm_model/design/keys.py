@@ -100,12 +100,6 @@ def default_input_fifo(design: Values) -> int:
     return design.block_size + max(16 - design.cyclic_prefix, 0) if design.block_size >= 16 else 32
 
 
-def _soft_output(design: Values, name: str, value: object) -> bool:
-    if not boolean(design, name, value) and design.modem:
-        raise InputError(f"a modem's decoder needs LLRs: leave {name} out, or set it to true")
-    return bool(value)
-
-
 def _llr_clip(_: Values, name: str, value: object) -> float | str:
     clip = folded(value)
     return "none" if clip == "none" else real_number(f'{name} (or "none")', clip, 1e-3, 1e6)
@@ -128,7 +122,7 @@ _COMMON = {
         _algorithm,
         lambda _: next(iter(ALGORITHMS)),
     ),
-    "soft_output": Key("detector", "true: max-log LLRs beside the labels", _soft_output, lambda d: d.modem),
+    "soft_output": Key("detector", "true: max-log LLRs beside the labels", boolean, lambda d: d.modem),
     "llr_clip": Key(
         "detector", 'the largest LLR, with soft_output; or "none"', _llr_clip, lambda _: LLR_CLIP
     ),

@@ -52,6 +52,8 @@ def continue_vectors(
         )
     design, table = vectors.design, stage_table(vectors.design, vectors.chain, sent=True)
     known, inputs = replaceable(design, vectors.chain), input_names(design, vectors.chain)
+    if not known:
+        raise InputError(f"the {vectors.chain} has no inner stage to carry on from: use run_stage")
     if not (isinstance(stages, Mapping) and stages):
         raise InputError(f"give a dump for each stage, by name: any of {', '.join(known)}")
     codes, given = dict(vectors.stages), {}

@@ -5,12 +5,13 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gfdm_rtl.estimate.inventory import Inventory, Memory, Product, Read
+from gfdm_rtl.estimate.inventory import CHAIN_ENDS, Inventory, Memory, Product, Read
 from gfdm_rtl.synthesis.report import Area
 
 _BYTE = 9  # of a block RAM's write enables
 _SLICE_BITS = 18  # of each part of an operand that is too wide
 _LEAST_OPERAND = 2
+_SOFT_SLICE = 3  # adder bits for each bit of a slice that is too thin for a multiplier
 
 
 class Shape(NamedTuple):
@@ -76,10 +77,14 @@ class Counted(NamedTuple):
 
 def counted(logic: Inventory, family: str) -> Counted:
     rules, adders, registers = RULES[family], logic.adders, logic.registers
-    luts = flip_flops = multipliers = block_rams = shift_luts = shift_bits = 0
+    luts = flip_flops = multipliers = sliced = block_rams = shift_luts = shift_bits = 0
+    adders += sum(
+        n * (bits + CHAIN_ENDS) for bits, n in logic.short_adders.items() if bits > rules.lut_inputs
+    )
     for product, count in logic.products.items():
         hard, soft_bits = multipliers_for(product, family)
         multipliers, adders = multipliers + count * hard, adders + count * soft_bits
+        sliced += count * (hard > 1) * (product.a + product.b)  # its register is behind an adder
     for memory, count in logic.memories.items():
         area = memory_area(memory, family)
         luts, flip_flops = luts + count * area.luts, flip_flops + count * area.flip_flops
@@ -91,7 +96,7 @@ def counted(logic: Inventory, family: str) -> Counted:
         else:
             registers += bits * stages
     whole, room = Area(luts, flip_flops, multipliers, block_rams), rules.multiplier_registers
-    loose = max(logic.product_registers - room * multipliers, 0) if room else 0
+    loose = max(logic.product_registers - room * multipliers, sliced) if room else 0
     return Counted(
         whole,
         adders,
@@ -116,8 +121,8 @@ def multipliers_for(product: Product, family: str) -> tuple[int, int]:
         _slices(bits + (rules.only_signed > product.signed), most, rules.only_signed)
         for bits, most in zip(sizes, rules.operands, strict=True)
     )
-    hard = sum(min(x, y) >= _LEAST_OPERAND and x + y >= rules.least_product for x in a for y in b)
-    return hard, (len(a) * len(b) - 1) * sizes[0]
+    soft = [x * y for x in a for y in b if min(x, y) < _LEAST_OPERAND or x + y < rules.least_product]
+    return len(a) * len(b) - len(soft), (len(a) * len(b) - 1) * sizes[0] + _SOFT_SLICE * sum(soft)
 
 
 def _slices(bits: int, most: int, only_signed: bool) -> list[int]:

@@ -29,6 +29,7 @@ from gfdm_rtl.tops import detector_hardware
 # The placed receivers of docs/reference/synthesis.md, which a test holds to this table.
 MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 92.0}}
 _ESTIMATE_ERROR = 0.1
+_BESIDE = ("this is for the top receiver alone: the modem's other tops are neither timed nor counted",)
 # LLRs are for a code, which works at a far lower SNR. There a low budget costs much more.
 _HARD_SER, _SOFT_INFORMATION = 1e-3, 0.75
 
@@ -151,7 +152,7 @@ def _planned(design: Design, link: Link, device: Device | None) -> Plan:
     # What `late_cycles` allows beyond the FIFO is time that the channel has to spare.
     spare = (bounds.late_cycles or 0) - math.floor(framer_slack(core) * link.clock_ratio)
     keys = [name for name in keys_of(core) if not KEYS[name].changes_bits or name == "node_budget"]
-    keys.remove("clock_ratio")  # it was given, and not chosen
+    keys = [name for name in keys if name != "clock_ratio" and KEYS[name].section != "modem"]  # not chosen
     result = dataclasses.replace(
         result,
         design=core.replace(clock_ratio=link.clock_ratio),
@@ -160,7 +161,7 @@ def _planned(design: Design, link: Link, device: Device | None) -> Plan:
         blocks_per_channel=bounds.blocks_per_channel,
         latency_us=(bounds.latency + max(link.lateness(bounds) - spare, 0)) / link.clock * 1e6,
         area=area,
-        warnings=_clock_warnings(core, link.clock / 1e6, counted_on.family),
+        warnings=_clock_warnings(core, link.clock / 1e6, counted_on.family) + _BESIDE * core.modem,
     )
     if device is None:
         return result

@@ -9,7 +9,15 @@ from gfdm_model.chains import RECEIVER
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import OUTPUT, clocks, now
 from gfdm_tb.harness.pacing import play_timed
-from gfdm_tb.harness.script import Turn, crowded_script, early_channels_script, lagging_scripts, steady_script
+from gfdm_tb.harness.script import (
+    Turn,
+    crowded_script,
+    early_channels_script,
+    extreme_scripts,
+    hardest_of_other_kinds,
+    lagging_scripts,
+    steady_script,
+)
 from gfdm_tb.harness.workload import filling_clocks, signs_off
 
 _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
@@ -22,7 +30,8 @@ async def unstalled(dut: Any) -> None:
         script, hardest = steady_script(bench.vectors, bench.top)
         await play_timed(bench, script, hardest)
         if bench.vectors.chain != RECEIVER:  # whose latency the live passes measure
-            await _time_alone(bench, hardest)
+            timed = [hardest, *hardest_of_other_kinds(bench.vectors, hardest)]
+            bench.report.measured["latency"] = max([await _latency(bench, turn) for turn in timed])
         if signs_off(bench.vectors):
             await _lagging_lanes(bench)
             if script := early_channels_script(bench.vectors, bench.top, _EARLY_CHANNELS_CLOCKS):
@@ -31,14 +40,14 @@ async def unstalled(dut: Any) -> None:
         await bench.finish()
 
 
-async def _time_alone(bench: Bench, turn: Turn) -> None:
+async def _latency(bench: Bench, turn: Turn) -> int:
     await bench.expect_silence()
     bench.drivers.queue([turn])
     for port in bench.drivers.sources:
         await bench.drivers.drained(port)
     taken = now()
     (frame,) = await bench.check([turn])
-    bench.report.measured["latency"] = max(frame.start - taken, 0)
+    return max(frame.start - taken, 0)
 
 
 async def _lagging_lanes(bench: Bench) -> None:
@@ -54,6 +63,14 @@ async def stalled(dut: Any) -> None:
         drivers = bench.drivers
         await drivers.start()
         await _reset_in_mid_block(bench)
+        filling = filling_clocks(bench.vectors.design, bench.top)
+        if signs_off(bench.vectors):
+            for script in extreme_scripts(bench.vectors, bench.top, bench.generator):
+                drivers.queue(script)
+                await clocks(filling)
+                drivers.sink.pause = False
+                await bench.check(script)
+                drivers.sink.pause = True
 
         script = crowded_script(bench.vectors, bench.top, bench.generator)
         drivers.queue_untidy(script, bench.generator, thoroughly=bench.strict)
@@ -63,7 +80,7 @@ async def stalled(dut: Any) -> None:
                 cocotb.start_soon(drivers.stall(name, generators[name]))
         # The output is refused until every buffer is full. A design must offer it all the same.
         await drivers.offered()
-        await clocks(filling_clocks(bench.vectors.design, bench.top))
+        await clocks(filling)
         cocotb.start_soon(drivers.stall(OUTPUT, generators[OUTPUT]))
         await bench.check(script)
         await bench.finish()

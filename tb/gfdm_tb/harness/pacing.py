@@ -5,7 +5,7 @@ import math
 from gfdm_tb.harness import drivers
 from gfdm_tb.harness.bench import Bench
 from gfdm_tb.harness.rate import OFTEN, Pace, recent_lap, settled_lap
-from gfdm_tb.harness.script import Turn
+from gfdm_tb.harness.script import Turn, hardest_of_other_kinds
 from gfdm_tb.harness.workload import signs_off, stored_channels
 
 _SETTLING_REPEATS = (1, 4, 16)
@@ -17,7 +17,9 @@ async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
     vectors, period, per_block = bench.vectors, bench.timing.period, bench.ports.output.per_block
     ends = await _ends(bench, script)
     limit = bench.cycles_per_block or math.inf
-    rate = await _lap(bench, [hardest] * period, period * limit) / period
+    timed = [hardest, *hardest_of_other_kinds(vectors, hardest)]
+    rates = {turn: await _lap(bench, [turn] * period, period * limit) / period for turn in timed}
+    rate = max(rates.values())
     bench.report.measured["cycles_per_block"] = math.ceil(rate) if rate > limit else round(rate)
     if rate > limit:
         frame = "block" if per_block else "channel"
@@ -29,6 +31,8 @@ async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
     thorough = signs_off(vectors)
     if thorough and per_block and vectors.blocks > 1:
         patterns.append([hardest._replace(block=n % vectors.blocks) for n in range(math.lcm(period, 4))])
+    if len(timed) > 1:  # a change from one kind to another may take time
+        patterns.append(sorted(timed, key=rates.__getitem__)[-2:])
     stay = bench.timing.blocks_per_channel
     if stay and (stay == 1 or thorough) and 3 * stay * vectors.design.block_samples <= _MOST_SAMPLES:
         # The first channels have each modulation.

@@ -48,6 +48,23 @@ def steady_script(vectors: VectorSet, top: str) -> tuple[list[Turn], Turn]:
     return [turn for channel in channels for turn in _stay(vectors, top, channel)], timed
 
 
+def hardest_of_other_kinds(vectors: VectorSet, hardest: Turn) -> list[Turn]:
+    kinds, shares = by_block(vectors, effort_of(vectors.design, vectors.chain).kinds), rate_shares(vectors)
+    others = np.setdiff1d(kinds, kinds[hardest.channel, hardest.block])
+    return [Turn(*divmod(int(np.argmax(shares * (kinds == kind))), vectors.blocks), False) for kind in others]
+
+
+def extreme_scripts(vectors: VectorSet, top: str, generator: random.Random) -> list[list[Turn]]:
+    """If blocks differ in length: more of the two longest than a design holds, and of the two shortest."""
+    port, count = packing(vectors.design, top).output, timing(vectors.design, top=top).blocks_in_flight + 2
+    if not (port.per_block and port.subset):
+        return []
+    turns = [turn for channel in range(vectors.channels) for turn in _stay(vectors, top, channel)]
+    turns.sort(key=lambda turn: len(port.beats_of(vectors.stages, turn.channel, turn.block)))
+    # In a fixed order, a frame could be overwritten by its own copy.
+    return [[*two, *two[::-1], *generator.choices(two, k=count - 2)] for two in (turns[-2:], turns[:2])]
+
+
 def rule_channels(vectors: VectorSet) -> int:
     """How many come before a sign-off set's channels for tables and rare overflows, which need one pass."""
     return vectors.channels - vectors.stimulus.get("composed_channels", 0)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
+from gfdm_model.arithmetic.formats import Format
 from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise_short, shift_short
 from gfdm_model.arithmetic.tally_log import count
@@ -18,6 +19,7 @@ from gfdm_model.design.steps import StepMaker, per_design
 from gfdm_model.errors import InputError
 from gfdm_model.parts.ldpc.code import COLUMNS, MESSAGE_BITS, MOST_BLOCKS, VISITS, Visits, Z
 from gfdm_model.parts.ldpc.frames import lengths
+from gfdm_model.parts.ldpc.settings import SETTINGS
 
 MAX_WIDTH = 14  # a difference of two such values, and its rounding, fit in 16 bits
 NEAR, CORRECTION = 2.0, 0.5  # of `box_plus`, as LLRs
@@ -45,6 +47,12 @@ class Rules(NamedTuple):
     zero_is_one: int = 0  # a posterior of 0 is a bit of 1
 
 
+def llr_format(design: Design) -> Format:
+    if not design.soft_output:
+        raise InputError("a modem's decoder needs LLRs: leave soft_output out, or set it to true")
+    return design.formats["llr"]
+
+
 @per_design
 def steps_of(design: Design) -> Steps:
     _check_formats(design)
@@ -58,7 +66,7 @@ def steps_of(design: Design) -> Steps:
 
 
 def _check_formats(design: Design) -> None:
-    llr, intrinsic, check, posterior = (design.formats[n] for n in ("llr", "intrinsic", "check", "posterior"))
+    llr, intrinsic, check, posterior = llr_format(design), *map(design.formats.__getitem__, SETTINGS.signals)
     if posterior.width > MAX_WIDTH:
         raise InputError(f"the format of posterior, {posterior}, may have at most {MAX_WIDTH} bits")
     for name, spec in (("intrinsic", intrinsic), ("check", check)):

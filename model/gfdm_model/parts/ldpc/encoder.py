@@ -24,11 +24,16 @@ def _products(base: Codes, columns: Array) -> Array:
     return sums
 
 
-def encode(code: Code, message: Array) -> Array:
-    """[codeword, k] to [codeword, n]."""
+def syndromes(code: Code, words: Array) -> Array:
+    """[codeword, row, Z]: the checks that [codeword, n] fail."""
+    return np.asarray(_products(code.base, np.ascontiguousarray(words, np.uint8).reshape(-1, COLUMNS, Z)))
+
+
+def encode(code: Code, message: Array, failing: Array | int = 0) -> Array:
+    """[codeword, k] to [codeword, n], whose `syndromes` are `failing`."""
     known = code.message_columns
     columns = np.ascontiguousarray(message, np.uint8).reshape(-1, known, Z)
-    sums = _products(code.base[:, :known], columns)
+    sums = _products(code.base[:, :known], columns) ^ np.asarray(failing, np.uint8)
     # In the sum of all rows, the staircase cancels and so do two of the first parity column's three blocks.
     first = np.bitwise_xor.reduce(sums, axis=1, keepdims=True)
     sums ^= _products(code.base[:, known : known + 1], first)

@@ -21,9 +21,14 @@ LENGTH = Stage(
 )
 
 
+def whole_lengths(stages: Stages) -> Codes:
+    """[codeword]: k."""
+    return np.asarray(np.array([code.message_bits for code in CODES])[stages["rate"]])
+
+
 def lengths(stages: Stages) -> Codes:
     """[codeword]"""
-    full = np.array([code.message_bits for code in CODES])[stages["rate"]]
+    full = whole_lengths(stages)
     return np.where((stages["length"] > 0) & (stages["length"] < full), stages["length"], full)
 
 
@@ -34,8 +39,7 @@ def in_message(stages: Stages, bits: int) -> Array:
 
 def shortened(stages: Stages) -> Array:
     """[codeword, bit]: the places from each one's length up to k."""
-    unshortened = {"rate": stages["rate"], "length": np.zeros_like(stages["rate"])}
-    return in_message(unshortened, CODEWORD_BITS) & ~in_message(stages, CODEWORD_BITS)
+    return (np.arange(CODEWORD_BITS) < whole_lengths(stages)[..., None]) & ~in_message(stages, CODEWORD_BITS)
 
 
 def _message_beats(rate: int, length: int) -> Codes:

@@ -17,15 +17,23 @@ from gfdm_model.chain.unit import Sections
 from gfdm_model.design.design import Design
 from gfdm_model.parts.ldpc import stimuli
 from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, MESSAGE_BITS, MOST_BLOCKS, RATES, VISITS, Z
-from gfdm_model.parts.ldpc.decoder import MAX_WIDTH, decode_each, rules_of, steps_of
-from gfdm_model.parts.ldpc.encoder import encode_each
-from gfdm_model.parts.ldpc.frames import BEAT_BITS, BIT, LENGTH, RATE, lengths, port
+from gfdm_model.parts.ldpc.decoder import MAX_WIDTH, decode_each, llr_format, rules_of, steps_of
+from gfdm_model.parts.ldpc.encoder import encode_each, syndromes
+from gfdm_model.parts.ldpc.frames import BEAT_BITS, BIT, LENGTH, RATE, lengths, port, whole_lengths
 
 _MOST_CHECKS = max(int((code.base >= 0).sum(axis=0).max()) for code in CODES)  # of one bit
 
 
-class DecoderEffort(Effort):
-    """A codeword takes as long as its iterations, and those of the lowest rate are the longest."""
+class CodeEffort(Effort):
+    def kinds(self, stages: Stages) -> Array:
+        return np.where(lengths(stages) > BEAT_BITS, stages["rate"], len(RATES))
+
+    def rate_share(self, stages: Stages) -> Array:
+        return np.asarray(lengths(stages) / whole_lengths(stages))
+
+
+class DecoderEffort(CodeEffort):
+    """A codeword takes as long as its iterations. Its length only breaks ties."""
 
     def __init__(self, design: Design) -> None:
         super().__init__(design)
@@ -33,27 +41,26 @@ class DecoderEffort(Effort):
         self.size = math.ceil(design.decoder_lanes / 10)
 
     def rate_share(self, stages: Stages) -> Array:
-        return np.asarray(stages["iterations"] / self.design.iterations * (1 - 0.02 * stages["rate"]))
+        return np.asarray((stages["iterations"] + super().rate_share(stages)) / (self.most_work + 1))
 
     def work(self, stages: Stages) -> Array:
         return stages["iterations"]
 
 
 def _frame_events(design: Design, stages: Stages) -> Iterator[Event]:
-    length, given = lengths(stages), stages["length"]
-    full = lengths({"rate": stages["rate"], "length": np.zeros_like(given)})
+    length, given, full = lengths(stages), stages["length"], whole_lengths(stages)
+    edges = {"whole": length == full, "k − 1": given == full - 1, "given as k + 1": given == full + 1}
     for number, rate in enumerate(RATES):
-        for name, which in (("whole", length == full), ("shortened", length < full)):
+        for name, which in (edges | {"shortened by columns": length < full - Z}).items():
             yield event("length", f"{name}, at rate {rate}", np.sum(which & (stages["rate"] == number)))
     for bits in range(1, BEAT_BITS + 1):
         ends_so = (length < full) & ((length - bits) % BEAT_BITS == 0)
         yield event("length", f"shortened, with {bits} bits in the last beat", ends_so.sum())
     others = {
-        "of one beat": length <= BEAT_BITS,
-        "shortened within the last beat": (length < full) & (length > full - BEAT_BITS),
+        "of one bit": length == 1,
         "of whole columns": (length < full) & (length % Z == 0),
         "given as 0": given == 0,
-        "given as more than k": given > full,
+        "given as the port's largest": given == LENGTH.format.high,
     }
     yield from (event("length", name, which.sum()) for name, which in others.items())
 
@@ -61,15 +68,29 @@ def _frame_events(design: Design, stages: Stages) -> Iterator[Event]:
 def _decoder_events(design: Design, stages: Stages) -> Iterator[Event]:
     yield from _frame_events(design, stages)
     converged, iterations = stages["converged"] == 1, stages["iterations"]
-    is_whole = lengths(stages) == lengths({"rate": stages["rate"], "length": np.zeros_like(iterations)})
-    for number, rate in enumerate(RATES):
-        for name, which in (("converges", converged), ("never converges", ~converged)):
-            count = np.sum(which & is_whole & (stages["rate"] == number))
-            yield event("stop", f"a whole codeword of rate {rate} {name}", count)
+    is_whole = lengths(stages) == whole_lengths(stages)
     # The last two meet the start of the next codeword. With many more iterations, few ever stop there.
-    late = (design.iterations - 1, design.iterations) if design.iterations <= 20 else ()
-    for last in sorted({1, 2, 3, *late} & set(range(1, design.iterations + 1))):
+    late = {design.iterations - 1, design.iterations} - {0} if design.iterations <= 20 else set()
+    for number, rate in enumerate(RATES):
+        stops = {"converges whole": converged & is_whole, "never converges whole": ~converged & is_whole}
+        stops |= {f"converges in iteration {n}": converged & (iterations == n) for n in sorted(late)}
+        for name, which in stops.items():
+            yield event("stop", f"rate {rate} {name}", np.sum(which & (stages["rate"] == number)))
+    for last in sorted(set(range(1, min(design.iterations, 3) + 1)) - late):
         yield event("stop", f"converging in iteration {last}", np.sum(converged & (iterations == last)))
+    yield from _check_events(stages, is_whole & ~converged)
+
+
+def _check_events(stages: Stages, among: Array) -> Iterator[Event]:
+    """A check that is left out of `converged` shows only where no other fails."""
+    by_index = np.zeros(Z, np.int64)
+    for number, code in enumerate(CODES):
+        failed = syndromes(code, stages["code_llr"][among & (stages["rate"] == number)] < 0)
+        alone = failed[failed.sum(axis=(1, 2)) == 1].sum(axis=0, dtype=np.int64)
+        by_index += alone.sum(axis=0)
+        for row, count in enumerate(alone.sum(axis=1)):
+            yield event("parity", f"only a check in row {row} of rate {code.rate} fails", count)
+    yield from (event("parity", f"only check {i} of a row fails", n) for i, n in enumerate(by_index))
 
 
 def _limits(design: Design) -> Bounds:
@@ -113,9 +134,7 @@ def _bits(name: str, count: int, meaning: str) -> Stage:
 
 def _decoder_inputs(design: Design) -> list[Stage]:
     meaning = "ln P(0)/P(1) of a codeword's bits. Those of shortened bits are ignored"
-    llr = Stage(
-        "code_llr", Rate.CODEWORD, {"bit": CODEWORD_BITS}, design.formats["llr"], meaning, signal="llr"
-    )
+    llr = Stage("code_llr", Rate.CODEWORD, {"bit": CODEWORD_BITS}, llr_format(design), meaning, signal="llr")
     return [llr, RATE, LENGTH]
 
 
@@ -132,7 +151,7 @@ DECODING = Part(
     # Sum-product decoding takes another path, so each step is set against its own input.
     floating=lambda design, chunk, stages, probes: {(each.step, each.level): each.exact for each in probes},
     events=_decoder_events,
-    concerns=dict.fromkeys(("length", "stop"), (stimuli.DECODER,)),
+    concerns=dict.fromkeys(("length", "stop", "parity"), (stimuli.DECODER,)),
     limits=_limits,
     variants=_variants,
 )
@@ -154,6 +173,7 @@ ENCODER = Chain(
         data=port(pack, "message", "bits of a message", "rate", "length"),
         output=port(pack, "codeword", "bits of a codeword", "rate", "length"),
     ),
+    effort=CodeEffort,
     pattern=stimuli.encoder_pattern,
     call="message rate length -> codeword",
     c=lambda design: _c(design, stimuli.ENCODER),

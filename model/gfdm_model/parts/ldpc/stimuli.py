@@ -9,14 +9,18 @@ from numpy.random import Generator
 
 from gfdm_model.arithmetic.arrays import Array, Codes, Reals
 from gfdm_model.design.design import Design
+from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import one_of, real_number, whole_number
 from gfdm_model.link.stimulus import MAX_COUNT, Stimulus
 from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, MESSAGE_BITS, RATES, Z
-from gfdm_model.parts.ldpc.encoder import encode_each
-from gfdm_model.parts.ldpc.frames import BEAT_BITS, LENGTH, in_message
+from gfdm_model.parts.ldpc.decoder import decode_each, llr_format
+from gfdm_model.parts.ldpc.encoder import encode, encode_each
+from gfdm_model.parts.ldpc.frames import BEAT_BITS, LENGTH, in_message, whole_lengths
 
 ENCODER, DECODER = "encoder", "decoder"
 _AT_ONCE = 32  # codewords: `ranges` keeps every value of them
+_LATE_TRIES = 4
+_KEPT = 4  # of a pattern's codewords, by sign-off
 # For each rate, the Es/N0 in dB at which about half of the codewords converge.
 _WATERFALL_DB = np.array([1.1, 2.95, 4.0, 5.1])
 
@@ -29,7 +33,7 @@ class Frames:
 
     def codes(self, design: Design, tally: Codes) -> dict[str, Codes]:
         """LLRs are clipped as the detector clips its own, so that is no overflow."""
-        spec = design.formats["llr"]
+        spec = llr_format(design)
         return {
             name: spec.encode(np.clip(each, spec.low * spec.lsb, spec.high * spec.lsb))[0]
             if name == "code_llr"
@@ -118,12 +122,14 @@ class Codewords(Stimulus):
 def _draw_messages(generator: Generator, count: int) -> dict[str, Codes]:
     """The bits after a message's end are random too, and so are lengths that stand for k."""
     rate = generator.integers(len(RATES), size=count)
-    full = np.array([code.message_bits for code in CODES])[rate]
+    full = whole_lengths({"rate": rate})
     near = generator.integers(-1, 2, count)
     lengths = [
         full,
         full,
-        np.zeros_like(full),
+        full + 2 * generator.integers(2, size=count) - 1,
+        full + 2 * generator.integers(2, size=count) - 1,
+        generator.choice([0, 1, LENGTH.format.high], count),
         generator.integers(full, LENGTH.format.high + 1),
         generator.integers(1, full),
         generator.integers(1, full),
@@ -140,11 +146,46 @@ def encoder_pattern(design: Design, seed: int, number: int, count: int) -> Frame
 
 
 def decoder_pattern(design: Design, seed: int, number: int, count: int) -> Frames:
+    generator, (turn, kind) = np.random.default_rng((seed, number)), divmod(number, 8)
+    if kind == 7:
+        return _one_check_fails(design, generator, turn * _KEPT + np.arange(count) % _KEPT)
+    return _converging_late(design, generator, count) if kind == 6 else _hard(design, generator, count)
+
+
+def _one_check_fails(design: Design, generator: Generator, numbers: Codes) -> Frames:
+    """Every bit is so sure that no decision changes. The numbers go through the rows, and their checks."""
+    rows, words = [(n, row) for n, code in enumerate(CODES) for row in range(len(code.base))], []
+    rates, failing_rows = np.array(rows)[numbers % len(rows)].T
+    for rate, row, number in zip(rates, failing_rows, numbers, strict=True):
+        failing = np.zeros((len(CODES[rate].base), Z), np.uint8)
+        failing[row, number % Z] = 1
+        words.append(encode(CODES[rate], generator.integers(2, size=CODES[rate].message_bits), failing))
+    lengths = whole_lengths({"rate": rates}) + generator.integers(2, size=len(rates))
+    llr = np.where(np.concatenate(words), -1, 1) * _full_scale(design)
+    return _received({"rate": rates, "length": lengths}, llr)
+
+
+def _converging_late(design: Design, generator: Generator, count: int) -> Frames:
+    """The latest of many, since few converge in any one iteration."""
+    rate = generator.integers(len(RATES), size=_LATE_TRIES * count)
+    messages = _messages(generator, rate, whole_lengths({"rate": rate}))
+    snr_db = _WATERFALL_DB[rate] + generator.uniform(0, 36 / design.iterations**2, len(rate))
+    frames = _received(messages, _through_noise(generator, _signs(messages), snr_db))
+    found = decode_each(design, frames.codes(design, new_tally()), np.tile(new_tally(), (len(rate), 1)))
+    return frames.frames(
+        np.argsort(-found["iterations"] * found["converged"], kind="stable")[:count].tolist()
+    )
+
+
+def _full_scale(design: Design) -> float:
+    return -llr_format(design).low * llr_format(design).lsb
+
+
+def _hard(design: Design, generator: Generator, count: int) -> Frames:
     """One wrong code shows in the decisions only where they never settle, so most of these are hard."""
-    generator = np.random.default_rng((seed, number))
     messages = _draw_messages(generator, count)
     signs, waterfall, shape = _signs(messages), _WATERFALL_DB[messages["rate"]], (count, CODEWORD_BITS)
-    full_scale = -design.formats["llr"].low * design.formats["llr"].lsb
+    full_scale = _full_scale(design)
 
     def each(low: float, high: float) -> Reals:
         return generator.uniform(low, high, (count, 1))

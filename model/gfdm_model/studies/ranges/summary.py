@@ -96,6 +96,8 @@ def signal_ranges(
         for name, each in sums.items()
         if each.low <= each.high
     }
+    if not signals:
+        raise InputError(f"the {chain.name} has no signal with a number format, and so no range")
     steps = []
     for signal, step, level in sorted(extremes, key=lambda key: SIGNAL_INDEX[key[0]]):
         low, high = extremes[signal, step, level]
