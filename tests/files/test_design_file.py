@@ -139,7 +139,8 @@ def test_a_design_keeps_its_version_through_edits_and_files(tmp_path):
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_lean_presets_file_says_how_to_take_the_general_defaults(preset, tmp_path):
     text = design_text(preset)
-    assert ("set version = 2, and remove any node_budget" in text) == (preset != "small")
+    assert ("set version = 2, and remove any node_budget" in text) == (preset not in ("small", "modem"))
+    assert ("remove the lines under [formats]" in text) == (preset == "modem")
     lines = [line for line in text.splitlines() if not line.startswith(("version", "node_budget"))]
     (tmp_path / "d.toml").write_text("\n".join(["version = 2", *lines]))
     assert load_design(tmp_path / "d.toml") == Design(
@@ -150,7 +151,7 @@ def test_a_lean_presets_file_says_how_to_take_the_general_defaults(preset, tmp_p
 def test_the_tables_cover_every_key_of_a_design():
     attributes = {field.name for field in dataclasses.fields(Design) if field.compare}
     arguments = {*inspect.signature(Design).parameters, *(name for part in PARTS for name in part.keys)}
-    assert {*KEYS, "formats"} == attributes - {"_aliases"} == arguments - {"version", "keys"}
+    assert {*KEYS, "modem", "formats"} == attributes - {"_aliases"} == arguments - {"version", "keys"}
     with pytest.raises(InputError, match="did you mean 'lanes'"):
         Design(**PRESETS["small"], lane=2)
 
@@ -166,7 +167,7 @@ def test_resolved_json_is_independent_of_the_defaults(design, monkeypatch):
 def test_init_text_is_the_preset_with_or_without_its_comments(load, preset):
     text = design_text(preset)
     uncommented, count = re.subn(r"(?m)^# (\w+ = )", r"\1", text)
-    assert count > len(load_design(preset).formats)
+    assert count > len(load_design(preset).formats) - len(PRESETS[preset].get("formats", ()))
     assert load(text) == load(uncommented) == load_design(preset)
 
 

@@ -248,7 +248,7 @@ def test_the_receivers_tools_take_a_modem(tmp_path, capsys):
     design = str(tmp_path / "modem.toml")
     write_design(SMALL, design)
     vectors = make_vectors(SMALL, Simulation(channels=1, snr_db=30))
-    np.save(tmp_path / "x.npy", vectors.values("samples")[0])
+    np.save(tmp_path / "x.npy", vectors.fxp("samples").get_val()[0])
     np.save(tmp_path / "h.npy", np.ones((2, 2, 1)) + np.eye(2)[..., None])
     capture = [f"--samples={tmp_path}/x.npy", f"--taps={tmp_path}/h.npy", "--noise-variance=0.1"]
     assert main(["detect", design, *capture, "-o", str(tmp_path / "labels.npy")]) == 0

@@ -189,7 +189,9 @@ def _format_from(design: Design, spec: object, default: Format) -> Format:
                 raise InputError(f"{key} must be text, not {value!r}")
         rules = {key: str(folded(value)) for key, value in spec.items() if key != "format"}
         text = spec.get("format", str(default))
-        spec = Format.parse(text, **versions.implied_rules(design, text) | rules)
+        spec = Format.parse(
+            text, **{"rounding": default.rounding} | versions.implied_rules(design, text) | rules
+        )
         for key, rule in rules.items():
             if rule != getattr(spec, key):
                 raise InputError(f"{text} has the {key} {getattr(spec, key)!r}, and the key says {rule!r}")

@@ -62,7 +62,10 @@ def extreme_scripts(vectors: VectorSet, top: str, generator: random.Random) -> l
     turns = [turn for channel in range(vectors.channels) for turn in _stay(vectors, top, channel)]
     turns.sort(key=lambda turn: len(port.beats_of(vectors.stages, turn.channel, turn.block)))
     # In a fixed order, a frame could be overwritten by its own copy.
-    return [[*two, *two[::-1], *generator.choices(two, k=count - 2)] for two in (turns[-2:], turns[:2])]
+    return [
+        [two[0]._replace(marked=True), two[-1], *two[::-1], *generator.choices(two, k=count - 2)]
+        for two in (turns[-2:], turns[:2])
+    ]
 
 
 def rule_channels(vectors: VectorSet) -> int:

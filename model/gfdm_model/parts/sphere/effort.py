@@ -25,7 +25,8 @@ class SearchEffort(Effort):
     varies = True
 
     def __init__(self, design: Design) -> None:
-        self.design, self.groups = design, design.pools
+        super().__init__(design)
+        self.groups = design.pools
         self.most_work, self.group_work = design.active_count * design.vector_budget, design.pool_budget
         self.quick_work = max(1 << 15, 128 * design.active_count)
         self.is_unbounded = design.pool_budget > _LARGEST_POOL_BUDGET
