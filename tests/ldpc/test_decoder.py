@@ -92,7 +92,7 @@ def test_ranges_see_every_value_and_the_same_overflows():
     stimulus = Codewords(channels=1, blocks=4, snr_db=5)
     found, overflows = signal_ranges(MODEM, stimulus).signals, make_vectors(MODEM, stimulus).overflows
     assert {name: each.overflows for name, each in found.items()} == overflows
-    assert list(found) == ["intrinsic", "check", "posterior"] and found["posterior"].high > 32
+    assert list(found) == ["intrinsic", "check", "posterior"] and found["posterior"].high > 64
 
 
 @pytest.mark.parametrize("floating", [False, True])

@@ -78,7 +78,7 @@ def test_the_default_verdict(top, lanes):
 )
 def test_each_rate_converges_or_never_does(top, lanes, simulator):
     design = SMALL.replace(decoder_lanes=lanes, iterations=2)
-    vectors = make_vectors(design, Codewords(chain=top, channels=1, blocks=4, snr_db=5.5, length=900))
+    vectors = make_vectors(design, Codewords(chain=top, channels=1, blocks=4, snr_db=4, length=900))
     assert top == "encoder" or 0 < vectors.stages["converged"].sum() < 4
     assert_passed(verdict := verify(design, vectors, simulator=simulator))
     assert verdict.latency <= timing(design, top=top).latency
@@ -106,7 +106,7 @@ def test_the_hand_over_bench_passes_and_can_fail(top, tmp_path):
     "wrong",
     [
         pytest.param({"iterations": 11}, marks=pytest.mark.full),
-        pytest.param({"formats": {"posterior": "fxp-s8/1"}}, marks=IN_CI),
+        pytest.param({"formats": {"posterior": "fxp-s9/1"}}, marks=IN_CI),
     ],
 )
 def test_a_decoder_that_is_nearly_right_fails(wrong, tmp_path):
@@ -226,7 +226,7 @@ def test_an_encoder_that_is_slow_at_one_rate_or_at_a_change_fails(condition, tmp
 def test_a_decoder_whose_buffer_cannot_hold_the_longest_messages_fails(tmp_path, monkeypatch):
     design = SMALL.replace(decoder_lanes=27, iterations=2)
     with monkeypatch.context() as changed:
-        changed.setattr("gfdm_rtl.parts.ldpc.decoder.OUTPUT_COLUMNS", 37)
+        changed.setattr("gfdm_rtl.parts.ldpc.decoder.OUTPUT_COLUMNS", 34)
         (tmp_path / "small.v").write_text(generate_verilog(design, top="decoder"))
     verdict = verify(design, top="decoder", dut=tmp_path / "small.v", output=tmp_path / "run")
     assert verdict.mismatches
@@ -248,8 +248,8 @@ def test_the_receivers_tools_take_a_modem(tmp_path, capsys):
     design = str(tmp_path / "modem.toml")
     write_design(SMALL, design)
     vectors = make_vectors(SMALL, Simulation(channels=1, snr_db=30))
-    np.save(tmp_path / "x.npy", vectors.fxp("samples").get_val()[0])
-    np.save(tmp_path / "h.npy", np.ones((2, 2, 1)) + np.eye(2)[..., None])
+    np.save(tmp_path / "x.npy", vectors.fxp("samples").get_val())
+    np.save(tmp_path / "h.npy", 1 + np.eye(2)[None, ..., None])
     capture = [f"--samples={tmp_path}/x.npy", f"--taps={tmp_path}/h.npy", "--noise-variance=0.1"]
     assert main(["detect", design, *capture, "-o", str(tmp_path / "labels.npy")]) == 0
     assert main(["loss", design, "--at-ser=0.1", "--channels=50"]) == 0

@@ -14,7 +14,7 @@ from gfdm_rtl.primitives.sharing import turns
 from gfdm_rtl.primitives.streams import FLAGS
 
 FLAG_BITS = FLAGS.size
-CHAIN_ENDS = 3  # what a carry chain costs beside its bits
+_CHAIN_ENDS = 3  # what a carry chain costs beside its bits
 _GATE_INPUTS = 3  # that each LUT adds to a wide AND or OR
 
 
@@ -69,7 +69,6 @@ class Inventory:
     def __init__(self) -> None:
         self.registers = self.adders = self.muxes = 0.0
         self.product_registers = self.product_adders = 0.0  # beside a multiplier, which may take them in
-        self.short_adders = Counter[int]()  # by their bits: they are carry chains only if wider than a LUT
         self.delays = Counter[int]()  # bits, by their stages
         self.products, self.memories = Counter[Product](), Counter[Memory]()
 
@@ -79,7 +78,7 @@ class Inventory:
         self.muxes += copies * other.muxes
         self.product_registers += copies * other.product_registers
         self.product_adders += copies * other.product_adders
-        for name in ("short_adders", "delays", "products", "memories"):
+        for name in ("delays", "products", "memories"):
             getattr(self, name).update({key: copies * count for key, count in getattr(other, name).items()})
 
     def delay(self, bits: int, stages: int, interval: int = 1) -> None:
@@ -90,7 +89,7 @@ class Inventory:
 
     def add(self, count: float, bits: int) -> None:
         """Adders or comparators."""
-        self.adders += count * (bits + CHAIN_ENDS)
+        self.adders += count * (bits + _CHAIN_ENDS)
 
     def add_stage(self, count: float, bits: int) -> None:
         self.add(count, bits)
@@ -170,7 +169,7 @@ class Inventory:
         if max(a, b) < MULTIPLIER_BITS:
             self.multiply(count, a + 1, b)
             self.multiply(2 * count, a, b + 1)
-            self.product_adders += count * (a + 1 + CHAIN_ENDS) + 2 * different_b * (b + 1 + CHAIN_ENDS)
+            self.product_adders += count * (a + 1 + _CHAIN_ENDS) + 2 * different_b * (b + 1 + _CHAIN_ENDS)
             self.product_registers += count * (3 * a + 1) + different_b * (3 * b + 2)
         else:
             self.multiply(4 * count, a, b)
@@ -179,7 +178,7 @@ class Inventory:
         return a + b + 1
 
     def product_sums(self, count: int, bits: int) -> None:
-        self.product_adders += count * (bits + CHAIN_ENDS)
+        self.product_adders += count * (bits + _CHAIN_ENDS)
         self.product_registers += count * bits
 
     def in_turn(self, operands: Sequence[Sequence[Operand]]) -> None:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from gfdm_rtl.estimate.inventory import CHAIN_ENDS, Inventory, Memory, Product, Read
+from gfdm_rtl.estimate.inventory import Inventory, Memory, Product, Read
 from gfdm_rtl.synthesis.report import Area
 
 _BYTE = 9  # of a block RAM's write enables
@@ -78,9 +78,6 @@ class Counted(NamedTuple):
 def counted(logic: Inventory, family: str) -> Counted:
     rules, adders, registers = RULES[family], logic.adders, logic.registers
     luts = flip_flops = multipliers = sliced = block_rams = shift_luts = shift_bits = 0
-    adders += sum(
-        n * (bits + CHAIN_ENDS) for bits, n in logic.short_adders.items() if bits > rules.lut_inputs
-    )
     for product, count in logic.products.items():
         hard, soft_bits = multipliers_for(product, family)
         multipliers, adders = multipliers + count * hard, adders + count * soft_bits

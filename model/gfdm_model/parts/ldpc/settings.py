@@ -40,6 +40,7 @@ SETTINGS = Settings(
         "check": Signal(False, "the magnitude of a message to or from a parity check", is_magnitude=True),
         "posterior": Signal(True, "a bit's LLR, with its checks' messages added"),
     },
+    # With messages no surer than an LLR, one codeword in 100,000 sticks on a few wrong bits.
     # A posterior that saturates forgets messages which are later taken from it, so it has two more bits.
-    sizes=lambda design, earlier: {"intrinsic": (3, 1), "check": (3, 1), "posterior": (5, 1)},
+    sizes=lambda design, earlier: {"intrinsic": (3, 1), "check": (4, 1), "posterior": (6, 1)},
 )

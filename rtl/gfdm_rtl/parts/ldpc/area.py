@@ -56,7 +56,6 @@ def _lane(design: Design, fold: int) -> Inventory:
     logic.quantise_stages(1, extrinsic + 1, steps_of(design).posterior)
     # The magnitude, the least and the larger, two corrections, and the message with its sign.
     logic.muxes += w["check"] * (3 + 3 + 2 * _BOX_PLUS_GATES + 3) + _COLUMN_BITS
-    logic.short_adders[w["check"]] += 7
     logic.muxes += (fold > 1) * (kept + _COLUMN_BITS)
     logic.delay(2 * kept, fold - 1)
     logic.registers += 3 * kept + 4 * w["check"] + extrinsic

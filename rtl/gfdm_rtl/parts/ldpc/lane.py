@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -25,14 +25,31 @@ CONTROL = data.StructLayout(
 )
 
 
+def _less(a: Value, b: Value) -> Value:
+    """These three are written as gates: for so few bits, the carry chain that Yosys would use is larger."""
+    less: Value = Const(0)
+    for x, y in zip(a, b, strict=True):
+        less = Mux(x ^ y, y, less)
+    return less
+
+
+def _less_one(a: Value, takes: Value) -> Value:
+    return Cat(bit ^ (takes & ~a[:n].any()) for n, bit in enumerate(a))
+
+
+def _negated(a: Value, negates: Value) -> Value:
+    return Cat(bit ^ (negates & a[:n].any()) for n, bit in enumerate(a))
+
+
 def box_plus(m: Module, name: str, a: Value, b: Value, rules: Rules) -> Value:
-    """`near` is a power of two, so the bits above and below it tell the gap with no subtraction."""
-    low = rules.near.bit_length() - 1
-    low_less, low_more = named(m, f"{name}_low_less", a[:low] < b[:low]), b[:low] < a[:low]
-    is_near = (a[low:] == b[low:]) | low_less & (a[low:] == b[low:] + 1) | low_more & (b[low:] == a[low:] + 1)
-    small = named(m, f"{name}_small", Mux(a < b, a, b))
-    corrects = is_near & ~a.all() & ~b.all() & small[rules.correction.bit_length() :].any()
-    return Mux(corrects, (small - rules.correction)[: len(small)], small)
+    """`near` and `correction` are powers of two, so the gap needs no subtraction."""
+    low, place = rules.near.bit_length() - 1, rules.correction.bit_length() - 1
+    is_near = a[low:] == b[low:]
+    for x, y in ((a, b), (b, a)):
+        is_near |= _less(x[:low], y[:low]) & x[low:].any() & (_less_one(x[low:], Const(1)) == y[low:])
+    small = named(m, f"{name}_small", Mux(_less(a, b), a, b))
+    corrects = named(m, f"{name}_corrects", is_near & ~a.all() & ~b.all() & small[place + 1 :].any())
+    return Cat(small[:place], _less_one(small[place:], corrects))
 
 
 class Lane(wiring.Component):
@@ -66,9 +83,8 @@ class Lane(wiring.Component):
 
         pipe = Pipeline(m)
         magnitude = named(m, "chosen", Mux(place == self.control.written_column, rest, whole))
-        negative, size = parity ^ self.stored[-1], len(magnitude)
-        negated = named(m, "negated", (-magnitude)[:size])
-        sent = Cat(Mux(negative, negated, magnitude), negative & magnitude.any()).as_signed()
+        negative = named(m, "is_negative", parity ^ self.stored[-1])
+        sent = Cat(_negated(magnitude, negative), negative & magnitude.any()).as_signed()
         message, stored = pipe.step(message=sent, stored=self.stored)
         total = stored + message.shift_left(steps.magnitude.shift)
         updated = pipe.step(updated=quantise(m, total, steps.posterior).code)
@@ -89,7 +105,7 @@ class Lane(wiring.Component):
         least, rest = (Signal.like(magnitude, name=name) for name in ("least", "rest"))
         place = Signal(range(COLUMNS))
         parity = Signal()
-        is_less = named(m, "is_less", magnitude < least)
+        is_less = named(m, "is_less", _less(magnitude, least))
         new_least = self._keep(m, least, Mux(is_less, magnitude, least), control.starts_layer, rules.largest)
         new_place = self._keep(m, place, Mux(is_less, control.column, place))
         new_parity = self._keep(m, parity, parity ^ negative, control.starts_layer, 0)
@@ -124,4 +140,4 @@ class Lane(wiring.Component):
         size, negative = step.shift + step.high.bit_length(), value[-1]
         low, high = value[:size], value[size:]
         is_large = Mux(negative, ~high.all() | ~low.any(), high.any())
-        return quantise(m, Cat(Mux(negative, (-low)[:size], low), is_large), step).code
+        return quantise(m, Cat(_negated(low, negative), is_large), step).code
