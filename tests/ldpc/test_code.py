@@ -123,7 +123,7 @@ def test_an_empty_table_makes_a_modem_and_is_written_back(tmp_path):
         ({"iterations": 0}, "from 1 to 63"),
         ({"modem": True, "formats": {"posterior": "fxp-s15/1"}}, "at most 14 bits"),
         ({"modem": True, "formats": {"check": "fxp-u5/2"}}, "must hold every value of check"),
-        ({"modem": True, "formats": {"intrinsic": "fxp-s8/1"}}, "must hold every value of intrinsic"),
+        ({"modem": True, "formats": {"intrinsic": "fxp-s9/1"}}, "must hold every value of intrinsic"),
         ({"modem": True, "formats": {"check": "fxp-u2/1"}}, "a value over 2"),
         ({"modem": True, "formats": {"llr": "fxp-s18/8"}}, "narrow llr"),
     ],
