@@ -27,7 +27,7 @@ bench: .venv/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/acquisition.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/bench.py
 
-# How many one-site mutants of each detector, the encoder and the decoder the default verify catches, in build/mutants.
+# How many one-site mutants of each detector and of the modem's tops the default verify catches, in build/mutants.
 mutants: .venv/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/mutants/mutants.py
 

@@ -10,6 +10,7 @@ from gfdm_model import (
     Codewords,
     Corners,
     Design,
+    Packets,
     Simulation,
     Stimulus,
     load_design,
@@ -48,6 +49,10 @@ SETS: dict[str, tuple[Design, Stimulus]] = {
     "corners_other_rules": (QAM16.replace(formats=OTHER_RULES), Corners()),
     "encoder": (load_design("modem"), Codewords(chain="encoder", length=815, seed=7)),
     "decoder": (load_design("modem"), Codewords(blocks=4, seed=8)),
+    "transmitter": (
+        TWO_STAGE.replace(version=2, subcarriers=64, subsymbols=2, cyclic_prefix=16, modem=True),
+        Packets(channels=3, packet_bytes=130, rate="5/6", training_interval=2, seed=9),
+    ),
 }
 
 

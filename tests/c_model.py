@@ -35,6 +35,12 @@ CODE = {
     "encoder": ("message rate length", "codeword"),
     "decoder": ("code_llr rate length", "decoded converged iterations"),
 }
+TRANSMITTER = {
+    "transmitter": (
+        "payload payload_bytes packet_modulation packet_rate training_interval scrambler_seed",
+        "dac sample_count dropped",
+    )
+}
 UNWRITTEN = -0x5555555555555556
 
 # Each array has just its own size, so that the address sanitiser sees any step outside it.
@@ -79,7 +85,9 @@ class CModel:
         }
         self.calls = {
             name: tuple(names.split() for names in ends)
-            for name, ends in (STAGES[design.algorithm] | RECEIVER | (CODE if design.modem else {})).items()
+            for name, ends in (
+                STAGES[design.algorithm] | RECEIVER | (CODE | TRANSMITTER if design.modem else {})
+            ).items()
         }
         write_cmodel(design, folder)
         cases = "\n".join(self._case(number, name) for number, name in enumerate(self.calls))

@@ -3,7 +3,7 @@
 import functools
 import os
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -252,11 +252,13 @@ _CAPTURED = [
 _BURST_BLOCKS = _Option(
     "--blocks", int, "N", "Captured: the blocks of each burst, or of each channel of a stream."
 )
-_CODEWORDS = [
-    _Option("--rate", str, "R", "Codewords: 1/2, 2/3, 3/4 or 5/6.  [default: each in turn]"),
+_OF_A_MODEM = [
+    _Option("--rate", str, "R", "Codewords and packets: 1/2, 2/3, 3/4 or 5/6.  [default: each in turn]"),
     _Option("--length", int, "BITS", "Codewords: shorten each message to this."),
+    _Option("--packet-bytes", int, "N", "Packets: the bytes of each.  [default: 100]"),
+    _Option("--training-interval", int, "N", "Packets: train again after every N blocks."),
 ]
-_STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, *_CODEWORDS, _CORNERS, _SIGN_OFF, *_CAPTURED]
+_STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, *_OF_A_MODEM, _CORNERS, _SIGN_OFF, *_CAPTURED]
 _FLAGS = {option.name: option.flag for option in _STIMULUS}
 
 
@@ -272,7 +274,7 @@ class StimulusOptions:
         if others := [_FLAGS[name] for name in self.given if name not in allowed]:
             raise click.UsageError(f"{', '.join(others)} cannot be used with {flag}")
 
-    def takes_codewords(self, top: str) -> bool:
+    def is_for_a_modem(self, top: str) -> bool:
         from gfdm_model.chains import RECEIVER, chain_of
 
         if self.design is None or top in (RECEIVER, "all"):
@@ -286,12 +288,17 @@ class StimulusOptions:
             self.refuse_with("--sign-off", allowed=("sign_off", "seed"))
             assert self.design is not None
             return gfdm_model.find_sign_off(self.design, top=top, seed=given.get("seed", 0))
-        if self.takes_codewords(top):
+        if top == "transmitter" and self.is_for_a_modem(top):
+            self.refuse_with(f"--top {top}", allowed=[field.name for field in fields(gfdm_model.Packets)])
+            return gfdm_model.Packets(**given)
+        if self.is_for_a_modem(top):
             own = ("channels", "blocks", "seed", "rate", "length", *(["snr_db"] if top == "decoder" else []))
             self.refuse_with(f"--top {top}", allowed=own)
             return gfdm_model.Codewords(chain=top, **given)
-        if coded := [option.flag for option in _CODEWORDS if option.name in given]:
-            raise click.UsageError(f"{coded[0]} is for codewords: add --top encoder or --top decoder")
+        if coded := [option.flag for option in _OF_A_MODEM if option.name in given]:
+            raise click.UsageError(
+                f"{coded[0]} is for a modem's own tops: add --top encoder, decoder or transmitter"
+            )
         if captured := [option.flag for option in _CAPTURED if option.name in given]:
             allowed = [*(option.name for option in _CAPTURED), "blocks", "modulation"]
             self.refuse_with(f"{captured[0]}, which is for captured signals", allowed=allowed)

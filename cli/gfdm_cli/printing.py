@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gfdm_model import Burst
 
 _BAR_STEPS = 1000
+FRAMES = {"encoder": "codewords", "decoder": "codewords", "transmitter": "packets"}
 _NAMED = 4
 _BURSTS, _JSON = "gfdm.bursts", "gfdm.json"
 # What both a detection and a vector set count.
@@ -110,6 +111,8 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
         case {"kind": "codewords", "seed": seed}:
             noise = f" at Es/N0 = {stimulus['snr_db']:g} dB" if "snr_db" in stimulus else ""
             return f"random codewords{noise}, seed {seed}"
+        case {"kind": "packets", "seed": seed}:
+            return f"random packets, seed {seed}"
         case {"kind": "corners"}:
             return "directed cases"
     return "stored inputs"
@@ -117,11 +120,7 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
 
 def describe_counts(vectors: int, cut_short: int, overflows: Mapping[str, int], top: str = "receiver") -> str:
     by_signal = ", ".join(f"{name} {count}" for name, count in overflows.items())
-    counts = (
-        f"codewords {vectors}"
-        if top in ("encoder", "decoder")
-        else f"vectors {vectors}, cut short {cut_short}"
-    )
+    counts = f"{FRAMES[top]} {vectors}" if top in FRAMES else f"vectors {vectors}, cut short {cut_short}"
     return f"{counts}, overflows: {by_signal or 'none'}"
 
 

@@ -11,9 +11,9 @@
 // A vector set's package and the C model's pass on these same declarations, so a bench can import both.
 // Icarus gets copies: it runs no C model, and its older versions cannot export.
 `ifndef __ICARUS__
-`ifndef MIMO_GFDM_SIZES_DC1F820F1C9B_PKG
-`define MIMO_GFDM_SIZES_DC1F820F1C9B_PKG
-package mimo_gfdm_sizes_dc1f820f1c9b_pkg;
+`ifndef MIMO_GFDM_SIZES_186FF33B4713_PKG
+`define MIMO_GFDM_SIZES_186FF33B4713_PKG
+package mimo_gfdm_sizes_186ff33b4713_pkg;
   localparam int SUBCARRIERS = 256;
   localparam int SUBSYMBOLS = 4;
   localparam int CYCLIC_PREFIX = 128;
@@ -134,6 +134,81 @@ package mimo_gfdm_sizes_dc1f820f1c9b_pkg;
   localparam int ITERATIONS_FRACTION = 0;
   localparam int ITERATIONS_SIGNED = 0;
   localparam int ITERATIONS_PARTS = 1;
+
+  localparam int PAYLOAD_WIDTH = 8;
+  localparam int PAYLOAD_FRACTION = 0;
+  localparam int PAYLOAD_SIGNED = 0;
+  localparam int PAYLOAD_PARTS = 1;
+
+  localparam int PAYLOAD_BYTES_WIDTH = 15;
+  localparam int PAYLOAD_BYTES_FRACTION = 0;
+  localparam int PAYLOAD_BYTES_SIGNED = 0;
+  localparam int PAYLOAD_BYTES_PARTS = 1;
+
+  localparam int PACKET_MODULATION_WIDTH = 2;
+  localparam int PACKET_MODULATION_FRACTION = 0;
+  localparam int PACKET_MODULATION_SIGNED = 0;
+  localparam int PACKET_MODULATION_PARTS = 1;
+
+  localparam int PACKET_RATE_WIDTH = 2;
+  localparam int PACKET_RATE_FRACTION = 0;
+  localparam int PACKET_RATE_SIGNED = 0;
+  localparam int PACKET_RATE_PARTS = 1;
+
+  localparam int TRAINING_INTERVAL_WIDTH = 7;
+  localparam int TRAINING_INTERVAL_FRACTION = 0;
+  localparam int TRAINING_INTERVAL_SIGNED = 0;
+  localparam int TRAINING_INTERVAL_PARTS = 1;
+
+  localparam int SCRAMBLER_SEED_WIDTH = 5;
+  localparam int SCRAMBLER_SEED_FRACTION = 0;
+  localparam int SCRAMBLER_SEED_SIGNED = 0;
+  localparam int SCRAMBLER_SEED_PARTS = 1;
+
+  localparam int DROPPED_WIDTH = 2;
+  localparam int DROPPED_FRACTION = 0;
+  localparam int DROPPED_SIGNED = 0;
+  localparam int DROPPED_PARTS = 1;
+
+  localparam int HEADER_WIDTH = 1;
+  localparam int HEADER_FRACTION = 0;
+  localparam int HEADER_SIGNED = 0;
+  localparam int HEADER_PARTS = 1;
+
+  localparam int PAYLOAD_BLOCKS_WIDTH = 6;
+  localparam int PAYLOAD_BLOCKS_FRACTION = 0;
+  localparam int PAYLOAD_BLOCKS_SIGNED = 0;
+  localparam int PAYLOAD_BLOCKS_PARTS = 1;
+
+  localparam int LABELS_WIDTH = 4;
+  localparam int LABELS_FRACTION = 0;
+  localparam int LABELS_SIGNED = 0;
+  localparam int LABELS_PARTS = 1;
+
+  localparam int BLOCK_COUNT_WIDTH = 8;
+  localparam int BLOCK_COUNT_FRACTION = 0;
+  localparam int BLOCK_COUNT_SIGNED = 0;
+  localparam int BLOCK_COUNT_PARTS = 1;
+
+  localparam int BINS_WIDTH = 13;
+  localparam int BINS_FRACTION = 11;
+  localparam int BINS_SIGNED = 1;
+  localparam int BINS_PARTS = 2;
+
+  localparam int BODY_WIDTH = 13;
+  localparam int BODY_FRACTION = 12;
+  localparam int BODY_SIGNED = 1;
+  localparam int BODY_PARTS = 2;
+
+  localparam int SAMPLE_COUNT_WIDTH = 18;
+  localparam int SAMPLE_COUNT_FRACTION = 0;
+  localparam int SAMPLE_COUNT_SIGNED = 0;
+  localparam int SAMPLE_COUNT_PARTS = 1;
+
+  localparam int DAC_WIDTH = 12;
+  localparam int DAC_FRACTION = 11;
+  localparam int DAC_SIGNED = 1;
+  localparam int DAC_PARTS = 2;
 endpackage
 `endif
 `endif
@@ -260,106 +335,241 @@ package gfdm_vectors_pkg;
   localparam int ITERATIONS_FRACTION = 0;
   localparam int ITERATIONS_SIGNED = 0;
   localparam int ITERATIONS_PARTS = 1;
+
+  localparam int PAYLOAD_WIDTH = 8;
+  localparam int PAYLOAD_FRACTION = 0;
+  localparam int PAYLOAD_SIGNED = 0;
+  localparam int PAYLOAD_PARTS = 1;
+
+  localparam int PAYLOAD_BYTES_WIDTH = 15;
+  localparam int PAYLOAD_BYTES_FRACTION = 0;
+  localparam int PAYLOAD_BYTES_SIGNED = 0;
+  localparam int PAYLOAD_BYTES_PARTS = 1;
+
+  localparam int PACKET_MODULATION_WIDTH = 2;
+  localparam int PACKET_MODULATION_FRACTION = 0;
+  localparam int PACKET_MODULATION_SIGNED = 0;
+  localparam int PACKET_MODULATION_PARTS = 1;
+
+  localparam int PACKET_RATE_WIDTH = 2;
+  localparam int PACKET_RATE_FRACTION = 0;
+  localparam int PACKET_RATE_SIGNED = 0;
+  localparam int PACKET_RATE_PARTS = 1;
+
+  localparam int TRAINING_INTERVAL_WIDTH = 7;
+  localparam int TRAINING_INTERVAL_FRACTION = 0;
+  localparam int TRAINING_INTERVAL_SIGNED = 0;
+  localparam int TRAINING_INTERVAL_PARTS = 1;
+
+  localparam int SCRAMBLER_SEED_WIDTH = 5;
+  localparam int SCRAMBLER_SEED_FRACTION = 0;
+  localparam int SCRAMBLER_SEED_SIGNED = 0;
+  localparam int SCRAMBLER_SEED_PARTS = 1;
+
+  localparam int DROPPED_WIDTH = 2;
+  localparam int DROPPED_FRACTION = 0;
+  localparam int DROPPED_SIGNED = 0;
+  localparam int DROPPED_PARTS = 1;
+
+  localparam int HEADER_WIDTH = 1;
+  localparam int HEADER_FRACTION = 0;
+  localparam int HEADER_SIGNED = 0;
+  localparam int HEADER_PARTS = 1;
+
+  localparam int PAYLOAD_BLOCKS_WIDTH = 6;
+  localparam int PAYLOAD_BLOCKS_FRACTION = 0;
+  localparam int PAYLOAD_BLOCKS_SIGNED = 0;
+  localparam int PAYLOAD_BLOCKS_PARTS = 1;
+
+  localparam int LABELS_WIDTH = 4;
+  localparam int LABELS_FRACTION = 0;
+  localparam int LABELS_SIGNED = 0;
+  localparam int LABELS_PARTS = 1;
+
+  localparam int BLOCK_COUNT_WIDTH = 8;
+  localparam int BLOCK_COUNT_FRACTION = 0;
+  localparam int BLOCK_COUNT_SIGNED = 0;
+  localparam int BLOCK_COUNT_PARTS = 1;
+
+  localparam int BINS_WIDTH = 13;
+  localparam int BINS_FRACTION = 11;
+  localparam int BINS_SIGNED = 1;
+  localparam int BINS_PARTS = 2;
+
+  localparam int BODY_WIDTH = 13;
+  localparam int BODY_FRACTION = 12;
+  localparam int BODY_SIGNED = 1;
+  localparam int BODY_PARTS = 2;
+
+  localparam int SAMPLE_COUNT_WIDTH = 18;
+  localparam int SAMPLE_COUNT_FRACTION = 0;
+  localparam int SAMPLE_COUNT_SIGNED = 0;
+  localparam int SAMPLE_COUNT_PARTS = 1;
+
+  localparam int DAC_WIDTH = 12;
+  localparam int DAC_FRACTION = 11;
+  localparam int DAC_SIGNED = 1;
+  localparam int DAC_PARTS = 2;
 `else
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SUBCARRIERS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SUBSYMBOLS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CYCLIC_PREFIX;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::BLOCK_SIZE;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::TRANSMIT;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RECEIVE;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ROWS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LEVELS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ACTIVE_COUNT;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DATA_SIZE;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SAMPLES_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RESPONSE_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::NOISE_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MODULATION_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SPECTRUM_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::GROUPED_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MATRIX_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::EQUALISED_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::COVARIANCE_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ESTIMATE_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::PRECISION_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SYMBOLS_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::SATURATED_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LLR_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::MESSAGE_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::RATE_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::LENGTH_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODEWORD_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CODE_LLR_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::DECODED_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::CONVERGED_PARTS;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_WIDTH;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_FRACTION;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_SIGNED;
-  import mimo_gfdm_sizes_dc1f820f1c9b_pkg::ITERATIONS_PARTS;
-  export mimo_gfdm_sizes_dc1f820f1c9b_pkg::*;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SUBCARRIERS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SUBSYMBOLS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CYCLIC_PREFIX;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BLOCK_SIZE;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::TRANSMIT;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RECEIVE;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ROWS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LEVELS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ACTIVE_COUNT;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DATA_SIZE;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLES_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLES_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLES_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLES_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RESPONSE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RESPONSE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RESPONSE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RESPONSE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::NOISE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::NOISE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::NOISE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::NOISE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MODULATION_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MODULATION_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MODULATION_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MODULATION_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SPECTRUM_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SPECTRUM_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SPECTRUM_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SPECTRUM_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::GROUPED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::GROUPED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::GROUPED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::GROUPED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MATRIX_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MATRIX_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MATRIX_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MATRIX_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::EQUALISED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::EQUALISED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::EQUALISED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::EQUALISED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::COVARIANCE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::COVARIANCE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::COVARIANCE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::COVARIANCE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ESTIMATE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ESTIMATE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ESTIMATE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ESTIMATE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PRECISION_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PRECISION_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PRECISION_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PRECISION_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SYMBOLS_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SYMBOLS_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SYMBOLS_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SYMBOLS_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SATURATED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SATURATED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SATURATED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SATURATED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LLR_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LLR_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LLR_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LLR_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MESSAGE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MESSAGE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MESSAGE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::MESSAGE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RATE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RATE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RATE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::RATE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LENGTH_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LENGTH_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LENGTH_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LENGTH_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODEWORD_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODEWORD_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODEWORD_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODEWORD_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODE_LLR_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODE_LLR_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODE_LLR_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CODE_LLR_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DECODED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DECODED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DECODED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DECODED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CONVERGED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CONVERGED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CONVERGED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::CONVERGED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ITERATIONS_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ITERATIONS_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ITERATIONS_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::ITERATIONS_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BYTES_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BYTES_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BYTES_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BYTES_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_MODULATION_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_MODULATION_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_MODULATION_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_MODULATION_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_RATE_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_RATE_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_RATE_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PACKET_RATE_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::TRAINING_INTERVAL_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::TRAINING_INTERVAL_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::TRAINING_INTERVAL_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::TRAINING_INTERVAL_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SCRAMBLER_SEED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SCRAMBLER_SEED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SCRAMBLER_SEED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SCRAMBLER_SEED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DROPPED_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DROPPED_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DROPPED_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DROPPED_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::HEADER_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::HEADER_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::HEADER_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::HEADER_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BLOCKS_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BLOCKS_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BLOCKS_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::PAYLOAD_BLOCKS_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LABELS_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LABELS_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LABELS_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::LABELS_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BLOCK_COUNT_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BLOCK_COUNT_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BLOCK_COUNT_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BLOCK_COUNT_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BINS_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BINS_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BINS_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BINS_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BODY_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BODY_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BODY_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::BODY_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLE_COUNT_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLE_COUNT_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLE_COUNT_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::SAMPLE_COUNT_PARTS;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DAC_WIDTH;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DAC_FRACTION;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DAC_SIGNED;
+  import mimo_gfdm_sizes_186ff33b4713_pkg::DAC_PARTS;
+  export mimo_gfdm_sizes_186ff33b4713_pkg::*;
 `endif
 
   localparam int CHANNELS = 2;

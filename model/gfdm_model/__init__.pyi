@@ -22,6 +22,7 @@ from .link.impairments import Impairments as Impairments
 from .link.stimulus import Simulation as Simulation
 from .link.stimulus import Stimulus as Stimulus
 from .parts.ldpc.stimuli import Codewords as Codewords
+from .parts.transmitter.stimuli import Packets as Packets
 from .reports.error_rates import write_error_rates as write_error_rates
 from .reports.filter_quality import write_filter_report as write_filter_report
 from .reports.link_plot import plot_link as plot_link
@@ -72,6 +73,8 @@ from .vectors.make import probe_signals as probe_signals
 from .vectors.make import recompute_vectors as recompute_vectors
 from .vectors.one_stage import StageResult as StageResult
 from .vectors.one_stage import run_stage as run_stage
+from .vectors.packets import SentPackets as SentPackets
+from .vectors.packets import transmit_packets as transmit_packets
 from .vectors.reception import Reception as Reception
 from .vectors.reception import channel as channel
 from .vectors.transmission import Transmission as Transmission

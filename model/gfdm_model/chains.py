@@ -25,10 +25,11 @@ from gfdm_model.parts.frontend.permutation import PERMUTATION
 from gfdm_model.parts.frontend.reorder import REORDER, symbols_port
 from gfdm_model.parts.ldpc.part import DECODER, ENCODER
 from gfdm_model.parts.sphere.part import SPHERE
+from gfdm_model.parts.transmitter.part import TRANSMITTER
 from gfdm_model.parts.two_stage.part import TWO_STAGE
 
 DETECTORS = {"sphere": SPHERE, "two-stage": TWO_STAGE}
-_MODEM_CHAINS = (ENCODER, DECODER)
+_MODEM_CHAINS = (ENCODER, DECODER, TRANSMITTER)
 
 RECEIVER = "receiver"
 # The tops that give labels, so that a user's own design may stand in for them with other arithmetic.

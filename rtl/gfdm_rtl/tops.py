@@ -11,18 +11,20 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.parts.frontend.part import FRONT_END
 from gfdm_model.parts.ldpc.part import DECODING, ENCODING
 from gfdm_model.parts.sphere.part import SPHERE
+from gfdm_model.parts.transmitter.part import TRANSMITTING
 from gfdm_model.parts.two_stage.part import TWO_STAGE
 from gfdm_rtl.parts.frontend import part as frontend
 from gfdm_rtl.parts.hardware import Delays, DetectorHardware, Hardware
 from gfdm_rtl.parts.ldpc import part as ldpc
 from gfdm_rtl.parts.sphere import part as sphere
+from gfdm_rtl.parts.transmitter import part as transmitter
 from gfdm_rtl.parts.two_stage import part as two_stage
 from gfdm_rtl.primitives.joined import Joined
 from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.primitives.unit import UnitComponent
 
 PARTS = {FRONT_END: frontend.UNITS, SPHERE: sphere.UNITS, TWO_STAGE: two_stage.UNITS}
-PARTS |= {ENCODING: ldpc.ENCODING, DECODING: ldpc.DECODING}
+PARTS |= {ENCODING: ldpc.ENCODING, DECODING: ldpc.DECODING, TRANSMITTING: transmitter.UNITS}
 _DETECTORS = {SPHERE: sphere.Sphere(), TWO_STAGE: two_stage.TwoStage()}
 
 DEFAULT_TOP = RECEIVER

@@ -31,11 +31,12 @@ PULL = 0.2
 Measured = dict[str, dict[str, list[int]]]  # by "design family", and then by unit
 
 
-def by_unit(units: dict[str, Area]) -> dict[str, list[int]]:
+def by_unit(units: dict[str, Area], top: str) -> dict[str, list[int]]:
     """With the lanes in `search`, and the logic between units in `ports`."""
     rows = defaultdict(list)
     for name, area in units.items():
-        rows["ports" if name in ("receiver", "detector") else name.partition(".")[0]].append(area)
+        row = name.partition(".")[0] if top == "receiver" or name == "ports" else top
+        rows["ports" if name in ("receiver", "detector") else row].append(area)
     return {name: list(total(areas)) for name, areas in sorted(rows.items())}
 
 
@@ -45,7 +46,7 @@ def yosys(job: str) -> dict[str, list[int]]:
         found = synthesise(
             (FITTED | HELD_OUT)[name], top=top_of(name), family=family, place=False, output=folder
         )
-    return by_unit(dict(found.blocks))
+    return by_unit(dict(found.blocks), top_of(name))
 
 
 def save(path: Path, table: dict) -> None:

@@ -28,6 +28,10 @@ def fitted_designs() -> dict[str, Design]:
     modem = load_design("modem")
     return {f"fit{seed}": _drawn(seed, most_levels=8, most_lanes=2) for seed in _FITTED} | {
         "encoder": modem,
+        "transmitter0": _modem(subcarriers=64, subsymbols=2, cyclic_prefix=16, max_payload=300),
+        "transmitter1": _modem(subcarriers=128, subsymbols=1, cyclic_prefix=32, transmit=1, window=0),
+        "transmitter2": _modem(subcarriers=96, subsymbols=4, cyclic_prefix=32, transmit=3, receive=3),
+        "transmitter3": _modem(subcarriers=128, subsymbols=5, cyclic_prefix=64, clocks_per_sample=5),
         "decoder0": modem.replace(decoder_lanes=27),
         "decoder1": modem.replace(decoder_lanes=9, formats=_FINE),
         "decoder4": modem.replace(iterations=30, formats=_COARSE),
@@ -43,13 +47,18 @@ def held_out_designs() -> dict[str, Design]:
         "lte": packet.replace(**lte, clocks_per_sample=8),
         **{f"held{seed}": _drawn(seed, most_levels=12, most_lanes=4) for seed in range(101, 108)},
         "short": Design(subcarriers=64, subsymbols=2, cyclic_prefix=16, **_SHORT_PACKETS),
+        "transmitter": load_design("modem"),
         "decoder": load_design("modem"),
         "decoder3": load_design("modem").replace(decoder_lanes=27, formats=_FINE),
     }
 
 
+def _modem(**keys: Any) -> Design:
+    return Design(**{"modulation": "16qam", "transmit": 2, "receive": 2} | keys, modem=True)
+
+
 def top_of(name: str) -> str:
-    return next((top for top in ("encoder", "decoder") if name.startswith(top)), "receiver")
+    return next((top for top in ("encoder", "decoder", "transmitter") if name.startswith(top)), "receiver")
 
 
 def _drawn(seed: int, **limits: int) -> Design:

@@ -38,6 +38,14 @@ DESIGNS = {
     # These are named after their tops. 27 lanes have the logic of 9, and only 81 have the bypass.
     "encoder": load_design("modem"),
     "decoder": load_design("modem").replace(decoder_lanes=27),
+    "transmitter": Design(
+        **_LINK | {"version": 2, "subcarriers": 64, "cyclic_prefix": 16},
+        active="-20:-1,1:20",
+        modulation=["qpsk", "16qam"],
+        algorithm="two-stage",
+        clocks_per_sample=2,
+        max_payload=300,
+    ),
 }
 SELF_CHECKS = 10
 
@@ -196,7 +204,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
     add("--design", help=f"only one of {', '.join(DESIGNS)}; or a preset or a design file in their place")
-    add("--top", help="with a preset or a design file: encoder or decoder, in place of the receiver")
+    add("--top", help="with a preset or a design file: one of a modem's tops, in place of the receiver")
     add("--seed", type=int, default=1)
     add("--count", type=positive, default=200, help="mutants to draw (%(default)s)")
     add("--jobs", type=positive, default=2, help="mutants at a time (%(default)s)")
@@ -209,7 +217,7 @@ def main() -> int:
     statuses = []
     for name in [options.design] if options.design else DESIGNS:
         folder = options.output / Path(name).stem
-        top = options.top or (name if name in ("encoder", "decoder") else "receiver")
+        top = options.top or (name if name in ("encoder", "decoder", "transmitter") else "receiver")
         try:
             run = measure(name, folder, argparse.Namespace(**vars(options) | {"top": top}))
         except (InputError, OSError) as error:

@@ -8,6 +8,7 @@ import numpy as np
 from gfdm_model import Corners, Design, Format, InputError, Simulation, make_vectors
 from gfdm_model.chains import check_computable
 from gfdm_model.design.allocation import allocation_of
+from gfdm_model.parts.transmitter.settings import SETTINGS as TRANSMITTING
 
 
 def random_design(seed):
@@ -154,7 +155,7 @@ def random_modem(seed):
     while True:
         try:
             design = Design(
-                subcarriers=16,
+                subcarriers=32,
                 subsymbols=1,
                 cyclic_prefix=4,
                 **link,
@@ -163,6 +164,48 @@ def random_modem(seed):
             )
             names = ("llr", "intrinsic", "check", "posterior")
             design = design.replace(formats={n: _format_near(design.formats[n], generator) for n in names})
+            check_computable(design)
+        except InputError:
+            continue
+        return design
+
+
+def random_transmitter(seed):
+    """The seeds go through T = 1 to 4."""
+    generator = random.Random(f"transmitter {seed}")
+    pick, transmit, names = generator.choice, seed % 4 + 1, ["qpsk", "16qam", "64qam"]
+    while True:
+        subsymbols, subcarriers = pick([1, 2, 3, 4, 5, 8]), pick([8, 10, 12, 16, 20, 32, 48, 64, 128])
+        size, is_two_stage = subsymbols * subcarriers, transmit <= 2 and pick([True, True, False])
+        values = [[generator.gauss(0, 1), generator.gauss(0, 1)] for _ in range(subsymbols)]
+        prefix = pick([0, 1, size // 8, size // 4, size])
+        some = generator.sample(range(subcarriers), generator.randint(subcarriers // 2, subcarriers))
+        try:
+            design = Design(
+                subcarriers=subcarriers,
+                subsymbols=subsymbols,
+                cyclic_prefix=prefix,
+                transmit=transmit,
+                receive=transmit,
+                modulation=generator.sample(names, pick([1, 2, 3])) if is_two_stage else pick(names),
+                algorithm="two-stage" if is_two_stage else None,
+                filter=pick(["dirichlet", values]),
+                first_bin=pick([None, generator.randint(-size, size)]),
+                active=pick([None, some]),
+                clocks_per_sample=pick([1, 2, 4, 8]),
+                window=pick([None, 0, min(1, prefix), min(2, prefix), prefix]),
+                max_payload=pick([1, 31, 32, 200, 256, 600]),
+                back_off=pick([None, 3, 20.5]),
+            )
+            if size > 512:
+                continue
+            own = [name for name in TRANSMITTING.signals if name in design.formats]
+            changed = {
+                n: _format_near(design.formats[n], generator) for n in generator.sample(own, pick([0, 3, 6]))
+            }
+            if "dac" in changed:
+                changed["dac"] = dataclasses.replace(changed["dac"], fraction=changed["dac"].width - 1)
+            design = design.replace(formats=changed, pilots=pick([None, some[:1], some[:3]]))
             check_computable(design)
         except InputError:
             continue

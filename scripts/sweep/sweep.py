@@ -19,20 +19,21 @@ from gfdm_model.files.designs.design_writer import design_toml
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_rtl import timing
 from gfdm_tb import Verdict, verify
-from random_designs import any_design, mixed_vectors, random_modem
+from random_designs import any_design, mixed_vectors, random_modem, random_transmitter
 
-_DECODERS = 10  # every so many seeds is one
+_OF_A_MODEM = {8: ("transmitter", random_transmitter), 9: ("decoder", random_modem)}  # by a seed's last digit
 
 
 def design_of(seed: int) -> Design:
-    return any_design(seed) if (seed + 1) % _DECODERS else random_modem(seed)
+    tens, digit = divmod(seed, 10)
+    return _OF_A_MODEM[digit][1](tens) if digit in _OF_A_MODEM else any_design(seed)
 
 
 def check(seed: int, folder: Path) -> Verdict:
     design = design_of(seed)
     write_atomic(folder / "design.toml", design_toml(design, resolved=True).encode())
     if design.modem:
-        return verify(design, top="decoder", simulator="verilator", output=folder)
+        return verify(design, top=_OF_A_MODEM[seed % 10][0], simulator="verilator", output=folder)
     # Directed cases stand in for the sign-off set, whose search would take longer than all the rest.
     vectors = dataclasses.replace(mixed_vectors(design, seed), stimulus={"kind": KIND, "seed": seed})
     least_ratio = -(-timing(design).cycles_per_block // design.block_samples)
@@ -49,7 +50,7 @@ def _report(seed: int, output: Path) -> tuple[bool, str]:
     sizes = f"K = {design.subcarriers}, M = {design.subsymbols}, A = {design.active_count}"
     heading = f"{seed}: {design.algorithm}, {sizes}, {design.transmit}×{design.receive}"
     if design.modem:
-        heading = f"{seed}: decoder, {design.decoder_lanes} lanes, {design.iterations} iterations"
+        heading = f"{seed}: {_OF_A_MODEM[seed % 10][0]}, {sizes}, T = {design.transmit}"
     try:
         verdict = check(seed, folder)
     except (InputError, ToolError) as error:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gfdm_model import ErrorComparison, ToolError, VectorSet
 from gfdm_model.scoring.mismatch import Mismatch
+from gfdm_rtl import timing
 from gfdm_tb.harness.answers import ANSWERS
 from gfdm_tb.harness.script import brief_script, crowded_script, steady_script
 from gfdm_tb.harness.settings import PROGRESS_MARK, Report, Settings
@@ -53,8 +54,9 @@ def run_passes(
     benches: Sequence[str] = ("streams",),
 ) -> Findings:
     passes, live = [name for bench in benches for name in _PASSES[bench]], "live" in benches
+    timed = 1 if timing(vectors.design, top=settings.top).sample_clocks else 3  # frames, at the least
     frames = {
-        "unstalled": len(steady_script(vectors, settings.top)[0]) + 3,  # and the least that is timed
+        "unstalled": len(steady_script(vectors, settings.top)[0]) + timed,
         "stalled": 1 + len(crowded_script(vectors, settings.top, random.Random(0))),  # and the lone block
         "four_state": len(brief_script(vectors, settings.top)),
     }

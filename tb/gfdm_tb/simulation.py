@@ -89,7 +89,8 @@ def _settings(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pa
         stall_seed=job.stalls(_seed(vectors)),
         patience=job.patience or job.slowed(workload.patience(vectors, job.top)),
         generated=not job.dut,
-        strict=(signs_off(vectors) and job.top == "receiver") or (not job.dut and job.top in TOPS),
+        strict=(signs_off(vectors) and job.top in ("receiver", "transmitter"))
+        or (not job.dut and job.top in TOPS),
         tolerance=job.tolerance,
         by_errors=judge is not None,
         clock_ratio=job.clock_ratio,

@@ -256,6 +256,8 @@ def _check_combination(job: Job) -> None:
         raise InputError("dut_top names a module in the dut files, and there are none")
     if job.top == EVERY_TOP and job.dut:
         raise InputError("the dut files have one top module: verify each unit on its own, by its name")
+    if job.top == "transmitter" and (job.cycles_per_block or 0) % (block := job.design.block_samples):
+        raise InputError(f"a DAC takes samples evenly, so the cycles per block must be a multiple of {block}")
     if job.top == EVERY_TOP and job.cycles_per_block:
         raise InputError(
             "each top has a rate of its own: name one as the top, or leave out --cycles-per-block"

@@ -39,7 +39,7 @@ def subject(name, design):
     if name.startswith("two-stage/"):
         return Path(name).name, design.replace(algorithm="two-stage")
     if name.startswith("modem/"):
-        return Path(name).name, design.replace(modem=True)
+        return Path(name).name, design.replace(modem=True, subcarriers=16)
     return name, design
 
 
@@ -72,7 +72,7 @@ def streams(datasheet):
     packing = datasheet.split("## Packing")[1].split("## Values")[0]
     return {
         name: (
-            int(re.search(r"of (?:at most )?(\d+) beats", text)[1]),
+            int(found[1]) if (found := re.search(r"of (?:at most )?(\d+) beats", text)) else False,
             {field: int(cells[0]) for field, cells in rows(text).items()},
         )
         for name, text in re.findall(r"### `(\w+)`(.*?)(?=###|\Z)", packing, re.DOTALL)
@@ -158,7 +158,10 @@ def test_the_ports_are_the_datasheets(name, tmp_path):
         if "axis" in port:
             beats, _, fields = cells
             counted = re.findall(r"(?:(\S+) × )?`(\w+)`", fields)
-            documented[port] = (value(beats, UNEVEN), [(f, value(n or "1", UNEVEN)) for n, f in counted])
+            documented[port] = (
+                beats != "any" and value(beats, UNEVEN),
+                [(f, value(n or "1", UNEVEN)) for n, f in counted],
+            )
     truth = streams(hand_over(uneven, top, tmp_path))
     assert documented == {name: (beats, list(fields.items())) for name, (beats, fields) in truth.items()}
 

@@ -129,6 +129,6 @@ def test_an_empty_table_makes_a_modem_and_is_written_back(tmp_path):
     ],
 )
 def test_a_design_that_cannot_be_a_modem_is_refused(changes, cause):
-    link = {"subcarriers": 8, "subsymbols": 1, "cyclic_prefix": 2, "transmit": 1, "receive": 1}
+    link = {"subcarriers": 32, "subsymbols": 1, "cyclic_prefix": 2, "transmit": 1, "receive": 1}
     with pytest.raises(InputError, match=cause):
         ldpc_decode(np.zeros(1944), design=Design(**link, modulation="qpsk", **changes))

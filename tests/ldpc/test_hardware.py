@@ -36,7 +36,9 @@ from marks import IN_CI, tiers
 from random_designs import random_modem
 
 MODEM = load_design("modem")
-SMALL = load_design("small").replace(subcarriers=4, subsymbols=1, cyclic_prefix=1, modem=True)
+SMALL = load_design("small").replace(
+    subcarriers=32, subsymbols=1, cyclic_prefix=1, modem=True, max_payload=20
+)
 
 
 def assert_passed(verdict):
@@ -157,7 +159,7 @@ def test_the_commands_take_codewords(tmp_path, capsys):
     assert main(["score", folder, "--stage=decoded", f"--dump={folder}/decoded.hex"]) == 0
     for arguments, cause in (
         (["modem", "--top=encoder", "--snr=3"], "--snr cannot be used with --top encoder"),
-        (["modem", "--rate=1/2"], "add --top encoder"),
+        (["modem", "--rate=1/2"], "add --top encoder, decoder or"),
         (["packet", "--top=decoder"], "add a [modem] table"),
         (["modem", "--top=encoder", "--length=973"], "from 1 to 972"),
     ):
@@ -165,8 +167,9 @@ def test_the_commands_take_codewords(tmp_path, capsys):
         assert cause in capsys.readouterr().err
 
 
-def test_a_study_of_symbols_does_not_judge_the_decoders_formats():
-    assert read_pins(MODEM, {}) == {name: MODEM.formats[name] for name in ("intrinsic", "check", "posterior")}
+def test_a_study_of_symbols_does_not_judge_the_modems_own_formats():
+    receivers = MODEM.replace(modem=False, formats=None).replace(soft_output=True).formats.keys()
+    assert read_pins(MODEM, {}) == {name: MODEM.formats[name] for name in MODEM.formats.keys() - receivers}
     with pytest.raises(InputError, match="leaves check as the design has it"):
         read_pins(MODEM, {"check": 3})
     with pytest.raises(InputError, match="posterior is no part of"):

@@ -57,6 +57,8 @@ def test_a_command_keeps_its_flags(command):
     then, now = recorded("flags")[command], flags(command)
     if command == "synth":  # it is still 6, unless the device's name has another
         then["defaults"]["--speed-grade"] = None
+    if command == "transmit":  # it is still 12, but for a packet it is the design's
+        then["defaults"]["--back-off"] = None
     if command == "verify":  # it is still the receiver, unless the vectors are of another top
         then["defaults"]["--top"] = None
     assert all(now[name]["is_flag"] for name in then["switches"].split())

@@ -15,7 +15,7 @@ from gfdm_rtl.estimate.mapping import memory_area, multipliers_for
 from gfdm_rtl.synthesis.area import total
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.synthesis.report import Area
-from random_designs import random_allocation, random_design, random_two_stage
+from random_designs import random_allocation, random_design, random_transmitter, random_two_stage
 
 SCRIPTS = Path(__file__).parents[2] / "scripts" / "estimate"
 SAMPLES = runpy.run_path(SCRIPTS / "samples.py")
@@ -39,7 +39,7 @@ def test_it_is_close_to_the_recorded_counts_of_designs_that_it_was_not_fitted_to
 
 @pytest.mark.full
 @pytest.mark.ci
-@pytest.mark.parametrize("name", ["fit2", "fit23", "encoder", "decoder2"])
+@pytest.mark.parametrize("name", ["fit2", "fit23", "encoder", "decoder2", "transmitter0"])
 def test_the_recorded_counts_are_still_those_of_the_rtl(name):
     recorded = total(map(Area._make, RECORDED[f"{name} ecp5"].values()))
     assert synthesise(
@@ -47,13 +47,17 @@ def test_the_recorded_counts_are_still_those_of_the_rtl(name):
     ).area == pytest.approx(recorded, rel=0.02)
 
 
-@pytest.mark.parametrize("draw", [random_design, random_allocation, random_two_stage])
+@pytest.mark.parametrize("draw", [random_design, random_allocation, random_two_stage, random_transmitter])
 def test_every_top_of_any_design_has_an_estimate(draw):
     for seed in range(12):
         design = draw(seed)
         for top in tops_of(design):
             found = estimate_area(design, top=top, family=list(FAMILIES)[seed % 2])
-            assert found.luts > 0 and min(min(each) for each in found.blocks.values()) >= 0
+            assert (
+                found.luts > 0
+                and found.blocks.keys() > {"ports"}
+                and min(min(each) for each in found.blocks.values()) >= 0
+            )
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_c
 @click.option(
     "--steps", is_flag=True, help="Also list each pass of the FFT, and each level of the QR and the tree."
 )
-@top_option(help="Or decoder.")
+@top_option(help="Or decoder or transmitter.")
 @stimulus_options
 def ranges(
     design: str, output: str | None, steps: bool, top: str, stimulus: StimulusOptions, overwrite: bool
@@ -26,7 +26,8 @@ def ranges(
         found = gfdm_model.signal_ranges(loaded, source, progress=progress)
     warn_if_clipped(found.stimulus, {name: each.overflows for name, each in found.signals.items()})
     text = f"{steps_as_text(found)}\n\n" if steps else ""
-    text += f"{ranges_as_text(found)}\n\n{source.channels} channels of {source.blocks} blocks, "
+    text += f"{ranges_as_text(found)}\n\n{source.channels} "
+    text += "packets, " if top == "transmitter" else f"channels of {source.blocks} blocks, "
     text += describe_stimulus(found.stimulus)
     if output is not None:
         gfdm_model.write_ranges(found, output, overwrite=overwrite)

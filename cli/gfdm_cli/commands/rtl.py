@@ -6,7 +6,7 @@ from gfdm_cli.printing import report
 
 @design_command()
 @folder_option
-@top_option(help="receiver, detector, search, one unit, or a modem's encoder or decoder.")
+@top_option(help="receiver, detector, search, one unit, or one of a modem's tops.")
 @prefix_option(help="Starts each module's name.")
 def rtl(design: str, output: str, top: str, **options: Any) -> None:
     """Write the Verilog, with a datasheet, a FuseSoC core and a self-checking bench."""

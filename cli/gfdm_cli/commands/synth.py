@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @design_command(context_settings={"show_default": True})
-@top_option(help="receiver, detector, search, one unit, or a modem's encoder or decoder.")
+@top_option(help="receiver, detector, search, one unit, or one of a modem's tops.")
 @click.option("--family", default="ecp5", metavar="NAME", help="ecp5, or xc7 for cell counts alone.")
 @device_option
 @click.option("--estimate", is_flag=True, help="Only estimate the area: at once, and with no tool.")

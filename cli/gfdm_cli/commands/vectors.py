@@ -35,7 +35,9 @@ from gfdm_cli.printing import (
 @names_option("--stage", "stages", help="The stages in those formats.  [default: all]")
 @prefix_option(help="Starts the packages' name.")
 @click.option(
-    "--top", metavar="NAME", help="encoder or decoder; or with --sign-off any top.  [default: receiver]"
+    "--top",
+    metavar="NAME",
+    help="A modem's encoder, decoder or transmitter; or with --sign-off any top.  [default: receiver]",
 )
 @click.option("--vectors", "stored", metavar="DIR", help="Take the design and the inputs from a stored set.")
 @click.option(
@@ -67,7 +69,7 @@ def vectors(
     The folder also gets packing.md, which describes the files, and their sizes for SystemVerilog, VHDL and C.
     """
     signs_off = "sign_off" in stimulus.given
-    if top is not None and not (signs_off or stimulus.takes_codewords(top)):
+    if top is not None and not (signs_off or stimulus.is_for_a_modem(top)):
         raise click.UsageError(
             "--top needs --sign-off: any other vector set serves every top of the receiver"
         )
@@ -81,9 +83,12 @@ def vectors(
     )
     warn_if_clipped(made.stimulus, made.overflows, made.full_scale)
     result = {"output": output, "warnings": [], **fields_of(made, "channels", "blocks", *COUNTS)}
-    *_, frame = made.extent
+    frames = next(
+        (f"{made.channels} x {made.blocks} {axis}s" for axis in ("block", "codeword") if axis in made.extent),
+        f"{made.channels} packets",
+    )
     lines = [
-        f"Wrote {output}: {made.channels} x {made.blocks} {frame}s, {describe_stimulus(made.stimulus)}",
+        f"Wrote {output}: {frames}, {describe_stimulus(made.stimulus)}",
         describe_counts(made.vectors, made.cut_short, made.overflows, made.chain),
     ]
     if made.given:

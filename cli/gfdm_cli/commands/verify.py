@@ -15,6 +15,7 @@ from gfdm_cli.options import (
     stimulus_options,
 )
 from gfdm_cli.printing import (
+    FRAMES,
     describe_counts,
     describe_stimulus,
     progress_bar,
@@ -137,7 +138,7 @@ def _details(verdict: "Verdict") -> list[str]:
     extras = {
         "clocks a block": f"{verdict.cycles_per_block}{bound}" if verdict.cycles_per_block else None,
         "latency in clocks": verdict.latency,
-        "blocks of the soak": verdict.soak_blocks or None,
+        f"{FRAMES.get(verdict.top, 'blocks')} of the soak": verdict.soak_blocks or None,
         "blocks a second": verdict.blocks_per_second and f"{verdict.blocks_per_second:.0f}",
         "files": verdict.folder,
         "waveforms": verdict.waves,

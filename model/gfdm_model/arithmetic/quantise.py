@@ -90,3 +90,11 @@ def quantise_short(value: np.int16, step: Step, tally: Codes) -> tuple[np.int16,
     if tally.ndim == 2:
         log(tally, step.signal, step.number, int(value), int(code))
     return code, rounded != saturated
+
+
+@kernel
+def quantise_array(values: Codes, step: Step, tally: Codes) -> Codes:
+    codes = values.flatten()
+    for n, value in enumerate(codes):
+        codes[n] = quantise(int(value), step, tally)
+    return codes.reshape(values.shape)

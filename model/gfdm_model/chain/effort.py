@@ -19,6 +19,7 @@ class Effort:
     is_unbounded = False  # a block can take too long to compute
     can_run_out = False  # some input uses up a budget
     affordable_share = 1.0  # the largest `latency_share` among the blocks that sign-off and the soak keep
+    usual_burst_share = 1.0  # the `burst_share` of most patterns
 
     def __init__(self, design: Design) -> None:
         self.design = design
@@ -43,6 +44,10 @@ class Effort:
     def kinds(self, stages: Stages) -> Array:
         """A number for each setting that other RTL may be slower at. The hardest block of each is timed."""
         return np.array(0)
+
+    def burst_share(self, stages: Stages) -> Array:
+        """Of the most clocks that a burst's own frames can take."""
+        return np.array(1.0)
 
     def lags(self, stages: Stages) -> list[Array]:
         """For each of several lanes, how much later it ends than the others."""

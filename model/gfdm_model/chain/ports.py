@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Array, Codes
-from gfdm_model.chain.stage import Rate, Stage, Stages
+from gfdm_model.chain.stage import Rate, Rows, Stage, Stages
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 
@@ -33,7 +33,9 @@ class Field:
 
     def codes(self, stages: Stages, channel: int, block: int) -> Codes:
         """[beat, entry, part] for one block, or one channel."""
-        whole = stages[self.stage.name][(channel, block) if self.stage.per_block else channel]
+        whole = self.stage.of(stages, channel, block)
+        if self.stage.rows:
+            return whole.reshape(len(whole), -1, self.stage.parts)[:, self.index.ravel()]
         return np.reshape(whole, (-1, self.stage.parts))[self.index.reshape(len(self.index), -1)]
 
     def to_bytes(self, codes: Codes) -> Array:
@@ -61,7 +63,10 @@ class Subset(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Port:
-    """One stream. A frame is a burst, a block or a codeword, and `tlast` marks its last beat."""
+    """One stream. A frame is a burst, a block or a codeword, and `tlast` marks its last beat.
+
+    If the first field's stage has rows, each row is a beat, and every field's index is that of one beat.
+    """
 
     beat: str  # what one beat is
     fields: tuple[Field, ...]
@@ -76,31 +81,38 @@ class Port:
 
     @property
     def frame(self) -> str:
-        return self.fields[0].stage.rate.value[-1]
+        return "packet" if self.rows else self.fields[0].stage.rate.value[-1]
+
+    @property
+    def rows(self) -> Rows | None:
+        return self.fields[0].stage.rows
 
     @property
     def beats(self) -> int:
-        return len(self.fields[0].index)
+        """The most."""
+        return self.rows.most if self.rows else len(self.fields[0].index)
 
     @property
     def has_last(self) -> bool:
         """Its unit sees `tlast`, or makes it."""
-        return self.checks_last or self.subset is not None
+        return self.checks_last or self.subset is not None or self.rows is not None
 
     @property
     def ends_by_count(self) -> bool:
         """As an input it ignores `tlast`, because its length is fixed or follows from its own fields."""
         own = [field.stage for field in self.fields]
-        return not self.checks_last and all(
+        return not (self.checks_last or self.rows) and all(
             each in own for each in (self.subset.stages if self.subset else ())
         )
 
     def stage_names(self) -> list[str]:
         stages = [*(field.stage for field in self.fields), *(self.subset.stages if self.subset else ())]
-        return list({stage.name: None for stage in stages})
+        return [*{stage.name: None for stage in stages}, *([self.rows.counted_by] if self.rows else [])]
 
     def beats_of(self, stages: Stages, channel: int, block: int) -> Codes:
         """The numbers of one frame's beats."""
+        if self.rows:
+            return np.arange(stages[self.rows.counted_by][channel])
         if not self.subset:
             return np.arange(self.beats)
         place = (channel, block) if self.per_block else channel
@@ -114,10 +126,14 @@ class Port:
         """The field's lowest bit in `tdata`."""
         return sum(earlier.bits for earlier in self.fields[: self.fields.index(field)])
 
+    def codes(self, field: Field, stages: Stages, channel: int, block: int) -> Codes:
+        """[beat, entry, part] for one frame."""
+        codes, beats = field.codes(stages, channel, block), self.beats_of(stages, channel, block)
+        return codes[beats * (len(codes) > 1)]
+
     def to_bytes(self, stages: Stages, channel: int, block: int) -> Array:
         """One frame's `tdata`, as [beat, byte]."""
-        raw = np.hstack([field.to_bytes(field.codes(stages, channel, block)) for field in self.fields])
-        return raw[self.beats_of(stages, channel, block)]
+        return np.hstack([field.to_bytes(self.codes(field, stages, channel, block)) for field in self.fields])
 
     def pack(self, stages: Stages, channel: int, block: int = 0) -> list[int]:
         """One frame's `tdata` words."""

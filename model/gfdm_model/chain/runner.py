@@ -1,6 +1,7 @@
 """Running units: on one burst, whole or in pieces, and on a whole vector set."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 
 import numpy as np
@@ -10,6 +11,7 @@ from gfdm_model.chain.stage import Rate, Stage, Stages, extent_of
 from gfdm_model.chain.unit import Run, Unit
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
+from gfdm_model.errors import InputError
 from gfdm_model.link.stimulus import CHUNK_BLOCKS
 
 
@@ -85,12 +87,13 @@ def run_bursts(
             tally += sum(tallies)
             continue
         known = {name: codes for name, codes in stages.items() if table[name].rate is not Rate.STREAM}
-        extent = extent_of(table, known)
+        extent, pieces = extent_of(table, known), defaultdict[str, list[Codes]](list)
+        _check_rows(table, known)
         for channel in range(extent["channel"]):
             burst = Burst(
                 design,
                 some,
-                {n: codes[channel] for n, codes in known.items() if not table[n].per_block},
+                {n: table[n].of(known, channel) for n in known if not table[n].per_block},
                 given,
             )
             tally += sum(burst.tallies)
@@ -104,10 +107,22 @@ def run_bursts(
                 found |= finish(found, burst.tallies + tallies)
                 tally += sum(each.reshape(-1, len(tally)).sum(axis=0) for each in tallies)
                 for name in found.keys() & table.keys() - known.keys():
+                    if table[name].rows:
+                        pieces[name].append(found[name])
+                        continue
                     shape = np.shape(found[name])
                     if blocks and table[name].per_block:
                         shape = (blocks, *shape[1:])
                     if name not in stages:
                         stages[name] = np.zeros((extent["channel"], *shape), np.int64)
                     stages[name][(channel, piece) if table[name].per_block else channel] = found[name]
+        stages |= {name: np.concatenate(each) for name, each in pieces.items()}
     return {name: stages[name] for name in table if name in stages}
+
+
+def _check_rows(table: Mapping[str, Stage], stages: Stages) -> None:
+    for name, codes in stages.items():
+        if (rows := table[name].rows) and (total := stages[rows.counted_by].sum()) != len(codes):
+            raise InputError(
+                f"{name} has {len(codes)} {rows.axis}s, and {rows.counted_by} makes that {total}"
+            )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import NamedTuple
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.formats import Format
@@ -25,6 +26,14 @@ class Rate(Enum):
         return len(self.value) > 1
 
 
+class Rows(NamedTuple):
+    """A first axis whose size differs from burst to burst. A vector set joins the bursts along it."""
+
+    axis: str
+    counted_by: str  # the stage that has each burst's size
+    most: int
+
+
 @dataclass(frozen=True)
 class Stage:
     """One array of a vector set: the axes of its rate, and then its own."""
@@ -38,6 +47,18 @@ class Stage:
     # Refuses codes that its format holds, but that no unit can take.
     check: Callable[[Codes], None] = field(default=lambda codes: None, compare=False)
     signal: str | None = None  # whose format it has, if that is not the one of its own name
+    rows: Rows | None = None  # only at the rate of a burst, whose axis they replace
+
+    @property
+    def outer_axes(self) -> tuple[str, ...]:
+        return (self.rows.axis,) if self.rows else self.rate.value
+
+    def of(self, stages: Stages, channel: int, blocks: int | slice = slice(None)) -> Codes:
+        """One burst's codes, or those of some of its blocks."""
+        if self.rows:
+            counts = stages[self.rows.counted_by]
+            return stages[self.name][counts[:channel].sum() :][: counts[channel]]
+        return stages[self.name][(channel, blocks) if self.per_block else channel]
 
     @property
     def per_block(self) -> bool:
@@ -45,7 +66,7 @@ class Stage:
 
     @property
     def axes(self) -> tuple[str, ...]:
-        return (*self.rate.value, *self.inner_axes)
+        return (*self.outer_axes, *self.inner_axes)
 
     @property
     def described_axes(self) -> str:
@@ -54,12 +75,17 @@ class Stage:
 
     def shape(self, extent: Extent) -> tuple[int, ...]:
         """Without the last axis of (real, imaginary) that a complex stage's codes have."""
-        return (*(extent[axis] for axis in self.rate.value), *self.inner_axes.values())
+        return (*(extent[axis] for axis in self.outer_axes), *self.inner_axes.values())
 
     @property
     def codes_shape(self) -> tuple[int, ...]:
         """Of its own axes, with that last one."""
         return (*self.inner_axes.values(), 2) if self.is_complex else tuple(self.inner_axes.values())
+
+    @property
+    def largest_axes(self) -> dict[str, int]:
+        """Of one block, or of one burst."""
+        return ({self.rows.axis: self.rows.most} if self.rows else {}) | self.inner_axes
 
     @property
     def parts(self) -> int:
@@ -85,6 +111,6 @@ def extent_of(table: Mapping[str, Stage], stages: Stages) -> dict[str, int]:
     """From arrays that have their first axes. The earliest stage with an axis decides its size."""
     extent: dict[str, int] = {}
     for name in filter(stages.__contains__, table):
-        for axis, size in zip(table[name].rate.value, stages[name].shape, strict=False):
+        for axis, size in zip(table[name].outer_axes, stages[name].shape, strict=False):
             extent.setdefault(axis, size)
     return extent

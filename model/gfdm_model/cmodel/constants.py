@@ -42,16 +42,16 @@ def model_constants(design: Design) -> list[Group]:
 
 
 def code_count(stage: Stage) -> int:
-    return math.prod(stage.inner_axes.values()) * stage.parts
+    return math.prod(stage.largest_axes.values()) * stage.parts
 
 
 def axes_text(stage: Stage) -> str:
-    return ", ".join(f"{axis} {size}" for axis, size in stage.inner_axes.items())
+    return ", ".join(f"{axis} {size}" for axis, size in stage.largest_axes.items())
 
 
 def _stage(stage: Stage) -> Group:
     sizes = {f"{stage.name}_codes": code_count(stage), f"{stage.name}_parts": stage.parts}
-    axes = f" [{axes_text(stage)}{', part 2' if stage.is_complex else ''}]" if stage.inner_axes else ""
+    axes = f" [{axes_text(stage)}{', part 2' if stage.is_complex else ''}]" if stage.largest_axes else ""
     return Group(sizes | _format(stage.name, stage.format), stage.name + axes)
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-from gfdm_model.chain.stage import Rate
 from gfdm_model.chain.unit import Unit
 from gfdm_model.chains import RECEIVER, all_stages, chains_of, check_computable, detector_of, packing
 from gfdm_model.cmodel.calls import RECEIVER_CALLS, Call, kind
@@ -44,7 +43,9 @@ def cmodel_files(design: Design, prefix: str) -> dict[str, str]:
     """The text of each file by its path in the folder."""
     check_prefix(prefix)
     check_computable(design)
-    units = [unit for chain in chains_of(design) for unit in chain.leaves() if unit.call]
+    units = [
+        unit for chain in chains_of(design) for unit in dict.fromkeys((*chain.leaves(), chain)) if unit.call
+    ]
     calls = [Call.of(unit) for unit in units]
     files = {
         "gfdm_model.c": _source(design, units),
@@ -74,7 +75,7 @@ def _filled(template: str, values: Mapping[str, object]) -> str:
 def _source(design: Design, units: list[Unit]) -> str:
     """A detector checks and joins its own units. Any other unit has only a static function of its name."""
     receiver, *others = chains_of(design)
-    members = [*receiver.members, *(leaf for chain in others for leaf in chain.leaves() if leaf.call)]
+    members = [*receiver.members, *(chain for chain in others if chain.call)]
     for unit in members:
         if unit.state or (unit.reads and not unit.call) or unit.original in detector_of(design).units:
             raise InputError(f"the unit {unit.name} has no C model as it is declared")
@@ -90,7 +91,10 @@ def _source(design: Design, units: list[Unit]) -> str:
     own = {leaf for unit in detector_of(design).units for leaf in unit.leaves()}
     plain = {unit: Call.of(unit) for unit in units if unit not in own}
     in_receiver = [call for unit, call in plain.items() if unit in receiver.members]
-    joined = _filled("receiver.c", {"checked_calls": plain.values(), "plain_calls": in_receiver})
+    joined = _filled(
+        "receiver.c",
+        {"checked_calls": plain.values(), "plain_calls": in_receiver, "stages": all_stages(design)},
+    )
     dpi = _filled("wrappers/dpi.c", {"calls": [*RECEIVER_CALLS, *map(Call.of, units)]})
     return "\n".join([_filled("arithmetic.c", {}), *sections, joined, dpi])
 
@@ -105,10 +109,11 @@ def _header(design: Design, calls: list[Call]) -> str:
 
 
 def _dpi_package(design: Design, calls: list[Call]) -> str:
+    arrays = {name for call in calls for name in call.arrays}
     sizes = {
         name: code_count(stage)
         for name, stage in all_stages(design).items()
-        if stage.inner_axes or stage.rate is Rate.CODEWORD
+        if stage.inner_axes or name in arrays
     }
     # The calls take LLRs with or without soft output.
     llrs = [name for call in calls for name in call.arrays if name not in sizes]
@@ -132,7 +137,7 @@ def _scoreboard(design: Design) -> str:
 
 
 def _mex_gateway(design: Design, calls: list[Call]) -> str:
-    shapes = {name: [*stage.inner_axes.values()] for name, stage in all_stages(design).items()}
+    shapes = {name: [*stage.largest_axes.values()] for name, stage in all_stages(design).items()}
     stages = [
         (name, axes_text(stage), stage.parts, len(shapes[name]), (shapes[name] + [1] * _MEX_AXES)[:_MEX_AXES])
         for name, stage in all_stages(design).items()

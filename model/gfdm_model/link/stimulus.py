@@ -107,6 +107,10 @@ class Stimulus(ABC):
     def chunks(self, design: Design, channel: int) -> Iterator[Chunk]:
         """One channel's blocks, in order. Channels can be taken in any order, or at once."""
 
+    def extent(self, design: Design) -> dict[str, int]:
+        """The first axes of its vector set, as far as they are known before it is made."""
+        return {"channel": self.channels, "block": self.blocks}
+
     def every_chunk(self, design: Design) -> Iterator[Chunk]:
         """The `chunks` of each channel in turn."""
         for channel in range(self.channels):

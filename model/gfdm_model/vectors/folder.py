@@ -28,7 +28,7 @@ from gfdm_model.vectors.description import DESCRIPTION, describe_packing
 from gfdm_model.vectors.given import replaceable
 from gfdm_model.vectors.make import recompute_vectors
 from gfdm_model.vectors.packages import c_header, package_name, systemverilog_package, vhdl_package
-from gfdm_model.vectors.vector_set import VectorSet, check_size, codes_shape, stages_of
+from gfdm_model.vectors.vector_set import MAX_CODES, VectorSet, check_size, codes_shape, stages_of
 
 FORMAT = "mimo-gfdm vector set"
 FORMAT_VERSION = 1
@@ -235,8 +235,13 @@ def _check_manifest(manifest: Any) -> tuple[Design, str, Extent]:
         tables[name] = without_later(tables[name], manifest["design"].get(name, {}), FIRST_KEYS)
     _check_holds(manifest["design"], {name: table for name, table in tables.items() if table}, "design")
     chain = one_of("chain", manifest.get("chain", RECEIVER), [each.name for each in chains_of(design)])
-    axes = {axis: None for stage in stage_table(design, chain).values() for axis in stage.rate.value}
-    extent = {axis: whole_number(f"{axis}s", manifest.get(f"{axis}s"), 1, MAX_COUNT) for axis in axes}
+    axes = {axis: stage.rows for stage in stage_table(design, chain).values() for axis in stage.outer_axes}
+    extent = {
+        axis: whole_number(
+            f"{axis}s", manifest.get(f"{axis}s"), int(not rows), MAX_CODES if rows else MAX_COUNT
+        )
+        for axis, rows in axes.items()
+    }
     check_size(design, chain, extent)
     layouts = {name: _layout(stage, extent) for name, stage in stage_table(design, chain, sent=True).items()}
     _check_holds(manifest["stages"], without_later(layouts, manifest["stages"], FIRST_STAGES), "stages")

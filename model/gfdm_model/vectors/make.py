@@ -27,7 +27,7 @@ def make_vectors(design: DesignSource, stimulus: Stimulus, *, progress: Progress
     """Quantise the stimulus and run the bit-true model on it."""
     design = load_design(design)
     check_computable(design)  # refuses a design that the model cannot compute, before any work
-    check_size(design, stimulus.chain, {"channel": stimulus.channels, "block": stimulus.blocks})
+    check_size(design, stimulus.chain, stimulus.extent(design))
     description, tally, done = stimulus.describe(design), new_tally(), 0
 
     def count(blocks: int) -> None:
@@ -82,7 +82,7 @@ def _encoded(design: Design, stimulus: Stimulus, table: Mapping[str, Stage], tal
         for chunk in stimulus.chunks(design, channel):
             sent = {"sent": chunk.sent} if isinstance(chunk, Chunk) and chunk.sent is not None else {}
             for name, codes in dict[str, Any](**chunk.codes(design, tally), **sent).items():
-                if table[name].rate is Rate.STREAM:
+                if table[name].rate is Rate.STREAM or table[name].rows:
                     streams[name].append(codes)
                     continue
                 if name not in stages:

@@ -61,9 +61,9 @@ def run_stage(design: DesignSource, unit: str, /, **inputs: Any) -> StageResult:
     whole = {
         name: np.broadcast_to(codes, codes_shape(table[name], sizes)).copy() for name, codes in given.items()
     }
-    left_out = {axis for name in given for axis in table[name].rate.value} - extent.keys()
+    left_out = {axis for name in given for axis in table[name].outer_axes} - extent.keys()
     found = {
-        name: codes.squeeze(tuple(n for n, axis in enumerate(table[name].rate.value) if axis in left_out))
+        name: codes.squeeze(tuple(n for n, axis in enumerate(table[name].outer_axes) if axis in left_out))
         for name, codes in run_bursts(design, computed_units(design, unit), table, whole, tally).items()
         if name not in given
     }
@@ -87,7 +87,7 @@ def _codes(stage: Stage, given: Any) -> Codes:
     has_parts = stage.is_complex and values.dtype.kind != "c" and not is_fxp(given)
     wanted = stage.codes_shape if has_parts else inner
     outer = values.shape[: max(values.ndim - len(wanted), 0)]
-    if values.shape[len(outer) :] != wanted or len(outer) > len(stage.rate.value) or 0 in outer:
+    if values.shape[len(outer) :] != wanted or len(outer) > len(stage.outer_axes) or 0 in outer:
         parts = ", and be complex or end in (real, imaginary)" if has_parts else ""
         raise InputError(
             f"{stage.name} must have the axes [{stage.described_axes}]{parts}; its shape is {values.shape}"
@@ -109,7 +109,7 @@ def _extent(table: Mapping[str, Stage], given: Stages) -> Extent:
     )
     for name, shape in outer.items():
         # One channel's own stage serves any number of channels.
-        for axis, size in zip_longest(table[name].rate.value[::-1], shape[::-1]):
+        for axis, size in zip_longest(table[name].outer_axes[::-1], shape[::-1]):
             sizes[axis] |= {size} if size or table[name].rate is not Rate.BURST else set()
     if any(len(each) > 1 for each in sizes.values()):
         listed = ", ".join(f"{name} {list(shape)}" for name, shape in outer.items())

@@ -114,7 +114,7 @@ def transmit(
 
     def pieces() -> Iterator[Array]:
         for burst in range(bursts):
-            yield from _silence(design, gap)
+            yield from silence(design, gap)
             yield preamble_of(design).T
             for first in range(0, blocks, CHUNK_BLOCKS):
                 size = (min(CHUNK_BLOCKS, blocks - first), *shape[2:])
@@ -126,7 +126,7 @@ def transmit(
                 if kept:
                     kept.write(burst * blocks + first, some)
                 yield modulate(design, some).swapaxes(1, 2).reshape(-1, design.transmit)
-        yield from _silence(design, gap)
+        yield from silence(design, gap)
 
     with opened([*sink.sinks, kept] if kept else sink.sinks, inputs, overwrite):
         _warn_unless_acquirable(design)
@@ -154,6 +154,6 @@ def _warn_unless_acquirable(design: Design) -> None:
         warnings.warn(message, GfdmWarning, stacklevel=3)
 
 
-def _silence(design: Design, length: int) -> Iterator[Array]:
+def silence(design: Design, length: int) -> Iterator[Array]:
     for first in range(0, length, _GAP_PIECE):
         yield np.zeros((min(_GAP_PIECE, length - first), design.transmit), np.complex128)

@@ -89,7 +89,7 @@ def as_fxp(stage: Stage, codes: Codes) -> "Fxp":
 def inputs_of(vectors: VectorSet, channel: int, blocks: slice = slice(None)) -> dict[str, Codes]:
     """One channel's stages that the model does not compute."""
     return {
-        name: vectors.stages[name][(channel, blocks) if stage.per_block else channel]
+        name: stage.of(vectors.stages, channel, blocks)
         for name, stage in stages_of(vectors).items()
         if name in (*input_names(vectors.design, vectors.chain), *vectors.given)
     }
@@ -116,7 +116,7 @@ def stages_of(vectors: VectorSet) -> dict[str, Stage]:
 
 
 def codes_shape(stage: Stage, extent: Extent) -> tuple[int, ...]:
-    return (*(extent[axis] for axis in stage.rate.value), *stage.codes_shape)
+    return (*(extent[axis] for axis in stage.outer_axes), *stage.codes_shape)
 
 
 def count_full_scale(design: Design, samples: Codes) -> int:

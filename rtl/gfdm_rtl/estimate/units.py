@@ -8,7 +8,8 @@ from gfdm_rtl.tops import hardware_of
 
 
 def inventories(design: Design, top: str) -> dict[str, Inventory]:
-    units = {unit.name: unit for unit in unit_of(design, top).leaves() if unit.ports}
+    whole = unit_of(design, top)
+    units = {unit.name: unit for unit in whole.leaves() if unit.ports} or {top: whole}
     areas = {name: hardware_of(design, name).area for name in sorted(units)}
     found = {name: area(units[name].view(design), top) for name, area in areas.items() if area}
     assert found.keys() == units.keys(), "each unit needs an inventory"
@@ -17,7 +18,7 @@ def inventories(design: Design, top: str) -> dict[str, Inventory]:
 
 def _ports(design: Design, top: str) -> Inventory:
     logic, ports = Inventory(), packing(design, top)
-    logic.counters(*(port.beats for port in ports.outputs.values() if not port.subset))
+    logic.counters(*(port.beats for port in ports.outputs.values() if not port.has_last))
     for port in ports.inputs.values():
         if not (port.checks_last and port.per_block):
             logic.fifo(

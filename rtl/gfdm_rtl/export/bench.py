@@ -29,7 +29,7 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
         roles[prefix]: port for prefix, port in ports.sinks().items()
     }
     streams["output"], vectors = ports.output, _vectors(design, top)
-    settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS, "channels": vectors.channels}
+    settings: dict[str, object] = {"name": name, "reset_clocks": RESET_CLOCKS}
     settings |= _waits(vectors, top)
     files = {}
     for role, port in streams.items():
@@ -40,6 +40,10 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
             f"{role}_beats": len(lines),
             f"{role}_bits": port.bits if port else 1,
         }
+        # The beats before the last channel's.
+        frames = vectors.blocks if port and port.per_block else 1
+        ends = [number for number, line in enumerate(lines, 1) if line.endswith("1\n")]
+        settings[f"{role}_earlier"] = ends[-1 - frames] if ends else 0
         if port:
             files[path] = "".join(lines)
 
@@ -92,5 +96,6 @@ def _waits(vectors: VectorSet, top: str) -> dict[str, int]:
     hold = vectors.channels * BLOCKS * design.block_samples * design.clocks_per_sample
     if vectors.chain != RECEIVER:
         hold = (bounds.blocks_in_flight + 1) * frame_clocks(design, top)
-    quiet = 64 + (latency if packing(design, top).output.per_block else bounds.channel_cycles)
+    is_prompt = packing(design, top).output.per_block or bounds.sample_clocks
+    quiet = 64 + (latency if is_prompt else bounds.channel_cycles)
     return {"hold": hold, "quiet": quiet, "patience": hold + 4 * (bounds.channel_cycles + latency + 256)}

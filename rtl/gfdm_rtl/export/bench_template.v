@@ -10,7 +10,7 @@ module {{name}}_bench;
   localparam CHANNEL_BEATS = {{channel_beats}}, CHANNEL_BITS = {{channel_bits}};
   localparam DATA_BEATS = {{data_beats}}, DATA_BITS = {{data_bits}};
   localparam OUTPUT_BEATS = {{output_beats}}, OUTPUT_BITS = {{output_bits}}, USER_BITS = {{user_bits}};
-  localparam CHANNELS = {{channels}};
+  localparam CHANNEL_EARLIER = {{channel_earlier}}, OUTPUT_EARLIER = {{output_earlier}};  // beats before the last channel's
   localparam WIDEST = {{widest}};
   localparam RESET_CLOCKS = {{reset_clocks}};
   localparam [63:0] HOLD = 64'd{{hold}};  // clocks that the first output waits, so that buffers fill
@@ -128,9 +128,9 @@ module {{name}}_bench;
       if (channel_taken == CHANNEL_BEATS) s_axis_channel_tvalid <= 0;
       else if (!s_axis_channel_tvalid || s_axis_channel_tready) begin
         // The last channel comes only when nothing else moves, so that its first block has to wait for it.
-        if (received == OUTPUT_BEATS / CHANNELS * (CHANNELS - 1) && idle >= QUIET) late_enough = 1;
+        if (received == OUTPUT_EARLIER && idle >= QUIET) late_enough = 1;
         offers = !pauses(moods[1:0], random[31:29])
-                 && (late_enough || channel_taken < CHANNEL_BEATS / CHANNELS * (CHANNELS - 1));
+                 && (late_enough || channel_taken < CHANNEL_EARLIER);
         s_axis_channel_tvalid <= offers;
         s_axis_channel_tdata <= tdata[CHANNEL_AT+channel_taken][CHANNEL_BITS-1:0] ^ {CHANNEL_BITS{!offers}};
         s_axis_channel_tlast <= tlast[CHANNEL_AT+channel_taken] ^ !offers;

@@ -5,6 +5,7 @@ import math
 from gfdm_model import Design
 from gfdm_model.chains import packing
 from gfdm_model.design.prototype import band
+from gfdm_model.parts.transmitter.layout import layout_of
 from gfdm_model.reports.tables import RESOURCE_TITLES
 from gfdm_model.templating import render
 from gfdm_rtl.export import field_table
@@ -25,6 +26,7 @@ def datasheet_text(design: Design, top: str, name: str) -> str:
         detector=detector_hardware(design),
         band=band(design) / math.sqrt(design.block_size),
         ports=ports,
+        layout=layout_of(design) if design.modem else None,
         reset_clocks=RESET_CLOCKS,
         field_headings=field_table.HEADINGS,
         fields={prefix: list(field_table.field_rows(port)) for prefix, port in ports.named().items()},

@@ -25,9 +25,9 @@ def _slices(port: Port, field: Field) -> list[str]:
 def element(field: Field) -> str:
     stage = field.stage
     if not stage.inner_axes:
-        return stage.name
+        return f"{stage.name}[b]" if stage.rows else stage.name
     places = np.unravel_index(field.index.reshape(-1, field.entries), tuple(stage.inner_axes.values()))
-    return f"{stage.name}[{', '.join(map(_formula, places))}]"
+    return f"{stage.name}[{'b, ' if stage.rows else ''}{', '.join(map(_formula, places))}]"
 
 
 def _formula(index: Codes) -> str:

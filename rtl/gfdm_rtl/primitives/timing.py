@@ -26,6 +26,8 @@ class Timing:
     channel_lead: int | None = None
     late_cycles: int | None = None
     blocks_per_channel: int | None = None
+    # For the transmitter alone. A packet has no gap if its samples are taken at least so many clocks apart.
+    sample_clocks: int | None = None
 
 
 class Live(NamedTuple):

@@ -72,7 +72,7 @@ class AxiShell(Elaboratable):
         m.d.comb += [bits.eq(number) for number, bits in _placed(port, source.payload, pins["data"])]
         m.d.comb += [pins["valid"].eq(source.valid), source.ready.eq(pins["ready"])]
         m.d.comb += pins["last"].eq(
-            source.p.last if port.subset else Counter(m, "sent", port.beats, fires(source)).last
+            source.p.last if port.has_last else Counter(m, "sent", port.beats, fires(source)).last
         )
         if port.per_block:
             m.d.comb += pins["user"].eq(Cat(source.p.flags[name] for name in port.flags))

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from gfdm_model.chains import RECEIVER, chain_of, check_top, tops_of
+from gfdm_model.chains import check_top, packing, tops_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, one_of, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
@@ -153,8 +153,11 @@ def _place(
         area, mhz, path = placed_area(routed), clock_rate(routed), critical_path(routed, netlist)
     except (OSError, LookupError, TypeError, ValueError) as error:
         raise ToolError(f"cannot read {ROUTED}: {error!r}") from None
-    is_receivers = chain_of(design, report.top).name == RECEIVER
-    bits = design.transmit * design.data_size * design.constellation.bits if is_receivers else CODEWORD_BITS
+    is_codeword = packing(design, report.top).output.frame == "codeword"
+    symbols = (
+        len(design.data_subcarriers) * design.subsymbols if report.top == "transmitter" else design.data_size
+    )
+    bits = CODEWORD_BITS if is_codeword else design.transmit * symbols * design.constellation.bits
     clocks = timing(design, top=report.top).cycles_per_block
     return dataclasses.replace(
         report,

@@ -8,7 +8,7 @@ import cocotb
 from gfdm_model.chains import RECEIVER
 from gfdm_tb.harness.bench import Bench, bench_pass
 from gfdm_tb.harness.drivers import OUTPUT, clocks, now
-from gfdm_tb.harness.pacing import play_timed
+from gfdm_tb.harness.pacing import play_paced, play_timed
 from gfdm_tb.harness.script import (
     Turn,
     crowded_script,
@@ -16,9 +16,10 @@ from gfdm_tb.harness.script import (
     extreme_scripts,
     hardest_of_other_kinds,
     lagging_scripts,
+    short_channels,
     steady_script,
 )
-from gfdm_tb.harness.workload import filling_clocks, signs_off
+from gfdm_tb.harness.workload import burst_clocks, filling_clocks, signs_off
 
 _LAGGING_CLOCKS, _EARLY_CHANNELS_CLOCKS = 20_000, 10_000
 
@@ -28,7 +29,10 @@ async def unstalled(dut: Any) -> None:
     with bench_pass(dut, "unstalled") as bench:
         await bench.drivers.start()
         script, hardest = steady_script(bench.vectors, bench.top)
-        await play_timed(bench, script, hardest)
+        if bench.timing.sample_clocks:
+            await play_paced(bench, script)
+        else:
+            await play_timed(bench, script, hardest)
         if bench.vectors.chain != RECEIVER:  # whose latency the live passes measure
             timed = [hardest, *hardest_of_other_kinds(bench.vectors, hardest)]
             bench.report.measured["latency"] = max([await _latency(bench, turn) for turn in timed])
@@ -89,10 +93,11 @@ async def stalled(dut: Any) -> None:
 async def _reset_in_mid_block(bench: Bench) -> None:
     """Resets with a channel half done, and twice with blocks in every stage. Leaves the output paused."""
     drivers, generator = bench.drivers, bench.generator
-    last = Turn(bench.vectors.channels - 1, bench.vectors.blocks - 1, True)
+    last = Turn(short_channels(bench.vectors)[-1], bench.vectors.blocks - 1, True)
     turns = [last, *[last._replace(marked=False)] * (bench.timing.blocks_in_flight + 4)]
     drivers.queue(turns)
-    await clocks(generator.randint(bench.timing.channel_cycles // 4, bench.timing.channel_cycles // 2))
+    burst = int(burst_clocks(bench.vectors, bench.top)[last.channel])
+    await clocks(generator.randint(burst // 4, burst // 2))
     await drivers.reset()
 
     # Work that survives a reset can hide among later blocks, but not after a lone one.

@@ -118,7 +118,7 @@ class Drivers:
                     continue
                 words, first = self.words(name, turn), _ignored(port, ())
                 # A burst's single values are read on its first beat.
-                once = tuple(each.name for each in port.fields if not each.stage.inner_axes)
+                once = tuple(each.name for each in port.fields if not each.stage.largest_axes)
                 later = _ignored(port, once if thoroughly and not port.per_block else ())
                 words = [
                     w ^ generator.getrandbits(port.bits) & (later if n else first)

@@ -1,6 +1,9 @@
 """Holding a design to its rate: each pattern of blocks is played until the time for a lap has settled."""
 
+import itertools
 import math
+
+import cocotb
 
 from gfdm_tb.harness import drivers
 from gfdm_tb.harness.bench import Bench
@@ -10,6 +13,8 @@ from gfdm_tb.harness.workload import signs_off, stored_channels
 
 _SETTLING_REPEATS = (1, 4, 16)
 _MOST_SAMPLES = 100_000  # that are spent on changes of channel
+_HOST_CLOCKS = 8  # for each byte, under the slowest stalls
+_BLOCKS_AHEAD = 3  # that a transmitter may work
 
 
 async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
@@ -47,6 +52,38 @@ async def play_timed(bench: Bench, script: list[Turn], hardest: Turn) -> None:
     for pattern in patterns:
         if not bench.report.too_slow:
             await _hold_to(bench, pace, pattern)
+
+
+async def play_paced(bench: Bench, script: list[Turn]) -> None:
+    """As a DAC takes samples, from a host that stalls. No packet may have a gap, or come late."""
+    ports, stages, block = bench.ports, bench.vectors.stages, bench.vectors.design.block_samples
+    (host, payload), limit = *ports.sinks().items(), bench.cycles_per_block or bench.timing.cycles_per_block
+    interval = limit // block
+    bench.drivers.sink.set_pause_generator(itertools.cycle([False, *[True] * (interval - 1)]))
+    stalling = cocotb.start_soon(bench.drivers.stall(host, bench.generator))
+    bench.drivers.queue(script)
+    spans = await bench.check(script)
+    stalling.cancel()
+    bench.drivers.sink.clear_pause_generator()
+    bench.drivers.sink.pause = bench.drivers.sources[host].pause = False
+
+    spare = 0  # clocks in which the next payload can come in
+    for turn, span, before in zip(script, spans, [spans[0], *spans], strict=False):
+        samples, size = (len(port.beats_of(stages, turn.channel, 0)) for port in (ports.output, payload))
+        if gap := len(span) // interval - (samples - 1):
+            fault = f"packet {turn.channel} has a gap of {gap} samples"
+        elif (
+            samples > 1
+            and _HOST_CLOCKS * size < spare
+            and (gap := (span.start - before.stop) // interval - 1)
+        ):
+            fault = f"packet {turn.channel} starts {gap} samples after the one before it ends"
+        else:
+            spare = interval * (samples - _BLOCKS_AHEAD * block) - bench.timing.latency
+            continue
+        bench.report.too_slow = f"at a sample every {interval} clocks, {fault}"
+        return
+    bench.report.measured["cycles_per_block"] = interval * block
 
 
 async def _hold_to(bench: Bench, pace: Pace, pattern: list[Turn]) -> None:

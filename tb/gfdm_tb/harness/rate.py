@@ -18,9 +18,10 @@ OFTEN = "rate: a new channel as often as the design allows"
 
 
 def own_rate(design: Design, top: str) -> int:
-    """The design's clocks for each output frame: a block, or a channel for a top that takes no blocks."""
+    """The design's clocks for each block, or for each channel if the top has no blocks."""
     bounds = timing(design, top=top)
-    return bounds.cycles_per_block if packing(design, top).output.per_block else bounds.channel_cycles
+    has_blocks = packing(design, top).output.per_block or bounds.sample_clocks
+    return bounds.cycles_per_block if has_blocks else bounds.channel_cycles
 
 
 def slowdown(design: Design, top: str, cycles_per_block: int | None) -> int:

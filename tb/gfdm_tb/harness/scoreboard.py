@@ -61,9 +61,10 @@ class Scoreboard:
             self._check_distances(self._judge, turn, received[port.fields[0].name])
         else:
             for field in port.fields:
-                expected = field.codes(stages, channel, block)[beats]
+                expected = port.codes(field, stages, channel, block)
                 self._report.compared += expected[..., 0].size
-                self._compare(turn, replace(field, index=field.index[beats]), expected, received[field.name])
+                sent = field if port.rows else replace(field, index=field.index[beats])
+                self._compare(turn, sent, expected, received[field.name])
         if port.per_block:
             flags = port.user(stages, channel, block, marked=turn.marked, **raised)
             if wrong := [(beat, user) for beat, user in enumerate(users) if (user ^ flags) & ~self._unjudged]:
@@ -106,8 +107,10 @@ class Scoreboard:
 
     def _place(self, field: Field, beat: int, entry: int) -> dict[str, int]:
         axes, subcarriers = field.stage.inner_axes, self._port.subcarriers
-        flat = field.index.reshape(len(field.index), -1)[beat, entry]
-        place = dict(zip(axes, map(int, np.unravel_index(flat, tuple(axes.values()))), strict=True))
+        rows = self._port.rows
+        flat = field.index.reshape(len(field.index), -1)[0 if rows else beat, entry]
+        place = {rows.axis: beat} if rows and field.stage.rows else {}
+        place |= zip(axes, map(int, np.unravel_index(flat, tuple(axes.values()))), strict=True)
         return place if subcarriers is None else {"subcarrier": int(subcarriers[beat])} | place
 
     def _record(self, mismatch: Mismatch) -> None:

@@ -11,7 +11,7 @@ from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.chains import effort_of, packing
 from gfdm_model.vectors.vector_set import by_block, constellations_of
 from gfdm_rtl import timing
-from gfdm_tb.harness.workload import stored_channels
+from gfdm_tb.harness.workload import signs_off, stored_channels
 
 _QUICK_CHANNEL_CLOCKS = 4000
 
@@ -73,6 +73,14 @@ def rule_channels(vectors: VectorSet) -> int:
     return vectors.channels - vectors.stimulus.get("composed_channels", 0)
 
 
+def short_channels(vectors: VectorSet) -> list[int]:
+    """All, but for a sign-off set's bursts that are far longer than usual, which need one pass too."""
+    effort = effort_of(vectors.design, vectors.chain)
+    shares = np.broadcast_to(effort.burst_share(vectors.stages), vectors.channels)
+    is_short = (shares <= max(2 * effort.usual_burst_share, shares[0])) | (not signs_off(vectors))
+    return list(map(int, np.flatnonzero(is_short)))
+
+
 def lagging_scripts(vectors: VectorSet, top: str) -> list[list[Turn]]:
     """For each lane, repeats of the block in which it ends latest beside the others.
 
@@ -111,8 +119,9 @@ def quick_turns(vectors: VectorSet, top: str, generator: random.Random) -> Itera
     """The quickest block of each channel, for ever. In a fixed order, a bank could keep its channel."""
     work = _work(vectors)
     blocks = work.argmin(axis=-1) * packing(vectors.design, top).output.per_block
+    channels = short_channels(vectors)
     while True:
-        for channel in generator.sample(range(vectors.channels), vectors.channels):
+        for channel in generator.sample(channels, len(channels)):
             yield Turn(channel, int(blocks[channel]), True)
 
 
@@ -134,7 +143,9 @@ def brief_script(vectors: VectorSet, top: str) -> list[Turn]:
 
 def crowded_script(vectors: VectorSet, top: str, generator: random.Random) -> list[Turn]:
     """Every block of `rule_channels`. The first gets more than the design holds, in no fixed order."""
-    first, *others = (_stay(vectors, top, channel) for channel in range(rule_channels(vectors)))
+    first, *others = (
+        _stay(vectors, top, channel) for channel in short_channels(vectors)[: rule_channels(vectors)]
+    )
     if packing(vectors.design, top).output.per_block:
         missing = timing(vectors.design, top=top).blocks_in_flight + 2 - vectors.blocks
         first += [Turn(0, generator.randrange(vectors.blocks), False) for _ in range(missing)]

@@ -1,5 +1,7 @@
 """How many clocks a vector set should need: for the watchdog, and to choose a simulator."""
 
+import numpy as np
+
 from gfdm_model import Design, VectorSet
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.chains import effort_of, packing
@@ -27,6 +29,16 @@ def stored_channels(design: Design) -> int:
 def _shares(vectors: VectorSet) -> Array:
     """[channel, block]: of the worst case. It scales bounds that with no budget would be hours."""
     return by_block(vectors, effort_of(vectors.design, vectors.chain).latency_share)
+
+
+def burst_clocks(vectors: VectorSet, top: str) -> Array:
+    """[channel]: `channel_cycles`, scaled to each one's length where that varies."""
+    bounds, share = (
+        timing(vectors.design, top=top),
+        effort_of(vectors.design, top).burst_share(vectors.stages),
+    )
+    scaled = np.minimum(bounds.channel_cycles * share + bounds.latency, bounds.channel_cycles)
+    return np.broadcast_to(scaled, vectors.channels).astype(np.int64)
 
 
 def _latency(design: Design, top: str, share: float) -> int:
@@ -82,7 +94,7 @@ def live_blocks(vectors: VectorSet) -> int:
 
 def busy_clocks(vectors: VectorSet, top: str) -> int:
     """From the start of a channel until a second one is in use, with blocks in every stage."""
-    return 2 * (timing(vectors.design, top=top).channel_cycles + settling_clocks(vectors, top))
+    return 2 * (int(burst_clocks(vectors, top).min()) + settling_clocks(vectors, top))
 
 
 def reset_rounds(vectors: VectorSet, top: str) -> int:
@@ -91,9 +103,9 @@ def reset_rounds(vectors: VectorSet, top: str) -> int:
 
 def far_clocks(vectors: VectorSet, top: str) -> int:
     """Long enough for a channel to be worked through, and for a block to go as far as it can."""
-    bounds, block = timing(vectors.design, top=top), vectors.design.block_samples
+    burst, block = int(burst_clocks(vectors, top).min()), vectors.design.block_samples
     quickest = _latency(vectors.design, top, float(_shares(vectors).min()))
-    return bounds.channel_cycles + quickest + 2 * block * vectors.design.clocks_per_sample
+    return burst + quickest + 2 * block * vectors.design.clocks_per_sample
 
 
 def offset_trials(vectors: VectorSet, top: str) -> int:
@@ -110,7 +122,7 @@ def timing_clocks(vectors: VectorSet, top: str) -> int:
 def brief_clocks(vectors: VectorSet, top: str) -> int:
     """A rough figure for the first channel and two of its blocks."""
     latency = _latency(vectors.design, top, float(_shares(vectors)[0, :2].max()))
-    return timing(vectors.design, top=top).channel_cycles + latency + 3 * vectors.design.block_samples
+    return int(burst_clocks(vectors, top)[0]) + latency + 3 * vectors.design.block_samples
 
 
 def expected_clocks(vectors: VectorSet, top: str, live: bool = False, clock_ratio: int | None = None) -> int:
@@ -118,7 +130,7 @@ def expected_clocks(vectors: VectorSet, top: str, live: bool = False, clock_rati
     design, blocks = vectors.design, vectors.channels * vectors.blocks
     bounds, share = timing(design, top=top), float(_shares(vectors).max())
     block = max(bounds.cycles_per_block * share, design.block_samples)
-    channel = max(bounds.channel_cycles, settling_clocks(vectors, top))
+    channel = max(burst_clocks(vectors, top).mean(), settling_clocks(vectors, top))
     on_air = live_clocks(vectors, clock_ratio) if live else 0
     return on_air + round(
         (vectors.channels + max(vectors.channels, 2 * stored_channels(design)) + 5) * channel

@@ -13,6 +13,7 @@ from gfdm_model import (
     Codewords,
     Design,
     InputError,
+    Packets,
     Simulation,
     Stimulus,
     VectorSet,
@@ -35,14 +36,15 @@ _MOST_OF_A_UNIT = 4000
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
 _SAMPLE_BLOCKS, _SAMPLE_CHANNELS = 4, 64
 
-Link = Simulation | Codewords
+Link = Simulation | Codewords | Packets
 
 
 def short_soak(design: Design, top: str) -> int:
     """The blocks of the soak that ends the default. A top that takes no blocks counts channels."""
     bounds, most = timing(design, top=top), _most_blocks(design, top)
     effort = effort_of(design, chain_of(design, top).name)
-    clocks = effort.quick_clocks(bounds.cycles_per_block) + 2 * bounds.channel_cycles // (1 + most)
+    burst = round(bounds.channel_cycles * effort.usual_burst_share)
+    clocks = effort.quick_clocks(bounds.cycles_per_block) + 2 * burst // (1 + most)
     blocks = min(_SHORT_WORK // (effort.size * clocks), _SHORT_CHANNELS * (1 + most) // 2)
     return max(blocks if top in TOPS else min(blocks, _MOST_OF_A_UNIT), _FEWEST_BLOCKS)
 
@@ -80,7 +82,11 @@ class Batches:
         self._chain, self._most = chain_of(design, top), _most_blocks(design, top)
         if link and link.chain != self._chain.name:
             raise InputError(f"a link is for the {link.chain}, and the top {top} has other inputs")
-        self._link = link and dataclasses.replace(link, blocks=self._most)
+        self._link = (
+            link
+            if link is None or isinstance(link, Packets)
+            else dataclasses.replace(link, blocks=self._most)
+        )
         self.stimulus = link.describe(design) if link else {"kind": "patterns", "seed": seed, "gain": 1.0}
         self.cut_short, self.overflows = 0, Counter[str]()
         self._sampled: list[VectorSet] = []

@@ -33,7 +33,7 @@ const char *gfdm_error_text(int result);
 
 typedef struct gfdm_receiver gfdm_receiver;
 
-/* NULL if there is no memory. No other call here allocates. */
+/* NULL if there is no memory. Only a modem's transmitter also allocates, and then returns GFDM_NULL_POINTER. */
 gfdm_receiver *gfdm_create(void);
 void gfdm_destroy(gfdm_receiver *receiver);
 

@@ -5,7 +5,7 @@ int gfdm_{{ call.name }}({{ call.declared }})
 {
     if ({% for name in call.arrays %}!{{ name }}{{ " || " if not loop.last }}{% endfor %})
         return GFDM_NULL_POINTER;
-    {% for name in call.inputs %}
+    {% for name in call.inputs if not stages[name].rows %}
     if (!{{ "is_valid_noise(noise)" if name == "noise" else "IS_VALID(%s, %s)" % (name | upper, name) }})
         return GFDM_OUT_OF_RANGE;
     {% endfor %}

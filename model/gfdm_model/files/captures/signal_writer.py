@@ -31,6 +31,7 @@ class RawSink:
         is_sigmf = suffix in (META, DATA)
         self.files = [Path(path).with_suffix(end) for end in (META, DATA)] if is_sigmf else [Path(path)]
         self._part, self._shape, self._description, self._hash = part, shape, description, hashlib.sha512()
+        self.holds_codes = False
         self.full_scale = None if part == "<f4" else _NARROW.get(suffix, np.iinfo(part).max)
 
     def open(self, stack: ExitStack, overwrite: bool) -> None:
@@ -40,7 +41,9 @@ class RawSink:
 
     def write(self, first: int, samples: Array) -> None:
         parts = split_parts(samples)
-        data = (np.round(parts * self.full_scale) if self.full_scale else parts).astype(self._part).tobytes()
+        if self.full_scale:
+            parts = np.minimum(np.round(parts * (self.full_scale + self.holds_codes)), self.full_scale)
+        data = parts.astype(self._part).tobytes()
         self._file.write(data)
         for file in self._metadata:
             self._hash.update(data)
@@ -65,11 +68,18 @@ class StreamWriter:
     """To one file, or with `split` to one for each antenna; or with no path to memory.
 
     Full scale is 1 in either part, and the largest code in a file of integers. Only those, or `clip`, hold a
-    value to it.
+    value to it. With `codes` it is one more than the largest code, so that a converter's codes are kept.
     """
 
     def __init__(
-        self, path: PathLike | None, shape: tuple[int, int], description: str, *, split: bool, clip: bool
+        self,
+        path: PathLike | None,
+        shape: tuple[int, int],
+        description: str,
+        *,
+        split: bool,
+        clip: bool,
+        codes: bool = False,
     ) -> None:
         if split and path is None:
             raise InputError("a file for each antenna needs a name: give the output")
@@ -78,6 +88,9 @@ class StreamWriter:
             self.sinks = [_sink(each, (shape[0], 1), description) for each in paths]
         else:
             self.sinks = [_sink(path, shape, description)]
+        for sink in self.sinks:
+            if isinstance(sink, RawSink):
+                sink.holds_codes = codes
         self._clips = clip or bool(getattr(self.sinks[0], "full_scale", None))
         self.files = tuple(str(file) for sink in self.sinks for file in sink.files)
         self._length, self.clipped, self.peak = shape[0], 0, 0.0

@@ -71,7 +71,12 @@ def stream_positions(size: int) -> Codes:
 
 def fft(design: Design, samples: Codes, tally: Codes, tables: Mapping[str, Codes] = {}) -> Codes:
     """Samples [block, receive, prefix + D, 2] to the spectrum [block, receive, D, 2]; a tally a block."""
-    values = samples[:, :, design.cyclic_prefix :].copy()
+    return transform(design, samples[:, :, design.cyclic_prefix :], tally, tables)
+
+
+def transform(design: Design, bodies: Codes, tally: Codes, tables: Mapping[str, Codes] = {}) -> Codes:
+    """The same with no prefix, and for any number of antennas."""
+    values = bodies.copy()
     for length, radix, twiddles, step in fft_passes(design):
         one_pass = _odd_pass if radix % 2 else _even_pass
         one_pass(values, length, radix, tables.get(_table_name(length), twiddles), step, tally)
@@ -125,7 +130,7 @@ def _table_name(length: int) -> str:
     return f"twiddles of the FFT's pass of length {length}"
 
 
-def _tables(design: Design) -> list[Table]:
+def twiddle_tables(design: Design) -> list[Table]:
     tables = []
     for length, radix, twiddles, _ in fft_passes(design):
         turns = np.unique(np.outer(range(length // radix), range(radix))).tolist()
@@ -146,7 +151,7 @@ def spectrum_port(pack: Packer) -> Port:
     )
 
 
-def _c(design: Design) -> Sections:
+def fft_sections(design: Design) -> Sections:
     passes = fft_passes(design)
     firsts = itertools.accumulate((len(each.twiddles) for each in passes), initial=0)
     twiddles = np.concatenate([each.twiddles for each in passes])
@@ -168,7 +173,7 @@ FFT = Unit(
     steps=lambda design: {f"pass {number}": each.step for number, each in enumerate(fft_passes(design))},
     obeys=("twiddle", "fft", "spectrum"),
     ports=lambda pack: Ports(data=without_prefix(pack), output=spectrum_port(pack)),
-    tables=_tables,
+    tables=twiddle_tables,
     call="samples -> spectrum",
-    c=_c,
+    c=fft_sections,
 )

@@ -13,10 +13,10 @@ from gfdm_model.design.values import fft_shift
 from gfdm_model.parts.frontend.fft import fft_passes, stream_positions
 
 
-def _pass_values(design: Design, samples: Complexes) -> Iterator[tuple[Place, Array]]:
+def pass_values(design: Design, bodies: Complexes) -> Iterator[tuple[Place, Array]]:
     """Each pass extends a DFT of every span-th sample, turned for the passes that follow."""
     size = design.block_size
-    body = samples[..., design.cyclic_prefix :].reshape(-1, size)
+    body = bodies.reshape(-1, size)
     for number, (length, radix, _, _) in enumerate(fft_passes(design)):
         span = length // radix
         bins = np.argsort(stream_positions(size // span))
@@ -46,7 +46,7 @@ def largest_response(design: Design) -> float:
 
 
 FRONT_END = Part(
-    floating=lambda design, chunk, *_: dict(_pass_values(design, chunk.samples)),
+    floating=lambda design, chunk, *_: dict(pass_values(design, chunk.samples[..., design.cyclic_prefix :])),
     constants=_constants,
     magnitudes=_magnitudes,
 )

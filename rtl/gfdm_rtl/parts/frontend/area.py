@@ -42,19 +42,23 @@ def framer(design: Design, top: str) -> Inventory:
 
 
 def fft(design: Design, top: str) -> Inventory:
-    logic, values, bits = Inventory(), 2 * design.receive, design.formats["samples"].width
+    # A lookup of active bins registers the whole beat, and with that register the FIFO can be block RAM.
+    return fft_of(design, design.receive, Read.CLOCKED if design.active else Read.AT_ONCE)
+
+
+def fft_of(design: Design, antennas: int, fifo: Read) -> Inventory:
+    logic, values, bits = Inventory(), 2 * antennas, design.formats["samples"].width
     logic.delay(values * bits + FLAG_BITS, LEAD)
     for each in fft_passes(design):
         for span, turns in zip(spans_of(each), (False, True), strict=False):
             logic.muxes += turns * values * bits
             _butterfly(logic, values, bits, span)
             bits += 1
-        logic.quantisers(values, exact := _twiddles(logic, design.receive, bits, each), each.step)
+        logic.quantisers(values, exact := _twiddles(logic, antennas, bits, each), each.step)
         logic.registers += values * (exact - max(each.step.shift, 0) + 1)
         bits = code_bits(each.step)
-    # A lookup of active bins registers the whole beat, and with that register the FIFO can be block RAM.
     depth = fft_stages(design) + 3
-    logic.memory(depth, values * bits + FLAG_BITS, Read.CLOCKED if design.active else Read.AT_ONCE)
+    logic.memory(depth, values * bits + FLAG_BITS, fifo)
     logic.counters(*[depth + 1] * 4)
     return logic
 

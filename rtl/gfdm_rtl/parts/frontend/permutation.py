@@ -2,7 +2,7 @@
 
 import math
 
-from amaranth import Cat, Module
+from amaranth import Cat, Module, Value
 
 from gfdm_model.design.design import Design
 from gfdm_rtl.parts.frontend.bin_words import bin_word, lookup_stages
@@ -34,6 +34,15 @@ def permutation_places(design: Design) -> int:
     return _READ_STAGES // design.subsymbols + 3
 
 
+def stream_bins(m: Module, size: int, taken: Value) -> tuple[Value, Value, Value]:
+    """Of the FFT's stream: each beat's bin, whether it starts a block, and when a block is whole."""
+    # The stream has the bins' low bits reversed, and a last pass of 3 or 5 in order.
+    halvings = (size & -size).bit_length() - 1
+    inner = Counter(m, "inner", size >> halvings, taken)
+    outer = Counter(m, "outer", 1 << halvings, inner.wraps)
+    return Cat(outer.value[:halvings][::-1], inner.value), inner.first & outer.first, outer.wraps
+
+
 class Permutation(UnitComponent):
     """Stores a block's active bins, then reads them by subcarrier: a bin a clock, so a vector in M clocks."""
 
@@ -49,16 +58,13 @@ class Permutation(UnitComponent):
         m.submodules.slots = slots = Slots(count)
         store = Ram(m, "bins", self.data.p.spectrum.shape(), count * words)
 
-        # The stream has the bins' low bits reversed, and a last pass of 3 or 5 in order.
-        taken, halvings = fires(self.data), (size & -size).bit_length() - 1
-        inner = Counter(m, "inner", size >> halvings, taken)
-        outer = Counter(m, "outer", 1 << halvings, inner.wraps)
-        starts = inner.first & outer.first
+        taken = fires(self.data)
+        number, starts, ends = stream_bins(m, size, taken)
         m.d.comb += self.data.ready.eq(slots.room | ~starts)
         m.d.comb += slots.claim.eq(taken & starts)
         lookup = Pipeline(m)
-        taken, filled = lookup.hold_valid(taken, "taken"), lookup.hold_valid(outer.wraps, "filled")
-        beat, number = lookup.hold("beat", self.data.payload), Cat(outer.value[:halvings][::-1], inner.value)
+        taken, filled = lookup.hold_valid(taken, "taken"), lookup.hold_valid(ends, "filled")
+        beat = lookup.hold("beat", self.data.payload)
         word, used = bin_word(lookup, design, number) if design.active else (number, 1)
         drive(m, slots, write=taken(), flags=beat().flags, filled=filled())
         place, values = registered(

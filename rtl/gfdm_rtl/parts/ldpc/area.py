@@ -14,7 +14,6 @@ from gfdm_rtl.parts.ldpc.walk import COLUMN_BEATS, SETTINGS
 from gfdm_rtl.primitives.ram import FETCH_STAGES
 
 _COLUMN_BITS = index_bits(COLUMNS)
-_BOX_PLUS_GATES = 5  # for each bit
 
 
 def _walk(logic: Inventory) -> None:
@@ -54,8 +53,8 @@ def _lane(design: Design, fold: int) -> Inventory:
     logic.add_stage(1, extrinsic)
     logic.add(1, extrinsic + 1)
     logic.quantise_stages(1, extrinsic + 1, steps_of(design).posterior)
-    # The magnitude, the least and the larger, two corrections, and the message with its sign.
-    logic.muxes += w["check"] * (3 + 3 + 2 * _BOX_PLUS_GATES + 3) + _COLUMN_BITS
+    # The magnitude, the least, two corrections and the message: in each, a bit depends on all below it.
+    logic.muxes += 5 * w["check"] ** 2 + _COLUMN_BITS
     logic.muxes += (fold > 1) * (kept + _COLUMN_BITS)
     logic.delay(2 * kept, fold - 1)
     logic.registers += 3 * kept + 4 * w["check"] + extrinsic

@@ -66,6 +66,20 @@ static inline int odd_pass(Complex *x, const Pass *pass, const Complex *twiddles
     return flags;
 }
 
+/* In place, which leaves the bins at their POSITIONS. */
+static inline int run_passes(const Pass *passes, size_t count, const Complex *twiddles, Complex *x)
+{
+    int flags = 0;
+    for (size_t number = 0; number < count; number++) {
+        const Pass pass = passes[number];
+        if (pass.radix == 4)
+            flags |= radix_4_pass(x, &pass, twiddles);
+        else
+            flags |= pass.radix == 2 ? radix_2_pass(x, &pass, twiddles) : odd_pass(x, &pass, twiddles);
+    }
+    return flags;
+}
+
 static inline int transform(const Pass *passes, size_t count, const Complex *twiddles, const int64_t *samples,
                             int64_t *spectrum)
 {
@@ -74,13 +88,7 @@ static inline int transform(const Pass *passes, size_t count, const Complex *twi
         Complex x[D];
         for (int n = 0; n < D; n++)
             x[n] = load(samples, antenna * GFDM_BLOCK_SAMPLES + GFDM_CYCLIC_PREFIX + n);
-        for (size_t number = 0; number < count; number++) {
-            const Pass pass = passes[number];
-            if (pass.radix == 4)
-                flags |= radix_4_pass(x, &pass, twiddles);
-            else
-                flags |= pass.radix == 2 ? radix_2_pass(x, &pass, twiddles) : odd_pass(x, &pass, twiddles);
-        }
+        flags |= run_passes(passes, count, twiddles, x);
         for (int bin = 0; bin < D; bin++)
             store(spectrum, antenna * D + bin, x[POSITIONS[bin]]);
     }

@@ -32,7 +32,6 @@ _UNITS = [FFT, PERMUTATION, MATRIX, REGULARISER, SORTED_QR, ROTATION, SEARCH, UN
 _AT_ANY_VALUE = {
     *("subcarriers", "subsymbols", "cyclic_prefix", "modulation", "filter", "first_bin", "roll_off"),
     *("transmit", "receive", "regularise", "node_budget", "pool", "llr_clip", "active", "soft_output"),
-    "iterations",
 }
 
 
@@ -45,7 +44,7 @@ class SphereRoute:
             and all(
                 key.default and getattr(design, name) == key.default(design)
                 for name, key in others.items()
-                if key.changes_bits
+                if key.changes_bits and key.section != "modem"
             )
             and design.formats["residual"].overflow == design.formats["metric"].overflow == "saturate"
         )

@@ -1,0 +1,1 @@
+"""The packet, and the transmitter that sends it (see docs/reference/packet.md)."""
