@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 from scipy.stats import beta
 
-from gfdm_model import Codewords, Format, ldpc_decode, ldpc_encode, load_design, make_vectors, signal_ranges
+from gfdm_model import (
+    Codewords,
+    Format,
+    find_sign_off,
+    ldpc_decode,
+    ldpc_encode,
+    load_design,
+    make_vectors,
+    signal_ranges,
+)
 from gfdm_model.arithmetic.formats import OVERFLOWS, ROUNDINGS
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.arithmetic.quantise import quantise_short, step_into
@@ -23,7 +32,7 @@ REFERENCE_DB = {"1/2": 1.45, "2/3": 2.20, "3/4": 2.75, "5/6": 3.49}
 
 
 def as_on_the_page(design, llr, rate, length):
-    """docs/reference/ldpc-arithmetic.md, in real numbers."""
+    """docs/reference/ldpc-arithmetic.md, in real numbers. Last come the checks that fail at the end."""
 
     def into(signal, values):
         return design.formats[signal].encode(values)[0] * design.formats[signal].lsb
@@ -56,9 +65,10 @@ def as_on_the_page(design, llr, rate, length):
                 signs * signs.prod(axis=0) * np.where(is_least, rest, box_plus(least, rest))
             )
             posterior[bits] = into("posterior", extrinsic + messages[row, columns])
-        converged = not (dense(CODES[rate].rate) @ (posterior < 0) % 2).any()
+        failed = np.flatnonzero(dense(CODES[rate].rate) @ (posterior < 0) % 2)
+        converged = not failed.size
         if converged or iteration == design.iterations:
-            return np.pad(posterior[:length] < 0, (0, 1620 - length)), converged, iteration
+            return np.pad(posterior[:length] < 0, (0, 1620 - length)), converged, iteration, failed
 
 
 @pytest.mark.parametrize("seed", tiers([None, *range(4)], range(4, 30)))
@@ -69,8 +79,22 @@ def test_it_is_the_arithmetic_of_its_page(seed):
     for place in np.ndindex(2, 4):
         wanted = as_on_the_page(design, *(stages[name][place] for name in ("code_llr", "rate", "length")))
         np.testing.assert_equal(
-            [stages[name][place] for name in ("decoded", "converged", "iterations")], wanted
+            [stages[name][place] for name in ("decoded", "converged", "iterations")], wanted[:3]
         )
+
+
+def test_in_sign_off_each_row_and_each_check_of_one_is_alone_in_failing():
+    stages, once = (
+        make_vectors(MODEM, find_sign_off(MODEM, top="decoder")).stages,
+        MODEM.replace(iterations=1),
+    )
+    indices, rows = set(), set()
+    for place in np.ndindex(stages["rate"].shape):
+        *_, failed = as_on_the_page(once, *(stages[name][place] for name in ("code_llr", "rate", "length")))
+        if len(failed) == 1:
+            indices.add(failed[0] % 81)
+            rows.add((stages["rate"][place], failed[0] // 81))
+    assert (len(indices), len(rows)) == (81, 12 + 8 + 6 + 4)
 
 
 @kernel

@@ -31,7 +31,7 @@ from gfdm_model.studies.word_lengths.narrowing import read_pins
 from gfdm_rtl import generate_verilog, timing, write_rtl
 from gfdm_tb import verify
 from gfdm_tb.simulators import find_simulator
-from ldpc.codewords import K, dense
+from ldpc.codewords import K
 from marks import IN_CI, tiers
 from random_designs import random_modem
 
@@ -233,18 +233,6 @@ def test_a_decoder_whose_buffer_cannot_hold_the_longest_messages_fails(tmp_path,
         (tmp_path / "small.v").write_text(generate_verilog(design, top="decoder"))
     verdict = verify(design, top="decoder", dut=tmp_path / "small.v", output=tmp_path / "run")
     assert verdict.mismatches
-
-
-def test_sign_off_fails_each_check_of_a_row_alone_and_no_decision_changes():
-    stages = make_vectors(MODEM, find_sign_off(MODEM, top="decoder")).stages
-    indices, rows = set(), set()
-    for place in zip(*np.nonzero(stages["converged"] == 0), strict=True):
-        rate, word = list(K)[stages["rate"][place]], stages["code_llr"][place] < 0
-        if len(failed := np.flatnonzero(dense(rate) @ word.astype(int) % 2)) == 1:
-            assert (stages["decoded"][place][: K[rate]] == word[: K[rate]]).all()
-            indices.add(failed[0] % 81)
-            rows.add((rate, failed[0] // 81))
-    assert (len(indices), len(rows)) == (81, 12 + 8 + 6 + 4)
 
 
 def test_the_receivers_tools_take_a_modem(tmp_path, capsys):

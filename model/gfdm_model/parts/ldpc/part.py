@@ -78,7 +78,7 @@ def _decoder_events(design: Design, stages: Stages) -> Iterator[Event]:
             yield event("stop", f"rate {rate} {name}", np.sum(which & (stages["rate"] == number)))
     for last in sorted(set(range(1, min(design.iterations, 3) + 1)) - late):
         yield event("stop", f"converging in iteration {last}", np.sum(converged & (iterations == last)))
-    yield from _check_events(stages, is_whole & ~converged)
+    yield from _check_events(stages, is_whole & (~converged | (iterations > 1)))
 
 
 def _check_events(stages: Stages, among: Array) -> Iterator[Event]:

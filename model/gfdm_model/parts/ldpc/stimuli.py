@@ -12,7 +12,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import one_of, real_number, whole_number
 from gfdm_model.link.stimulus import MAX_COUNT, Stimulus
-from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, MESSAGE_BITS, RATES, Z
+from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, MESSAGE_BITS, RATES, ZERO_BLOCK, Z
 from gfdm_model.parts.ldpc.decoder import decode_each, llr_format
 from gfdm_model.parts.ldpc.encoder import encode, encode_each
 from gfdm_model.parts.ldpc.frames import BEAT_BITS, LENGTH, in_message, whole_lengths
@@ -152,17 +152,26 @@ def decoder_pattern(design: Design, seed: int, number: int, count: int) -> Frame
     return _converging_late(design, generator, count) if kind == 6 else _hard(design, generator, count)
 
 
+def _failing(generator: Generator, rate: int, checks: Array) -> Reals:
+    """The signs of a random word that fails just these checks, which are numbered row by row."""
+    code = CODES[rate]
+    failing = np.isin(np.arange(len(code.base) * Z), checks).reshape(-1, Z)
+    return np.where(encode(code, generator.integers(2, size=code.message_bits), failing)[0], -1.0, 1.0)
+
+
 def _one_check_fails(design: Design, generator: Generator, numbers: Codes) -> Frames:
-    """Every bit is so sure that no decision changes. The numbers go through the rows, and their checks."""
-    rows, words = [(n, row) for n, code in enumerate(CODES) for row in range(len(code.base))], []
+    """The first iteration changes no decision. The numbers go through the rows, and their checks."""
+    rows = [(n, row) for n, code in enumerate(CODES) for row in range(len(code.base))]
     rates, failing_rows = np.array(rows)[numbers % len(rows)].T
-    for rate, row, number in zip(rates, failing_rows, numbers, strict=True):
-        failing = np.zeros((len(CODES[rate].base), Z), np.uint8)
-        failing[row, number % Z] = 1
-        words.append(encode(CODES[rate], generator.integers(2, size=CODES[rate].message_bits), failing))
+    intrinsic, llrs = design.formats["intrinsic"], []
+    for rate, row, check in zip(rates, failing_rows, numbers % Z, strict=True):
+        # The check's own bits are the surest, so that none of them gives way to it.
+        shifts, codes = CODES[rate].base[row], np.full(CODEWORD_BITS, -(-intrinsic.high // 4))
+        columns = np.flatnonzero(shifts != ZERO_BLOCK)
+        codes[Z * columns + (check + shifts[columns]) % Z] = intrinsic.high
+        llrs.append(codes * intrinsic.lsb * _failing(generator, rate, Z * row + check))
     lengths = whole_lengths({"rate": rates}) + generator.integers(2, size=len(rates))
-    llr = np.where(np.concatenate(words), -1, 1) * _full_scale(design)
-    return _received({"rate": rates, "length": lengths}, llr)
+    return _received({"rate": rates, "length": lengths}, np.array(llrs))
 
 
 def _converging_late(design: Design, generator: Generator, count: int) -> Frames:
@@ -205,6 +214,14 @@ def _hard(design: Design, generator: Generator, count: int) -> Frames:
         np.where(distance < each(20, 600), generator.standard_normal(shape) * 2 ** each(0, 5), noisy(4, 12)),
         np.where(some < 2 ** each(-8, -3), -full_scale, full_scale) * signs,
         np.where(some < each(0.05, 0.5), 0, full_scale) * signs,
+        # Sure bits that fail some checks, so that the largest messages meet and cancel.
+        np.array(
+            [
+                _failing(generator, n, generator.integers(CODEWORD_BITS // 2, size=30))
+                for n in messages["rate"]
+            ]
+        )
+        * full_scale,
         noisy(-1, 1) * 2 ** each(0.5, 3),
     ]
     return _received(messages, np.choose(generator.integers(len(kinds), size=(count, 1)), kinds))
