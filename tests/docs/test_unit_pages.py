@@ -72,7 +72,7 @@ def streams(datasheet):
     packing = datasheet.split("## Packing")[1].split("## Values")[0]
     return {
         name: (
-            int(found[1]) if (found := re.search(r"of (?:at most )?(\d+) beats", text)) else False,
+            "is one packet" not in text and int(re.search(r"of (?:at most )?(\d+) beats", text)[1]),
             {field: int(cells[0]) for field, cells in rows(text).items()},
         )
         for name, text in re.findall(r"### `(\w+)`(.*?)(?=###|\Z)", packing, re.DOTALL)

@@ -90,7 +90,7 @@ def _source(design: Design, units: list[Unit]) -> str:
     }
     own = {leaf for unit in detector_of(design).units for leaf in unit.leaves()}
     plain = {unit: Call.of(unit) for unit in units if unit not in own}
-    in_receiver = [call for unit, call in plain.items() if unit in receiver.members]
+    in_receiver = [call for call in plain.values() if call.name in {unit.name for unit in receiver.members}]
     joined = _filled(
         "receiver.c",
         {"checked_calls": plain.values(), "plain_calls": in_receiver, "stages": all_stages(design)},
