@@ -59,7 +59,7 @@ def test_sign_off_tells_every_neighbour_and_reaches_every_event(top):
 
 
 @pytest.mark.parametrize(
-    ("top", "lanes"), tiers([], [("encoder", 81), ("decoder", 81), ("decoder", 9)], [("decoder", 27)])
+    ("top", "lanes"), tiers([], [("encoder", 81), ("decoder", 81)], [("decoder", 9), ("decoder", 27)])
 )
 def test_the_default_verdict(top, lanes):
     verdict = verify(MODEM.replace(decoder_lanes=lanes), top=top)
@@ -86,7 +86,7 @@ def test_each_rate_converges_or_never_does(top, lanes, simulator):
     assert verdict.latency <= timing(design, top=top).latency
 
 
-@pytest.mark.parametrize("seed", tiers([], range(3), range(3, 12)))
+@pytest.mark.parametrize("seed", tiers([], range(2), range(2, 12)))
 def test_a_random_decoder_under_a_soak(seed):
     assert_passed(verify(random_modem(seed), top="decoder", soak=150))
 

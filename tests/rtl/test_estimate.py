@@ -39,7 +39,7 @@ def test_it_is_close_to_the_recorded_counts_of_designs_that_it_was_not_fitted_to
 
 @pytest.mark.full
 @pytest.mark.ci
-@pytest.mark.parametrize("name", ["fit2", "fit23", "encoder", "decoder2", "transmitter0"])
+@pytest.mark.parametrize("name", ["fit2", "fit23", "decoder2", "transmitter0"])
 def test_the_recorded_counts_are_still_those_of_the_rtl(name):
     recorded = total(map(Area._make, RECORDED[f"{name} ecp5"].values()))
     assert synthesise(

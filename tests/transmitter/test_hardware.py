@@ -57,7 +57,7 @@ def test_sign_off_drops_payloads_for_each_cause():
     assert all(each.caught or each.proof for each in neighbours(vectors) if "dac" in each.name)
 
 
-@pytest.mark.parametrize("seed", tiers([], range(2), range(2, 20)))
+@pytest.mark.parametrize("seed", tiers([], [1], [0, *range(2, 20)]))
 def test_a_random_design_passes_the_default_verdict(seed):
     design = random_transmitter(seed)
     assert_passed(verdict := verify(design, top=TOP))
@@ -164,7 +164,7 @@ def test_the_longest_packets_take_each_counter_to_its_end():
     assert {each.training_interval for each in longest if each.modulation == 0} == {0, 1, 31, 42}
 
 
-@pytest.mark.parametrize("register", tiers([], ["is_closing"], ["is_full"]))
+@pytest.mark.parametrize("register", tiers([], [], ["is_closing", "is_full"]))
 def test_a_register_that_a_reset_misses_at_the_end_of_a_packet_fails(register, tmp_path):
     design = SMALL.replace(window=2)
     verilog, count = re.subn(
