@@ -2,8 +2,6 @@
 
 import dataclasses
 import json
-import re
-import subprocess
 
 import numpy as np
 import pytest
@@ -28,21 +26,17 @@ from gfdm_model.chains import packing
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.picks import Pick, Picked
 from gfdm_model.studies.word_lengths.narrowing import read_pins
-from gfdm_rtl import generate_verilog, timing, write_rtl
+from gfdm_rtl import generate_verilog, timing
 from gfdm_tb import verify
-from gfdm_tb.simulators import find_simulator
 from ldpc.codewords import K
 from marks import IN_CI, tiers
+from modem_tops import assert_hand_over_bench_passes_and_can_fail, assert_passed
 from random_designs import random_modem
 
 MODEM = load_design("modem")
 SMALL = load_design("small").replace(
     subcarriers=32, subsymbols=1, cyclic_prefix=1, modem=True, max_payload=20
 )
-
-
-def assert_passed(verdict):
-    assert verdict.passed, verdict.faults or verdict.first_mismatches
 
 
 def test_81_lanes_keep_up_with_the_preset():
@@ -95,13 +89,7 @@ def test_a_random_decoder_under_a_soak(seed):
 @pytest.mark.ci
 @pytest.mark.parametrize("top", CODE)
 def test_the_hand_over_bench_passes_and_can_fail(top, tmp_path):
-    write_rtl(SMALL.replace(decoder_lanes=27, iterations=1), tmp_path, top=top)
-    command = re.search("^iverilog .*", (tmp_path / f"gfdm_{top}.md").read_text(), re.MULTILINE)[0]
-    options = {"cwd": tmp_path, "env": find_simulator("icarus").environment(), "text": True, "shell": True}
-    assert "PASS" in subprocess.run(command, capture_output=True, **options).stdout
-    source = tmp_path / f"gfdm_{top}.v"
-    source.write_text(source.read_text().replace("assign m_axis_tlast = ", "assign m_axis_tlast = ~ "))
-    assert "FAIL" in subprocess.run(command, capture_output=True, **options).stdout
+    assert_hand_over_bench_passes_and_can_fail(SMALL.replace(decoder_lanes=27, iterations=1), top, tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import re
-import subprocess
 
 import numpy as np
 import pytest
@@ -24,10 +23,10 @@ from gfdm_model import (
 )
 from gfdm_model.parts.transmitter.stimuli import longest_packets, pattern
 from gfdm_model.sign_off.events import top_events
-from gfdm_rtl import generate_verilog, timing, write_rtl
+from gfdm_rtl import generate_verilog, timing
 from gfdm_tb import verify
-from gfdm_tb.simulators import find_simulator
 from marks import tiers
+from modem_tops import assert_hand_over_bench_passes_and_can_fail, assert_passed
 from random_designs import random_transmitter
 
 TOP = "transmitter"
@@ -35,10 +34,6 @@ MODEM = load_design("modem")
 SMALL = Design(
     subcarriers=32, subsymbols=2, cyclic_prefix=8, modulation="16qam", transmit=2, receive=2, max_payload=150
 )
-
-
-def assert_passed(verdict):
-    assert verdict.passed, verdict.faults or verdict.first_mismatches
 
 
 @pytest.mark.full
@@ -67,13 +62,7 @@ def test_a_random_design_passes_the_default_verdict(seed):
 @pytest.mark.full
 @pytest.mark.ci
 def test_the_hand_over_bench_passes_and_can_fail(tmp_path):
-    write_rtl(SMALL, tmp_path, top=TOP)
-    command = re.search("^iverilog .*", (tmp_path / f"gfdm_{TOP}.md").read_text(), re.MULTILINE)[0]
-    options = {"cwd": tmp_path, "env": find_simulator("icarus").environment(), "text": True, "shell": True}
-    assert "PASS" in subprocess.run(command, capture_output=True, **options).stdout
-    source = tmp_path / f"gfdm_{TOP}.v"
-    source.write_text(source.read_text().replace("assign m_axis_tlast = ", "assign m_axis_tlast = ~ "))
-    assert "FAIL" in subprocess.run(command, capture_output=True, **options).stdout
+    assert_hand_over_bench_passes_and_can_fail(SMALL, TOP, tmp_path)
 
 
 @pytest.mark.needs("gcc")

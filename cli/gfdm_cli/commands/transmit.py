@@ -56,9 +56,7 @@ def _packets(design: str, options: dict[str, Any]) -> None:
     report(
         {"output": options["output"], "warnings": []}
         | fields_of(made, "files", "length", "packets", "starts", "back_off_db", "peak_db", "clipped"),
-        f"Wrote {', '.join(map(click.format_filename, made.files))}: {made.length} samples, "
-        f"{made.packets} packets\n"
-        f"mean power {0 - made.back_off_db:g} dB and peak {made.peak_db:.1f} dB from full scale",
+        _summary(made, f"{made.packets} packets"),
     )
 
 
@@ -71,7 +69,12 @@ def _bursts(design: str, options: dict[str, Any]) -> None:
         {"output": options["output"], "sent": options.get("sent_output"), "warnings": []}
         | fields_of(made, "files", "length", "bursts", "blocks", "first_start", "period")
         | fields_of(made, "back_off_db", "peak_db", "clipped"),
-        f"Wrote {', '.join(map(click.format_filename, made.files))}: {made.length} samples, "
-        f"{made.bursts} bursts of {made.blocks} blocks, one every {made.period} samples\n"
-        f"mean power {0 - made.back_off_db:g} dB and peak {made.peak_db:.1f} dB from full scale",
+        _summary(made, f"{made.bursts} bursts of {made.blocks} blocks, one every {made.period} samples"),
+    )
+
+
+def _summary(made: "gfdm_model.SentPackets | gfdm_model.Transmission", contents: str) -> str:
+    return (
+        f"Wrote {', '.join(map(click.format_filename, made.files))}: {made.length} samples, {contents}\n"
+        f"mean power {0 - made.back_off_db:g} dB and peak {made.peak_db:.1f} dB from full scale"
     )

@@ -78,8 +78,9 @@ class Inventory:
         self.muxes += copies * other.muxes
         self.product_registers += copies * other.product_registers
         self.product_adders += copies * other.product_adders
-        for name in ("delays", "products", "memories"):
-            getattr(self, name).update({key: copies * count for key, count in getattr(other, name).items()})
+        self.delays.update({key: copies * count for key, count in other.delays.items()})
+        self.products.update({key: copies * count for key, count in other.products.items()})
+        self.memories.update({key: copies * count for key, count in other.memories.items()})
 
     def delay(self, bits: int, stages: int, interval: int = 1) -> None:
         if interval == 1:

@@ -16,6 +16,7 @@ from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
 from gfdm_model.parts.ldpc.code import CODEWORD_BITS
+from gfdm_model.parts.transmitter.packet import block_labels
 from gfdm_rtl.export.verilog import module_name, unit_verilog
 from gfdm_rtl.synthesis.area import area_by_unit, shortages
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
@@ -154,10 +155,8 @@ def _place(
     except (OSError, LookupError, TypeError, ValueError) as error:
         raise ToolError(f"cannot read {ROUTED}: {error!r}") from None
     is_codeword = packing(design, report.top).output.frame == "codeword"
-    symbols = (
-        len(design.data_subcarriers) * design.subsymbols if report.top == "transmitter" else design.data_size
-    )
-    bits = CODEWORD_BITS if is_codeword else design.transmit * symbols * design.constellation.bits
+    symbols = block_labels(design) if report.top == "transmitter" else design.transmit * design.data_size
+    bits = CODEWORD_BITS if is_codeword else symbols * design.constellation.bits
     clocks = timing(design, top=report.top).cycles_per_block
     return dataclasses.replace(
         report,

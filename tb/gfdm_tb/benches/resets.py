@@ -93,9 +93,7 @@ def _packets(bench: Bench, count: int) -> list[Turn]:
 
 def _turns(bench: Bench, blocks: int) -> list[Turn]:
     """Random blocks of a random channel."""
-    vectors, pick = bench.vectors, bench.generator.randrange
-    channel, count = (
-        bench.generator.choice(short_channels(vectors)),
-        blocks if bench.ports.output.per_block else 1,
-    )
-    return [Turn(channel, pick(vectors.blocks), number == 0) for number in range(count)]
+    vectors, generator = bench.vectors, bench.generator
+    channel = generator.choice(short_channels(vectors))
+    count = blocks if bench.ports.output.per_block else 1
+    return [Turn(channel, generator.randrange(vectors.blocks), number == 0) for number in range(count)]

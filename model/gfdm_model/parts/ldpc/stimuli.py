@@ -109,7 +109,8 @@ class Codewords(Stimulus):
             rate = (
                 numbers % len(RATES) if self.rate is None else np.full_like(numbers, RATES.index(self.rate))
             )
-            messages = _messages(data, rate, np.array([self.length or CODES[n].message_bits for n in rate]))
+            length = np.full_like(rate, self.length) if self.length else whole_lengths({"rate": rate})
+            messages = _messages(data, rate, length)
             messages["message"] *= in_message(messages, MESSAGE_BITS)
             snr_db = _WATERFALL_DB[rate] if self.snr_db is None else self.snr_db
             yield (
@@ -180,21 +181,17 @@ def _converging_late(design: Design, generator: Generator, count: int) -> Frames
     messages = _messages(generator, rate, whole_lengths({"rate": rate}))
     snr_db = _WATERFALL_DB[rate] + generator.uniform(0, 36 / design.iterations**2, len(rate))
     frames = _received(messages, _through_noise(generator, _signs(messages), snr_db))
-    found = decode_each(design, frames.codes(design, new_tally()), np.tile(new_tally(), (len(rate), 1)))
+    found = decode_each(design, frames.codes(design, new_tally()), new_tally(len(rate)))
     return frames.frames(
         np.argsort(-found["iterations"] * found["converged"], kind="stable")[:count].tolist()
     )
-
-
-def _full_scale(design: Design) -> float:
-    return -llr_format(design).low * llr_format(design).lsb
 
 
 def _hard(design: Design, generator: Generator, count: int) -> Frames:
     """One wrong code shows in the decisions only where they never settle, so most of these are hard."""
     messages = _draw_messages(generator, count)
     signs, waterfall, shape = _signs(messages), _WATERFALL_DB[messages["rate"]], (count, CODEWORD_BITS)
-    full_scale = _full_scale(design)
+    full_scale = -llr_format(design).low * llr_format(design).lsb
 
     def each(low: float, high: float) -> Reals:
         return generator.uniform(low, high, (count, 1))

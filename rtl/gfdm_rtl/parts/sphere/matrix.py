@@ -115,13 +115,11 @@ class Matrix(UnitComponent):
         # Each step of `row` takes the bins i = row·at_once + n, for every n.
         table = matrix_steps(design).weights.reshape(-1, at_once, size, 2).swapaxes(0, 1).reshape(-1, 2)
         layout, words = constant_table(table)
-        weights = [
-            parts(Ram(m, f"weights{n or ''}", layout, len(own), own).fetch(pipe.branch(), turn))
-            for n, own in enumerate(
-                words[first : first + size * size // at_once]
-                for first in range(0, len(words), size * size // at_once)
-            )
+        depth = len(words) // at_once
+        tables = [
+            Ram(m, f"weights{n or ''}", layout, depth, words[n * depth :][:depth]) for n in range(at_once)
         ]
+        weights = [parts(each.fetch(pipe.branch(), turn)) for each in tables]
         bins = [list(word) for word in store.fetch(pipe, place)]
         by_transmit = [
             [parts(word[r * design.transmit + t]) for r in range(design.receive) for word in bins]

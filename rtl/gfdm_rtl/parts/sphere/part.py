@@ -65,20 +65,18 @@ class Sphere(DetectorHardware):
         options = (fastest.replace(lanes=lanes) for lanes in lane_counts(design))
         widths = sorted({math.ceil(design.qr_rows / chunks) for chunks in range(1, design.qr_rows + 1)})
         most = min(math.floor(clock_ratio), MAX_CLOCKS_PER_SAMPLE)
-        found = []
-        for searching in itertools.islice(filter(keeps_up, options), _LANE_CHOICES):
-            for core in (
-                each.replace(qr_multipliers=width)
-                for each in least(searching, "clocks_per_sample", range(most, 0, -1))
-                for width in widths
-            ):
-                for fewest in least(core, "qr_lanes", range(1, MAX_QR_LANES + 1)):
-                    # One more lane can spare a stored channel.
-                    for lanes in range(fewest.qr_lanes, min(fewest.qr_lanes + 1, MAX_QR_LANES) + 1):
-                        found += least(
-                            core.replace(qr_lanes=lanes), "stored_channels", range(2, MAX_STORED_CHANNELS + 1)
-                        )
-        return found
+        searching = itertools.islice(filter(keeps_up, options), _LANE_CHOICES)
+        shared = [core for each in searching for core in least(each, "clocks_per_sample", range(most, 0, -1))]
+        narrowed = [core.replace(qr_multipliers=width) for core in shared for width in widths]
+        fewest = [core for each in narrowed for core in least(each, "qr_lanes", range(1, MAX_QR_LANES + 1))]
+        # One more lane can spare a stored channel.
+        cores = [
+            core.replace(qr_lanes=lanes)
+            for core in fewest
+            for lanes in range(core.qr_lanes, min(core.qr_lanes + 1, MAX_QR_LANES) + 1)
+        ]
+        stored = range(2, MAX_STORED_CHANNELS + 1)
+        return [core for each in cores for core in least(each, "stored_channels", stored)]
 
     def stored_channels(self, design: Design) -> int:
         return unsort_banks(design)
