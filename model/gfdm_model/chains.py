@@ -17,6 +17,7 @@ from gfdm_model.design.signals import SIGNALS
 from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.link.patterns import draw_pattern
+from gfdm_model.parts.burst_receiver.part import burst_receiver
 from gfdm_model.parts.frontend.fft import FFT
 from gfdm_model.parts.frontend.framer import FRAMER, with_prefix
 from gfdm_model.parts.frontend.inputs import clipped_inputs, input_stages, response_port
@@ -29,7 +30,6 @@ from gfdm_model.parts.transmitter.part import TRANSMITTER
 from gfdm_model.parts.two_stage.part import TWO_STAGE
 
 DETECTORS = {"sphere": SPHERE, "two-stage": TWO_STAGE}
-_MODEM_CHAINS = (ENCODER, DECODER, TRANSMITTER)
 
 RECEIVER = "receiver"
 # The tops that give labels, so that a user's own design may stand in for them with other arithmetic.
@@ -63,12 +63,16 @@ def _receiver(design: Design) -> Chain:
     )
 
 
-def _of_a_modem(chain: Chain) -> Callable[[Design], Chain | None]:
-    return lambda design: chain if design.modem else None
+def _modem_chains(design: Design) -> list[Chain]:
+    return [ENCODER, DECODER, TRANSMITTER, burst_receiver(detector_of(design))]
+
+
+def _of_a_modem(number: int) -> Callable[[Design], Chain | None]:
+    return lambda design: _modem_chains(design)[number] if design.modem else None
 
 
 # Each gives a design's chain, or None if the design has no such top.
-CHAINS: list[Callable[[Design], Chain | None]] = [_receiver, *map(_of_a_modem, _MODEM_CHAINS)]
+CHAINS: list[Callable[[Design], Chain | None]] = [_receiver, *map(_of_a_modem, range(4))]
 
 
 def chains_of(design: Design) -> list[Chain]:
@@ -103,7 +107,7 @@ def check_top(design: Design, top: str, *others: str) -> str:
     """`others` are further names that the caller takes."""
     if isinstance(top, str) and top in _tops(design):
         return top
-    if top in (chain.name for chain in _MODEM_CHAINS):
+    if top in (unit.name for chain in _modem_chains(design) for unit in _with_ports(chain)):
         raise InputError(
             f"the top {top} is a modem's: add a [modem] table to the design, or use the preset modem"
         )
@@ -161,8 +165,9 @@ def check_computable(design: Design) -> None:
 
 
 def all_stages(design: Design) -> dict[str, Stage]:
-    """Of every chain. Two that share a name are the same."""
-    return {name: stage for chain in chains_of(design) for name, stage in chain.stage_table(design).items()}
+    """Of every chain that has frames. Two that share a name are the same."""
+    framed = (chain for chain in chains_of(design) if not packing(design, chain.name).in_recordings)
+    return {name: stage for chain in framed for name, stage in chain.stage_table(design).items()}
 
 
 def input_names(design: Design, top: str = RECEIVER) -> list[str]:

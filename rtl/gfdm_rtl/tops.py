@@ -32,7 +32,9 @@ DEFAULT_TOP = RECEIVER
 
 def hardware_of(design: Design, top: str) -> Hardware:
     unit = unit_of(design, top)
-    known = {each.component.name: each for part in chain_of(design, top).parts for each in PARTS[part]}
+    known = {
+        each.component.name: each for part in chain_of(design, top).parts for each in PARTS.get(part, ())
+    }
     return known[(unit.original or unit).name]
 
 

@@ -35,14 +35,16 @@ class Field:
         """[beat, entry, part] for one block, or one channel."""
         whole = self.stage.of(stages, channel, block)
         if self.stage.rows:
-            return whole.reshape(len(whole), -1, self.stage.parts)[:, self.index.ravel()]
+            return whole.reshape(len(whole), math.prod(self.stage.inner_axes.values()), self.stage.parts)[
+                :, self.index.ravel()
+            ].reshape(-1, self.entries, self.stage.parts)
         return np.reshape(whole, (-1, self.stage.parts))[self.index.reshape(len(self.index), -1)]
 
     def to_bytes(self, codes: Codes) -> Array:
         """[beat, entry, part] to [beat, byte]."""
         masked = codes & (1 << self.stage.format.width) - 1
         spread = masked[..., None] >> np.arange(0, self.stage.part_bits, 8)
-        return spread.astype(np.uint8).reshape(len(codes), -1)
+        return spread.astype(np.uint8).reshape(len(codes), self.bits // 8)
 
     def from_bytes(self, raw: Array) -> Codes:
         """The inverse of `to_bytes`. Padding that is not zero gives a code outside the format."""
@@ -65,7 +67,9 @@ class Subset(NamedTuple):
 class Port:
     """One stream. A frame is a burst, a block or a codeword, and `tlast` marks its last beat.
 
-    If the first field's stage has rows, each row is a beat, and every field's index is that of one beat.
+    If the first field's stage has rows, every field's index is that of one row's beats.
+    A port `in_recordings` is not framed by the burst: `tlast` marks each row's last beat, or the rows that
+    the stage `ends` marks.
     """
 
     beat: str  # what one beat is
@@ -74,6 +78,8 @@ class Port:
     flags: tuple[str, ...] = ("marked",)  # the bits of `tuser`, which only a stream of blocks has
     checks_last: bool = False  # other inputs end their frames by count, and ignore `tlast`
     subset: Subset | None = None
+    in_recordings: bool = False
+    ends: Stage | None = None
 
     @property
     def per_block(self) -> bool:
@@ -90,11 +96,13 @@ class Port:
     @property
     def beats(self) -> int:
         """The most."""
-        return self.rows.most if self.rows else len(self.fields[0].index)
+        return self.rows.most if self.rows and not self.in_recordings else len(self.fields[0].index)
 
     @property
     def has_last(self) -> bool:
         """Its unit sees `tlast`, or makes it."""
+        if self.in_recordings:
+            return self.ends is not None
         return self.checks_last or self.subset is not None or self.rows is not None
 
     @property
@@ -107,12 +115,13 @@ class Port:
 
     def stage_names(self) -> list[str]:
         stages = [*(field.stage for field in self.fields), *(self.subset.stages if self.subset else ())]
+        stages += [self.ends] if self.ends else []
         return [*{stage.name: None for stage in stages}, *([self.rows.counted_by] if self.rows else [])]
 
     def beats_of(self, stages: Stages, channel: int, block: int) -> Codes:
         """The numbers of one frame's beats."""
         if self.rows:
-            return np.arange(stages[self.rows.counted_by][channel])
+            return np.arange(stages[self.rows.counted_by][channel] * len(self.fields[0].index))
         if not self.subset:
             return np.arange(self.beats)
         place = (channel, block) if self.per_block else channel
@@ -138,6 +147,12 @@ class Port:
     def pack(self, stages: Stages, channel: int, block: int = 0) -> list[int]:
         """One frame's `tdata` words."""
         return [int.from_bytes(beat.tobytes(), "little") for beat in self.to_bytes(stages, channel, block)]
+
+    def lasts(self, stages: Stages, channel: int) -> Array:
+        """[beat]: `tlast`, in one recording."""
+        if self.ends:
+            return self.ends.of(stages, channel) > 0
+        return np.asarray((self.beats_of(stages, channel, 0) + 1) % self.beats == 0)
 
     def user(self, stages: Stages, channel: int, block: int, **raised: bool) -> int:
         """One block's `tuser`. A flag that is also a stage is set if any of the block's entries is."""
@@ -179,6 +194,11 @@ class Ports:
     def has_marks(self) -> bool:
         """It has both kinds of input, so a mark says which block a burst's frame belongs to."""
         return bool(self.sinks_of(per_block=True) and self.sinks_of(per_block=False))
+
+    @property
+    def in_recordings(self) -> bool:
+        """What leaves follows from all that has come since a reset."""
+        return self.output.in_recordings
 
     def check_framed(self) -> None:
         for prefix, port in self.named().items():

@@ -120,6 +120,15 @@ class Design(Keys):
             raise InputError(f"the design has no {modulation}: it takes {' or '.join(self.modulations)}")
         return _narrowed(self, self.version, modulation) if self.has_modulation_list else self
 
+    def without_modem(self, **changes: Any) -> "Design":
+        """With the same formats and budget, whatever the changes."""
+        theirs = {name for part in PARTS if part.is_modem for name in (*part.keys, *part.signals)}
+        kept = {name: each for name, each in self._given.items() if name not in theirs}
+        kept |= {"soft_output": self.soft_output, "node_budget": self.node_budget, "modem": False}
+        formats = {name: spec for name, spec in self.formats.items() if name not in theirs}
+        kept["formats"] = formats
+        return Design(**kept | changes)
+
     def seen_as(self, names: Mapping[str, str]) -> "Design":
         """As a unit sees it that was written for one signal, and is placed on another."""
         seen, aliases = copy.copy(self), {own: there for own, there in names.items() if own in SIGNALS}

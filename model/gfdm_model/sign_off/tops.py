@@ -69,8 +69,12 @@ class Reference:
         stages, tallies, changed = self._again(Run(design, {}, new_tally(), departures, tables), subject)
         differs = self._flags(stages, tallies) != self._flags(self.stages, self._tallies)
         for stage in (each for each in self._shown if each.name in changed):
-            other = stages[stage.name] != self.stages[stage.name]
-            differs |= other.reshape(self.blocks if stage.per_block else 1, -1).any(axis=-1)
+            if stage.per_block:
+                differs |= (
+                    (stages[stage.name] != self.stages[stage.name]).reshape(self.blocks, -1).any(axis=-1)
+                )
+            else:
+                differs |= not np.array_equal(stages[stage.name], self.stages[stage.name])
         return np.asarray(differs & ~self._is_unknown(stages))
 
     @property
@@ -107,7 +111,9 @@ class Reference:
         for unit in self._inside:
             if subject in unit.obeys or not changed.isdisjoint(unit.reads):
                 results, tallies[unit.name] = self._run(unit, run._replace(stages=stages))
-                changed |= {n for n, codes in results.items() if moved or (codes != stages[n]).any()}
+                changed |= {
+                    n for n, codes in results.items() if moved or not np.array_equal(codes, stages[n])
+                }
                 stages |= results
         return stages, tallies, changed
 

@@ -16,6 +16,7 @@ from gfdm_model.parts.ldpc.frames import BEAT_BITS
 
 VERSION = 1
 MODULATIONS = tuple(CONSTELLATIONS)  # a modulation's place here is its code
+MODULATION_CODES = ", ".join(f"{number} for {name}" for number, name in enumerate(MODULATIONS))
 # In the order of sending, each with its lowest bit first. A CRC-16 follows them.
 HEADER_FIELDS = {"version": 3, "length": 14, "modulation": 2, "rate": 2, "training_interval": 7, "seed": 5}
 HEADER_BITS = sum(HEADER_FIELDS.values()) + 16
@@ -73,8 +74,8 @@ def sequence(seed: int, count: int) -> Array:
     return np.resize(_period(seed), count)
 
 
-def header_bits(header: Header) -> Codes:
-    values = {"version": VERSION, **header._asdict()}
+def header_bits(header: Header, version: int = VERSION) -> Codes:
+    values = {"version": version, **header._asdict()}
     bits = [values[name] >> n & 1 for name, width in HEADER_FIELDS.items() for n in range(width)]
     # The library takes whole bytes, and zeros in front leave a register of zeros as it is. So the register's
     # start of all ones goes into the first bits.

@@ -25,8 +25,6 @@ from gfdm_model.parts.transmitter.layout import SIGNS, fades, layout_of
 from gfdm_model.parts.transmitter.packet import HEADER_BITS, HEADER_FIELDS, MODULATIONS, Header
 from gfdm_model.parts.transmitter.units import SETTINGS, as_fft, mixing_of, window_of
 
-_NUMBERED = ", ".join(f"{number} for {name}" for number, name in enumerate(MODULATIONS))
-
 
 class PacketEffort(Effort):
     def __init__(self, design: Design) -> None:
@@ -65,7 +63,7 @@ def _inputs(design: Design) -> list[Stage]:
     return [
         Stage("payload", Rate.BURST, {}, counter(255), "the bytes to send", rows=rows),
         Stage("payload_bytes", Rate.BURST, {}, counter(rows.most), "of each packet", check=check),
-        _one("packet_modulation", 3, _NUMBERED),
+        _one("packet_modulation", 3, packet.MODULATION_CODES),
         _one("packet_rate", len(RATES) - 1, RATE.meaning),
         _one(
             "training_interval",

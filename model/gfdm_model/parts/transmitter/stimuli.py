@@ -1,5 +1,6 @@
 """Inputs for the transmitter: random packets, and patterns for sign-off and the soak."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
@@ -125,7 +126,7 @@ def pattern(design: Design, seed: int, number: int, count: int) -> Packet:
         extremes = _extremes(design, header, generator)
         header = extremes[number // 4 % len(extremes)]
     else:
-        header = header._replace(length=_short_length(design, header, generator))
+        header = header._replace(length=short_length(design, header, generator))
     return Packet(header, _payload(header, generator))
 
 
@@ -141,16 +142,20 @@ def _extremes(design: Design, header: Header, generator: Generator) -> list[Head
     ]
 
 
+def at_most(design: Design, header: Header, samples: int) -> Header:
+    """Shortened, if its packet would be longer."""
+    layout = layout_of(design)
+    while header.length > 1 and layout.samples(len(layout.kinds(header))) > samples:
+        header = header._replace(length=header.length * 7 // 8)
+    return header
+
+
 @per_design
 def longest_packets(design: Design) -> dict[str, Header]:
     """Only these take each counter to its end, and outlast the lead that hides a slow encoder or mapper."""
     layout, densest = layout_of(design), design.modulations[-1]
 
-    def affordable(header: Header) -> Header:
-        while header.length > 1 and layout.samples(len(layout.kinds(header))) > _MOST_SAMPLES:
-            header = header._replace(length=header.length * 7 // 8)
-        return header
-
+    affordable = functools.partial(at_most, design, samples=_MOST_SAMPLES)
     plain = affordable(layout.longest()._replace(training_interval=0))
     found = {
         f"of {densest} at rate {rate}": plain._replace(modulation=MODULATIONS.index(densest), rate=number)
@@ -167,7 +172,7 @@ def longest_packets(design: Design) -> dict[str, Header]:
     }
 
 
-def _short_length(design: Design, header: Header, generator: Generator) -> int:
+def short_length(design: Design, header: Header, generator: Generator) -> int:
     """Most end at or beside the end of a codeword or a block."""
     room = block_labels(design) * header.constellation.bits
     bits = max(QUICK_SAMPLES // design.block_samples, 3) * room
