@@ -40,6 +40,7 @@ class Gains(NamedTuple):
 
 @per_design
 def gains_of(design: Design) -> Gains:
+    phasor_table(design)  # refuses a format that cannot hold it
     make, (octaves, rest) = StepMaker(design), divmod(in_octaves(math.sqrt(nominal_power(design))), OCTAVE)
     step = make.into("gain", POWER_FRACTION + GAIN_CODES // OCTAVE + 1, POWER_FRACTION + 2 - octaves)
     return Gains(rest + 2 * OCTAVE, step, rotation(make, "centred", "derotated", "gain", "samples"))
