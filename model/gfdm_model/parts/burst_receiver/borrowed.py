@@ -17,7 +17,7 @@ from gfdm_model.parts.burst_receiver.geometry import payload_design
 from gfdm_model.parts.burst_receiver.unmapper import codeword_beats
 from gfdm_model.parts.frontend.fft import FFT, transform
 from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS
-from gfdm_model.parts.ldpc.decoder import decode_each, llr_format
+from gfdm_model.parts.ldpc.decoder import Rules, decode_each, llr_format
 from gfdm_model.parts.ldpc.frames import BEAT_BITS
 from gfdm_model.parts.ldpc.part import DECODER
 
@@ -121,7 +121,8 @@ def _decode(run: Run) -> Stages:
     run.state.append(beats)
     table, tally = rows.as_rows(words, CODEWORD_BITS + 2), new_tally(len(words))
     stages = {"code_llr": table[:, :-2], "rate": table[:, -2], "length": table[:, -1]}
-    decoded = decode_each(run.design, stages, tally, run.departures)["decoded"]
+    departures = {name: each for name, each in run.departures.items() if name in Rules._fields}
+    decoded = decode_each(run.design, stages, tally, departures)["decoded"]
     decoded = decoded.reshape(len(words), decoded.shape[1] // BEAT_BITS, BEAT_BITS)
     _count(run, [tally])
     left = stages["length"][:, None] - BEAT_BITS * np.arange(decoded.shape[1])
