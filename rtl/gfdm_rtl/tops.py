@@ -8,11 +8,13 @@ from gfdm_model.design.keys import MAX_CLOCK_RATIO
 from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
+from gfdm_model.parts.burst_receiver.part import RECEIVING
 from gfdm_model.parts.frontend.part import FRONT_END
 from gfdm_model.parts.ldpc.part import DECODING, ENCODING
 from gfdm_model.parts.sphere.part import SPHERE
 from gfdm_model.parts.transmitter.part import TRANSMITTING
 from gfdm_model.parts.two_stage.part import TWO_STAGE
+from gfdm_rtl.parts.burst_receiver import part as burst_receiver
 from gfdm_rtl.parts.frontend import part as frontend
 from gfdm_rtl.parts.hardware import Delays, DetectorHardware, Hardware
 from gfdm_rtl.parts.ldpc import part as ldpc
@@ -25,6 +27,7 @@ from gfdm_rtl.primitives.unit import UnitComponent
 
 PARTS = {FRONT_END: frontend.UNITS, SPHERE: sphere.UNITS, TWO_STAGE: two_stage.UNITS}
 PARTS |= {ENCODING: ldpc.ENCODING, DECODING: ldpc.DECODING, TRANSMITTING: transmitter.UNITS}
+PARTS |= {RECEIVING: burst_receiver.UNITS}
 _DETECTORS = {SPHERE: sphere.Sphere(), TWO_STAGE: two_stage.TwoStage()}
 
 DEFAULT_TOP = RECEIVER

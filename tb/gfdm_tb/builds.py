@@ -40,6 +40,13 @@ def compile_for(job: Job, sources: list[Path], vectors: VectorSet) -> Builds:
     return Builds(main, _four_state(job, sources, vectors) if lacks_x else None, soak)
 
 
+def compile_for_recordings(job: Job, sources: list[Path], signs_off: bool) -> Builds:
+    """They are long, so Verilator plays them unless the user chooses otherwise."""
+    soak = _for_a_soak(job, sources) if job.simulator in (None, "verilator") else None
+    main = soak or _compiled(job, sources, job.simulator or "icarus")
+    return Builds(main, _icarus(job, sources) if soak and signs_off and not job.simulator else None, soak)
+
+
 def _compiled(job: Job, sources: list[Path], simulator: str) -> Compiled:
     tool = job.find(simulator)
     return Compiled(tool, tool.build(sources, job.module, waves=job.waves))
@@ -102,8 +109,10 @@ def _main(job: Job, sources: list[Path], vectors: VectorSet, soak: Compiled | No
 
 def _four_state(job: Job, sources: list[Path], vectors: VectorSet) -> Compiled | None:
     """None if even one channel is too long for Icarus, or it cannot be had or cannot compile the design."""
-    if workload.brief_clocks(vectors, job.top) > _ICARUS_CLOCKS:
-        return None
+    return None if workload.brief_clocks(vectors, job.top) > _ICARUS_CLOCKS else _icarus(job, sources)
+
+
+def _icarus(job: Job, sources: list[Path]) -> Compiled | None:
     try:
         return _compiled(job, sources, "icarus")
     except ToolError as error:

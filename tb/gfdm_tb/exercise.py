@@ -44,7 +44,7 @@ def checklist(vectors: VectorSet, top: str, *, by: str) -> Checklist:
         if flag != "cut_short" or not by_value or "budget: exhausted" in found:
             found[f"flag: {flag} rising"] = by_value and bool(high.any())
         found[f"flag: {flag} staying low"] = by_value and not high.all()
-    if ports.sinks_of(per_block=False):
+    if ports.sinks_of(per_block=False) and not ports.in_recordings:
         first = next(
             each.name for each in chain_of(vectors.design, top).inputs(vectors.design) if not each.per_block
         )

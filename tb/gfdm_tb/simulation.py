@@ -14,15 +14,14 @@ from gfdm_tb.exercise import UNKNOWN_VALUES, checklist, rates_reached, with_reac
 from gfdm_tb.harness import workload
 from gfdm_tb.harness.answers import ANSWERS, Answers
 from gfdm_tb.harness.settings import Settings
-from gfdm_tb.harness.workload import signs_off
+from gfdm_tb.harness.workload import seed_of, signs_off
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Findings, run_passes
 from gfdm_tb.simulators import Simulator
 from gfdm_tb.soak.batches import Batches, short_soak
-from gfdm_tb.soak.job import findings_of, play_soak
+from gfdm_tb.soak.job import SOAK_FOLDER, findings_of, play_soak
 from gfdm_tb.wave_view import write_view
 
-_SOAK_FOLDER = "soak"
 _POWER_UPS, _POWER_UP_BLOCKS = 16, 2
 
 
@@ -86,7 +85,7 @@ def _settings(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pa
     return Settings(
         vectors=str(folder / "vectors"),
         top=job.top,
-        stall_seed=job.stalls(_seed(vectors)),
+        stall_seed=job.stalls(seed_of(vectors)),
         patience=job.patience or job.slowed(workload.patience(vectors, job.top)),
         generated=not job.dut,
         strict=(signs_off(vectors) and job.top in ("receiver", "transmitter"))
@@ -96,11 +95,6 @@ def _settings(job: Job, vectors: VectorSet, judge: ErrorJudge | None, folder: Pa
         clock_ratio=job.clock_ratio,
         cycles_per_block=job.rate_limit,
     )
-
-
-def _seed(vectors: VectorSet) -> int:
-    """A sign-off set's seed is that of all else too, so that a replay of the set repeats the whole run."""
-    return vectors.stimulus.get("seed", 0) if signs_off(vectors) else 0
 
 
 def _plan(
@@ -127,7 +121,7 @@ def _plan(
     if builds.four_state:
         others.append(passes(builds.four_state, "four_state", ["four_state"]))
     if soak := builds.soak:
-        others.append(lambda go_on: _short_soak(job, sources, soak, _seed(vectors), folder, go_on))
+        others.append(lambda go_on: _short_soak(job, sources, soak, seed_of(vectors), folder, go_on))
     return benches, others
 
 
@@ -139,14 +133,14 @@ def _short_soak(
     soaks = list[Findings]()
     for blocks, own_seed in [(short_soak(job.design, job.top), seed), *others]:
         batches = Batches(job.design, job.top, blocks, None, own_seed)
-        soaked = play_soak(job, compiled.tool, sources, batches, folder / _SOAK_FOLDER, go_on, compiled.build)
+        soaked = play_soak(job, compiled.tool, sources, batches, folder / SOAK_FOLDER, go_on, compiled.build)
         soaks.append(findings_of(soaked))
         if not soaked.passed:
             again = f"after {soaked.blocks} blocks. --soak {blocks} --seed {own_seed} repeats it"
             faults = tuple(f"soak: {each}, {again}" for each in soaked.faults or ["a mismatch"])
             soaks[-1] = soaks[-1]._replace(faults=faults)
             break
-    return _Part(_joined(soaks), compiled.tool, _SOAK_FOLDER)
+    return _Part(_joined(soaks), compiled.tool, SOAK_FOLDER)
 
 
 def _by_errors(found: Findings, judge: ErrorJudge, answers: Answers, work: Path) -> Findings:

@@ -40,6 +40,7 @@ from gfdm_tb.harness.rate import own_rate
 from gfdm_tb.harness.scoreboard import check_criterion, judge_for
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Progress
+from gfdm_tb.recordings.simulation import simulate_recordings
 from gfdm_tb.simulation import simulate
 from gfdm_tb.simulators import SIMULATORS, find_simulator
 from gfdm_tb.simulators.find import check_platform
@@ -156,7 +157,10 @@ def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Chec
         job, judge = dataclasses.replace(job, tolerance=judge.tolerance), None
     elif judge:
         job = dataclasses.replace(job, max_excess=judge.max_excess)
-    verdict, exercised = _verdict(job, functools.partial(simulate, job, vectors, judge))
+    play = functools.partial(simulate, job, vectors, judge)
+    if packing(job.design, job.top).in_recordings:
+        play = functools.partial(simulate_recordings, job, vectors)
+    verdict, exercised = _verdict(job, play)
     notes = [f"the vectors take {name} on trust from another design: score it apart" for name in trusted]
     return dataclasses.replace(verdict, warnings=(*verdict.warnings, *notes)), exercised
 
@@ -256,8 +260,11 @@ def _check_combination(job: Job) -> None:
         raise InputError("dut_top names a module in the dut files, and there are none")
     if job.top == EVERY_TOP and job.dut:
         raise InputError("the dut files have one top module: verify each unit on its own, by its name")
-    if job.top == "transmitter" and (job.cycles_per_block or 0) % (block := job.design.block_samples):
-        raise InputError(f"a DAC takes samples evenly, so the cycles per block must be a multiple of {block}")
+    is_paced = job.top != EVERY_TOP and job.cycles_per_block and timing(job.design, top=job.top).sample_clocks
+    if is_paced and (job.cycles_per_block or 0) % (block := job.design.block_samples):
+        raise InputError(
+            f"a converter's samples come evenly, so the cycles per block must be a multiple of {block}"
+        )
     if job.top == EVERY_TOP and job.cycles_per_block:
         raise InputError(
             "each top has a rate of its own: name one as the top, or leave out --cycles-per-block"

@@ -74,7 +74,10 @@ class TableFaults:
 
     def __init__(self, design: Design, top: str) -> None:
         self._design, self._top, self._failures = design, top, 0
-        self._tables = [(unit, each) for unit in computed_units(design, top) for each in unit.tables(design)]
+        held = {
+            each.name: (unit, each) for unit in computed_units(design, top) for each in unit.tables(design)
+        }
+        self._tables = list(held.values())  # two units may share one
         self._bounded = effort_of(design, chain_of(design, top).name).bounded()
         self.all = [wrong for _, table in self._tables for wrong in wrong_entries(table)]
         self.hidden = set(self.all)

@@ -75,6 +75,11 @@ def resized(value: Value, width: int) -> Value:
     return Cat(value, fill.replicate(width - len(value))).as_signed()
 
 
+def add_or_subtract(a: Value, b: Value, subtracts: Value) -> Value:
+    """In one adder, and in the width of `a`."""
+    return (Cat(1, a) + Cat(subtracts, resized(b, len(a)) ^ subtracts.as_signed()))[1:]
+
+
 def rounded(value: Value, step: Step) -> Value:
     """The first half of a quantise step. The result is signed."""
     value = resized(value, max(len(value) + (not value.shape().signed), step.shift + 1))

@@ -46,6 +46,11 @@ def send(m: Module, port: stream.Interface, valid: Value, **fields: Any) -> None
     drive(m, port.payload, **fields)
 
 
+def offer(m: Module, port: stream.Interface, when: Value) -> None:
+    """`valid` is high from the next clock until the beat is taken."""
+    m.d.sync += port.valid.eq(when | port.valid & ~port.ready)
+
+
 def fork(
     m: Module,
     source: stream.Interface,

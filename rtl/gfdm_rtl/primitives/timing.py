@@ -26,8 +26,10 @@ class Timing:
     channel_lead: int | None = None
     late_cycles: int | None = None
     blocks_per_channel: int | None = None
-    # For the transmitter alone. A packet has no gap if its samples are taken at least so many clocks apart.
+    # For a top at a converter: the fewest clocks from one sample to the next, with no gap and no stall.
     sample_clocks: int | None = None
+    # For the burst receiver's tops: a recording takes at most so many clocks for each row along these axes.
+    row_clocks: tuple[tuple[str, int], ...] = ()
 
 
 class Live(NamedTuple):
@@ -49,6 +51,19 @@ def live_source(
     spare = math.floor((design.block_samples - 1) * ratio) - channel_clocks
     interval = max(least_interval, math.floor(design.block_samples * ratio))
     return Live(interval, max(-spare, 0), math.floor(fifo_slack * ratio) + max(spare, 0))
+
+
+def row_timing(design: Design, latency: int, **row_clocks: int) -> Timing:
+    """`latency` is from the last beat in to the last beat out."""
+    block = sum(
+        clocks * (design.block_samples if axis == "sample" else 1) for axis, clocks in row_clocks.items()
+    )
+    return Timing(
+        cycles_per_block=block,
+        latency=PORT_LATENCY + latency,
+        channel_cycles=0,
+        row_clocks=tuple(row_clocks.items()),
+    )
 
 
 def simple_timing(*, cycles_per_block: int = 0, latency: int = 0, channel_cycles: int = 0) -> Timing:

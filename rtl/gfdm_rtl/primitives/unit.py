@@ -22,7 +22,9 @@ def field_shape(field: Field) -> Any:
 
 def port_stream(port: Port) -> stream.Signature:
     """The port's fields without their padding, the flags, and `last` where the unit has it."""
-    members = {field.name: field_shape(field) for field in port.fields} | {"flags": FLAGS}
+    members = {field.name: field_shape(field) for field in port.fields} | (
+        {} if port.in_recordings else {"flags": FLAGS}
+    )
     return stream.Signature(data.StructLayout(members | ({"last": 1} if port.has_last else {})))
 
 
@@ -49,6 +51,8 @@ class UnitComponent(wiring.Component):
     @property
     def latency_text(self) -> str:
         bounds, repeats = self.bounds(), {port.per_block for port in self.ports.inputs.values()}
+        if self.ports.in_recordings:
+            return f"at most {bounds.latency} from the last beat in to the last beat out"
         spans = {
             True: f"at most {bounds.latency} from a block's last beat in to its first beat out",
             False: f"at most {bounds.channel_cycles} from a channel's first beat until it is worked through",

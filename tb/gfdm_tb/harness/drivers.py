@@ -52,7 +52,7 @@ class Drivers:
     ) -> None:
         self.dut, self._ports, self._patience = dut, ports, patience
         self._inputs = {name: vectors.stages[name] for name in ports.input_stages()}
-        _check_ports(dut, ports)
+        check_pins(dut, ports.pins())
         # AXI4-Stream leaves `tready` free in reset, and only our own RTL promises more.
         self._low_in_reset = (handshakes if generated else valids)(dut, ports)
         dut.aresetn.value = 0
@@ -208,8 +208,8 @@ def _ignored(port: Port, fields: tuple[str, ...]) -> int:
     return mask
 
 
-def _check_ports(dut: Any, ports: Ports) -> None:
-    for name, width in ports.pins().items():
+def check_pins(dut: Any, pins: dict[str, int]) -> None:
+    for name, width in pins.items():
         if not hasattr(dut, name):
             raise BenchFault(f"the design has no port {name}")
         if len(getattr(dut, name)) != width:

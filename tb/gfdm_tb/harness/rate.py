@@ -20,7 +20,7 @@ OFTEN = "rate: a new channel as often as the design allows"
 def own_rate(design: Design, top: str) -> int:
     """The design's clocks for each block, or for each channel if the top has no blocks."""
     bounds = timing(design, top=top)
-    has_blocks = packing(design, top).output.per_block or bounds.sample_clocks
+    has_blocks = packing(design, top).output.per_block or bounds.sample_clocks or bounds.row_clocks
     return bounds.cycles_per_block if has_blocks else bounds.channel_cycles
 
 

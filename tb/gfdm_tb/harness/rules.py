@@ -32,7 +32,7 @@ def require_low_in_reset(signals: list[Any]) -> None:
             raise BenchFault(f"{signal._name} is {signal.value} after a clock edge that sampled aresetn low")
 
 
-def _require_every_byte(qualifiers: list[Any]) -> None:
+def require_every_byte(qualifiers: list[Any]) -> None:
     for signal in qualifiers:
         if set(str(signal.value)) != {"1"}:
             raise BenchFault(f"{signal._name} is {signal.value}, and every byte of a beat holds data")
@@ -67,7 +67,7 @@ async def watch_held(dut: Any, output: str) -> None:
         if not dut.aresetn.value:
             waiting = None
         elif valid.value == 1:
-            _require_every_byte(qualifiers)
+            require_every_byte(qualifiers)
             taken = bool(ready.value)
             beat = [str(signal.value) for signal in payload] if waiting or not taken else None
             if waiting and beat != waiting:

@@ -22,6 +22,15 @@ def signs_off(vectors: VectorSet) -> bool:
     return vectors.stimulus.get("kind") == KIND
 
 
+def seed_of(vectors: VectorSet) -> int:
+    """A sign-off set's seed is that of all else too, so that a replay of the set repeats the whole run."""
+    return vectors.stimulus.get("seed", 0) if signs_off(vectors) else 0
+
+
+def recording_patience(design: Design, top: str) -> int:
+    return _MARGIN * (timing(design, top=top).latency + LONG_PAUSE)
+
+
 def stored_channels(design: Design) -> int:
     return detector_hardware(design).stored_channels(design)
 

@@ -23,6 +23,7 @@ from gfdm_model import (
 from gfdm_model.chains import TOPS, chain_of, effort_of, keeps_state, packing, stage_table
 from gfdm_model.design.signals import new_tally
 from gfdm_model.link.stimulus import Inputs
+from gfdm_model.parts.burst_receiver.scenes import typical_samples
 from gfdm_model.sign_off.effort import affordable_blocks
 from gfdm_model.sign_off.search import MAX_PATTERNS
 from gfdm_rtl import timing
@@ -31,6 +32,7 @@ from gfdm_rtl import timing
 CHANNEL_BLOCKS = 32
 # The default's soak takes about so many clocks times the effort's size.
 _SHORT_WORK, _SHORT_CHANNELS, _FEWEST_BLOCKS = 8_000_000, 1600, 32
+_SHORT_SAMPLES, _FEWEST_RECORDINGS = 300_000, 8
 # A unit's own ports show its arithmetic at once. Labels hide it, so the tops that give them need more.
 _MOST_OF_A_UNIT = 4000
 # What the soak exercised is judged on so many blocks of so many channels: the neighbours cost a run each.
@@ -41,6 +43,8 @@ Link = Simulation | Codewords | Packets
 
 def short_soak(design: Design, top: str) -> int:
     """The blocks of the soak that ends the default. A top that takes no blocks counts channels."""
+    if packing(design, top).in_recordings:
+        return max(_SHORT_SAMPLES // typical_samples(design), _FEWEST_RECORDINGS)
     bounds, most = timing(design, top=top), _most_blocks(design, top)
     effort = effort_of(design, chain_of(design, top).name)
     burst = round(bounds.channel_cycles * effort.usual_burst_share)

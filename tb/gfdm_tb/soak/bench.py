@@ -11,6 +11,7 @@ from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.chain.ports import Port, Ports
 from gfdm_tb.harness.scoreboard import BenchFault
 from gfdm_tb.harness.script import Turn
+from gfdm_tb.recordings.players import PLAYER, connections
 from gfdm_tb.simulators import Build
 from gfdm_tb.simulators.verilator import Pin, Verilator
 
@@ -22,13 +23,16 @@ def build_bench(
     tool: Verilator, sources: Sequence[Path], module: str, ports: Ports, **options: bool
 ) -> Build:
     """Raises a `BenchFault` if the design's pins are not the packing's. `options` are the tool's."""
-    if not ports.is_plain:
+    if not (ports.is_plain or ports.in_recordings):
         raise BenchFault("the soak drives one output, and at most one input of each kind")
-    template = Path(__file__).with_suffix(".cpp").read_text("utf-8")
+    template = (PLAYER if ports.in_recordings else Path(__file__).with_suffix(".cpp")).read_text("utf-8")
+    connect = connections if ports.in_recordings else _connections
 
     def main(pins: dict[str, Pin]) -> str:
         _check_pins(pins, ports)
-        return template.replace("// CONNECTIONS", "\n    ".join(_connections(pins, ports)))
+        return template.replace(
+            "// CONNECTIONS", "\n    ".join([*connect(pins, ports), *_unused(pins, ports)])
+        )
 
     beats = [port.beats for port in ports.named().values()]
     recipe = template, Path(__file__).read_bytes(), ports.pins(), beats
@@ -90,7 +94,9 @@ def _connections(pins: dict[str, Pin], ports: Ports) -> list[str]:
         for name in filter(pins.__contains__, (f"{prefix}_tkeep", f"{prefix}_tstrb")):
             call = "set_ones" if pins[name].is_input else "pins.output_qualifiers.emplace_back"
             lines.append(f"{call}(&top.{name}, {pins[name].width});")
-        if prefix != "m_axis":
-            unused = filter(pins.__contains__, (f"{prefix}_tid", f"{prefix}_tdest"))
-            lines += [f"memset(&top.{name}, 0, sizeof top.{name});" for name in unused]
     return lines
+
+
+def _unused(pins: dict[str, Pin], ports: Ports) -> list[str]:
+    names = (f"{prefix}_t{pin}" for prefix in ports.sinks() for pin in ("id", "dest"))
+    return [f"memset(&top.{name}, 0, sizeof top.{name});" for name in names if name in pins]

@@ -4,18 +4,22 @@ from collections.abc import Callable
 from pathlib import Path
 
 from gfdm_model import Design, write_vectors
-from gfdm_model.chains import chain_of, effort_of
+from gfdm_model.chains import chain_of, effort_of, packing
 from gfdm_model.vectors.vector_set import frame_vectors
 from gfdm_tb.exercise import SOAK, checklist, with_reached
-from gfdm_tb.harness.workload import patience_for
+from gfdm_tb.harness.workload import patience_for, recording_patience
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Findings
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.soak.batches import Batches
 from gfdm_tb.soak.run import Soaked, run_soak
 
+SOAK_FOLDER = "soak"
+
 
 def soak_patience(design: Design, top: str) -> int:
+    if packing(design, top).in_recordings:
+        return recording_patience(design, top)
     return patience_for(design, top, effort_of(design, chain_of(design, top).name).affordable_share)
 
 
@@ -40,6 +44,7 @@ def play_soak(
         work=folder / "simulation",
         progress=progress,
         build=build,
+        cycles_per_block=job.cycles_per_block,
     )
     if not soaked.passed:
         write_vectors(soaked.failed or batches.sample(), folder / "vectors", overwrite=job.overwrite)

@@ -17,6 +17,8 @@ from gfdm_tb.harness.scoreboard import BenchFault, Scoreboard
 from gfdm_tb.harness.script import Turn
 from gfdm_tb.harness.settings import Report
 from gfdm_tb.harness.workload import filling_clocks, settling_clocks, stored_channels
+from gfdm_tb.recordings.passes import run_compiled, soak_session
+from gfdm_tb.recordings.plays import Playwright
 from gfdm_tb.simulators import Build, Simulator
 from gfdm_tb.simulators.launch import launch
 from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator, power_up
@@ -49,13 +51,14 @@ def run_soak(
     work: Path,
     progress: Callable[[int], None] | None = None,
     build: Build | None = None,
+    cycles_per_block: int | None = None,
 ) -> Soaked:
     """Play the batches, all of one design, under random stalls and with no reset between them.
 
     It stops at the first wrong frame or fault. A batch is drawn while the one before it is simulated, and
     only a few are kept. `patience` is the clocks with no beat that count as a hang. `progress` is told the
     frames checked so far. What the design prints goes to soak.log in `work`. `build` is the sources'
-    `build_bench`, if the caller has one.
+    `build_bench`, if the caller has one. `cycles_per_block` slows an ADC down.
     """
     if not isinstance(tool, Verilator):
         raise InputError(f"a soak runs only in verilator, not in {tool.name}")
@@ -67,11 +70,33 @@ def run_soak(
     except BenchFault as fault:
         return Soaked(False, 0, 0, 0, (), (str(fault),), None, 0.0)
     work.mkdir(parents=True, exist_ok=True)
+    if packing(first.design, top).in_recordings:
+        every = itertools.chain([first], batches)
+        return _soak_recordings(build, every, top, stall_seed, patience, cycles_per_block, work, progress)
     with (work / LOG).open("w", encoding="utf-8") as log:
         soak = _Soak(itertools.chain([first], batches), top, stall_seed, log, progress)
         # A batch may have only one channel, and some must wait for a bank.
         in_flight = stored_channels(first.design) + 2
         return soak.run(build, work, (stall_seed, patience, filling_clocks(first.design, top), in_flight))
+
+
+def _soak_recordings(
+    build: Build, batches: Iterable[VectorSet], top: str, seed: int, patience: int,
+    cycles_per_block: int | None, work: Path, progress: Callable[[int], None] | None,
+) -> Soaked:  # fmt: skip
+    """A reset comes between them."""
+    start, report, numbers = time.perf_counter(), Report(), itertools.count()
+    sessions = (
+        (
+            batch,
+            soak_session(Playwright(batch, top, seed + number, cycles_per_block, patience), channel, number),
+        )
+        for batch in batches
+        for channel, number in zip(range(batch.channels), numbers, strict=False)
+    )
+    failed = run_compiled(build, top, sessions, work, seed, report, progress)
+    found = report.compared, report.mismatches, tuple(report.first_mismatches), tuple(report.faults)
+    return Soaked(failed is None, report.frames, *found, failed, time.perf_counter() - start)
 
 
 class _WrongFrame(Exception):

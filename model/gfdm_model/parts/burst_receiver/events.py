@@ -12,7 +12,7 @@ from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.parts.burst_receiver import scenes
 from gfdm_model.parts.burst_receiver.aligner import silent_level
-from gfdm_model.parts.burst_receiver.finder import search_of
+from gfdm_model.parts.burst_receiver.finder import frequency_table, search_of
 from gfdm_model.parts.burst_receiver.header import FAULTS, NOISE_CODES, noise_rules
 from gfdm_model.parts.burst_receiver.rows import BURST_RECEIVER, records_in
 from gfdm_model.parts.burst_receiver.unpacker import HELD_PACKETS, held_bytes
@@ -103,12 +103,13 @@ def _levels(design: Design, stages: Stages) -> Seen:
     levels, frequencies, snrs = (
         stages[name] for name in ("candidate_level", "candidate_frequency", "status_snr")
     )
+    quarter = frequency_table(design)[-1] // 2
     is_silent, rules = levels <= silent_level(design), noise_rules(design)
     seen = {
         "over −6 dB of full scale": np.sum(levels > -16),
         "under −36 dB of full scale": np.sum(~is_silent & (levels < -96)),
-        "an offset of over a quarter turn a period": np.sum(frequencies > 1 << 14),
-        "the same below the carrier": np.sum(frequencies < -1 << 14),
+        "an offset of over a quarter turn a period": np.sum(frequencies > quarter),
+        "the same below the carrier": np.sum(frequencies < -quarter),
         "less noise than counts": np.sum(rules.nominal - snrs < rules.floor),
         _OF_SEVERAL_ANTENNAS[0]: np.sum(is_silent.any(axis=-1) & ~is_silent.all(axis=-1)),
         _OF_SEVERAL_ANTENNAS[1]: np.sum((np.ptp(snrs, axis=-1) > 32) & (np.ptp(snrs, axis=-1) < NOISE_CODES)),

@@ -61,6 +61,13 @@ def flush_samples(design: Design) -> int:
     return geometry_of(design).delay + design.cyclic_prefix + 2
 
 
+def typical_samples(design: Design) -> int:
+    """Of a scene."""
+    return 3 * layout_of(design).samples(
+        4 + layout_of(design).header_blocks + layout_of(design).training_blocks
+    )
+
+
 def affordable(design: Design, header: Header) -> Header:
     return at_most(design, header, MOST_SAMPLES)
 
