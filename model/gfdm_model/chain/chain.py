@@ -23,6 +23,7 @@ class Chain(Unit):
     # Random inputs for sign-off and the soak: from a seed and a number, one burst of so many frames.
     pattern: Callable[[Design, int, int, int], Inputs]
     soak_pattern: Callable[[Design, int, int, int], Inputs] | None = None  # if the soak has more kinds
+    directed: Callable[[Design], int] = lambda design: 0  # sign-off keeps so many first patterns as they are
     # [frame, input]: whether that input was clipped, from one burst. With overflows it raises `saturated`.
     clipped: Callable[[Design, Stages], Array] = lambda design, stages: np.zeros((1, 0), bool)
 

@@ -34,12 +34,12 @@ _SLOW_TRIES = 8  # blocks with long searches that are tried on the budget's neig
 
 
 def choose_picks(design: Design, top: str, seed: int) -> tuple[Pick, ...]:
-    """The plain links come first, and are always kept. The composed ones come last."""
+    """The plain links and any directed patterns come first, and are always kept. Composed ones come last."""
     forward, links, others = _Goals(design, top, seed), list[Pick](), list[Pick]()
-    for number in range(FIRST_CORNER):
+    for number in range(forward.always):
         # The benches count on three. One that is too slow gives way to the one before it.
         links += forward.pick(number) or links[-1:] or [Pick(number, tuple(range(BLOCKS)))]
-    for number in range(FIRST_CORNER, MAX_PATTERNS):
+    for number in range(forward.always, MAX_PATTERNS):
         spent = forward.work / MAX_WORK if number >= FEWEST_PATTERNS else 0
         if number >= THOROUGH_PATTERNS or len(others) >= THOROUGH_CHANNELS or spent > 0.5:
             forward.thorough = False
@@ -71,6 +71,7 @@ class _Goals:
     def __init__(self, design: Design, top: str, seed: int) -> None:
         self._design, self._top, self._seed = design, top, seed
         self._chain = chain_of(design, top)
+        self.always = max(FIRST_CORNER, self._chain.directed(design))
         self._effort, self._has_flags = (
             effort_of(design, self._chain.name),
             "saturated" in packing(design, top).output.flags,
@@ -95,7 +96,7 @@ class _Goals:
         inputs = self._inputs(number)
         quick, exhausting, work = affordable_blocks(self._design, self._top, inputs)
         self.work += work
-        if number < FIRST_CORNER:
+        if number < self.always:
             return self._best(number, inputs, quick, always=True) if len(quick) else []
         picks = self._best(number, inputs, quick) if len(quick) else []
         if len(exhausting) and self._slow_tries and any(each.kind == "budget" for each in self.open()):

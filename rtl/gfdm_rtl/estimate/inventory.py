@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.quantise import FLOOR, HALF_UP, Step
+from gfdm_model.chain.ports import Port
 from gfdm_model.design.design import Design
 from gfdm_rtl.primitives.arithmetic import MULTIPLIER_BITS
 from gfdm_rtl.primitives.sharing import turns
@@ -48,6 +49,11 @@ class Operand(NamedTuple):
 
 def widths_of(design: Design) -> dict[str, int]:
     return {name: spec.width for name, spec in design.formats.items()}
+
+
+def port_bits(port: Port) -> int:
+    """Without the padding."""
+    return sum(each.entries * each.stage.parts * each.stage.format.width for each in port.fields)
 
 
 def index_bits(size: int) -> int:

@@ -2,7 +2,7 @@
 
 from gfdm_model.chains import packing, unit_of
 from gfdm_model.design.design import Design
-from gfdm_rtl.estimate.inventory import Inventory
+from gfdm_rtl.estimate.inventory import Inventory, port_bits
 from gfdm_rtl.synthesis.area import PORTS
 from gfdm_rtl.tops import hardware_of
 
@@ -13,6 +13,10 @@ def inventories(design: Design, top: str) -> dict[str, Inventory]:
     areas = {name: hardware_of(design, name).area for name in sorted(units)}
     found = {name: area(units[name].view(design), top) for name, area in areas.items() if area}
     assert found.keys() == units.keys(), "each unit needs an inventory"
+    if (own := hardware_of(design, top)).borrows and own.area:
+        found[top] = own.area(design, top)
+        for other, name in own.borrows(design):
+            found |= inventories(other, name)
     return found | {PORTS: _ports(design, top)}
 
 
@@ -21,7 +25,5 @@ def _ports(design: Design, top: str) -> Inventory:
     logic.counters(*(port.beats for port in ports.outputs.values() if not port.has_last))
     for port in ports.inputs.values():
         if not (port.checks_last and port.per_block):
-            logic.fifo(
-                2, sum(each.entries * each.stage.parts * each.stage.format.width for each in port.fields)
-            )
+            logic.fifo(2, port_bits(port))
     return logic

@@ -20,6 +20,8 @@ BLOCKS = 3
 def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
     """The text of each file by its path in the folder, with the bench first."""
     ports = packing(design, top)
+    if ports.in_recordings:
+        return _recording_bench(design, top, name)
     ports.check_framed()
     if not ports.is_plain:
         raise InputError(f"the Verilog bench cannot drive the ports of {top}: use gfdm verify")
@@ -61,6 +63,30 @@ def bench_files(design: Design, top: str, name: str) -> dict[str, str]:
         "wires": wires,
     }
     bench = render("gfdm_rtl/export/bench_template.v", **settings)
+    return {f"bench/{name}_bench.v": stamped(bench, ".v"), **files}
+
+
+def _recording_bench(design: Design, top: str, name: str) -> dict[str, str]:
+    """One short recording, since Icarus is slow: a packet that is decoded, and one that is not."""
+    ports, bounds, chain = packing(design, top), timing(design, top=top), chain_of(design, top).name
+    stages = make_vectors(design, Picked(picks=(Pick(0, (0,)),), seed=0, chain=chain)).stages
+    files, streams = {}, {}
+    for prefix, port in ports.named().items():
+        beats = list(zip(port.pack(stages, 0), port.lasts(stages, 0).tolist(), strict=True))
+        path = f"bench/{name}_{prefix}.hex"
+        files[path] = "".join(f"{word:0{port.bits // 4}x} {last:x}\n" for word, last in beats)
+        streams[prefix] = {"path": path, "bits": port.bits, "beats": len(beats)}
+    bench = render(
+        "gfdm_rtl/export/recording_bench.v",
+        name=name,
+        checksums={path: checksum(text) for path, text in files.items()},
+        timescale=TIMESCALE,
+        reset_clocks=RESET_CLOCKS,
+        interval=bounds.sample_clocks or 0,
+        quiet=bounds.latency + 64,
+        streams=streams,
+        pins=ports.pins(),
+    )
     return {f"bench/{name}_bench.v": stamped(bench, ".v"), **files}
 
 

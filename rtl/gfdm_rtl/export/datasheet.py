@@ -5,6 +5,7 @@ import math
 from gfdm_model import Design
 from gfdm_model.chains import packing
 from gfdm_model.design.prototype import band
+from gfdm_model.parts.burst_receiver.unpacker import HELD_PACKETS, held_bytes
 from gfdm_model.parts.transmitter.layout import layout_of
 from gfdm_model.reports.tables import RESOURCE_TITLES
 from gfdm_model.templating import render
@@ -27,6 +28,7 @@ def datasheet_text(design: Design, top: str, name: str) -> str:
         band=band(design) / math.sqrt(design.block_size),
         ports=ports,
         layout=layout_of(design) if design.modem else None,
+        held={"packets": HELD_PACKETS, "bytes": held_bytes(design)} if design.modem else None,
         reset_clocks=RESET_CLOCKS,
         field_headings=field_table.HEADINGS,
         fields={prefix: list(field_table.field_rows(port)) for prefix, port in ports.named().items()},
@@ -40,7 +42,7 @@ def datasheet_text(design: Design, top: str, name: str) -> str:
                 each.field.stage.name,
                 "`, `".join(each.paths(["<e>"])),
                 each.field.stage.format,
-                field_table.element(each.field),
+                field_table.element(each.field, ports.in_recordings),
                 each.stream,
             )
             for each in stage_signals(design, top)

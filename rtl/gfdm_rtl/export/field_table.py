@@ -10,7 +10,13 @@ HEADINGS = ("field", "entries", "holds", "format", "bits, or the real part's", "
 
 def field_rows(port: Port) -> list[tuple[object, ...]]:
     return [
-        (f"`{f.name}`", f.entries, f"`{element(f)}`", f"`{f.stage.format}`", *_slices(port, f))
+        (
+            f"`{f.name}`",
+            f.entries,
+            f"`{element(f, port.in_recordings)}`",
+            f"`{f.stage.format}`",
+            *_slices(port, f),
+        )
         for f in port.fields
     ]
 
@@ -22,12 +28,12 @@ def _slices(port: Port, field: Field) -> list[str]:
     return [*(f"`[{stride}{start} +: {stage.format.width}]`" for start in starts), ""][:2]
 
 
-def element(field: Field) -> str:
-    stage = field.stage
+def element(field: Field, in_recordings: bool = False) -> str:
+    stage, row = field.stage, "n" if in_recordings else "b"
     if not stage.inner_axes:
-        return f"{stage.name}[b]" if stage.rows else stage.name
+        return f"{stage.name}[{row}]" if stage.rows else stage.name
     places = np.unravel_index(field.index.reshape(-1, field.entries), tuple(stage.inner_axes.values()))
-    return f"{stage.name}[{'b, ' if stage.rows else ''}{', '.join(map(_formula, places))}]"
+    return f"{stage.name}[{f'{row}, ' if stage.rows else ''}{', '.join(map(_formula, places))}]"
 
 
 def _formula(index: Codes) -> str:

@@ -15,6 +15,8 @@ class Hardware(NamedTuple):
     # It takes the top, which may leave some outputs unused. A unit that only joins others has none.
     area: Callable[[Design, str], Inventory] | None = None
     delay: Callable[[Design], int] = lambda design: 0  # that it adds to a block or to a channel
+    # The tops of other chains that lie inside it, each with the design that it is built for.
+    borrows: Callable[[Design], list[tuple[Design, str]]] | None = None
 
 
 class Delays(NamedTuple):

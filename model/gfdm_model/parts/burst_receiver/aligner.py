@@ -29,7 +29,7 @@ from gfdm_model.parts.burst_receiver.rotator import Rotation, phasor_table, phas
 from gfdm_model.parts.burst_receiver.scalars import OCTAVE, POWER_FRACTION, in_octaves, power
 from gfdm_model.parts.burst_receiver.settings import nominal_power
 
-GAIN_CODES = 13 * OCTAVE  # from 12 dB over full scale down
+GAIN_CODES = 12 * OCTAVE  # from 6 dB over full scale down
 
 
 class Gains(NamedTuple):
@@ -42,8 +42,8 @@ class Gains(NamedTuple):
 def gains_of(design: Design) -> Gains:
     phasor_table(design)  # refuses a format that cannot hold it
     make, (octaves, rest) = StepMaker(design), divmod(in_octaves(math.sqrt(nominal_power(design))), OCTAVE)
-    step = make.into("gain", POWER_FRACTION + GAIN_CODES // OCTAVE + 1, POWER_FRACTION + 2 - octaves)
-    return Gains(rest + 2 * OCTAVE, step, rotation(make, "centred", "derotated", "gain", "samples"))
+    step = make.into("gain", POWER_FRACTION + GAIN_CODES // OCTAVE + 1, POWER_FRACTION + 1 - octaves)
+    return Gains(rest + OCTAVE, step, rotation(make, "centred", "derotated", "gain", "samples"))
 
 
 def silent_level(design: Design) -> int:

@@ -61,8 +61,11 @@ def events(design: Design, stages: Stages) -> Iterator[Event]:
 
 def _impossible(design: Design) -> dict[str, str]:
     longest, found = layout_of(design).longest(), dict[str, str]()
-    if search_of(design).hold >= design.block_samples:
-        found["a candidate with no block"] = "the search's hold is longer than a block"
+    known = layout_of(design).training_blocks + layout_of(design).header_blocks
+    most = {"a candidate with no block": 0, "in the first training": layout_of(design).training_blocks - 1}
+    for name, blocks in (most | {"in the header": known - 1, "before any payload": known}).items():
+        if search_of(design).hold // design.block_samples > blocks:
+            found[name] = "the search's hold lasts longer"
     if design.receive == 1:
         found |= dict.fromkeys(_OF_SEVERAL_ANTENNAS, "there is one receive antenna")
     if longest.message_bits <= CODES[0].message_bits:
@@ -77,15 +80,13 @@ def _impossible(design: Design) -> dict[str, str]:
 def _search(design: Design, stages: Stages) -> Seen:
     search, strengths = search_of(design), stages["strength"]
     found, over = np.flatnonzero(stages["found"]), np.flatnonzero(strengths > search.threshold)
-    peaks = strengths[found - search.hold]
-    highest = np.maximum.accumulate(strengths[over[0] :]) if len(over) else strengths[:0]
-    rises, before = np.flatnonzero(np.diff(highest, prepend=0)), strengths[: over[0] if len(over) else None]
-    later, gaps = found + 1 < len(strengths), np.diff(found)
+    peaks, gaps = strengths[found - search.hold], np.diff(found)
+    before, (in_time, late) = strengths[: over[0] if len(over) else None], scenes.hold_edges(design, stages)
     seen = {
         "a peak at the threshold, which is no trigger": before.max(initial=0) == search.threshold,
         "a peak one over the threshold": np.sum(peaks == search.threshold + 1),
-        "a higher peak on the last sample of the hold": np.sum(np.diff(rises) == search.hold),
-        "a higher peak on the sample after the hold": np.sum(strengths[found[later] + 1] > peaks[later]),
+        "a higher peak on the last sample of the hold": in_time,
+        "a higher peak on the sample after the hold": late,
         "a lower peak as the last one is forgotten": np.sum(gaps == search.memory + 1),
     }
     bursts = {

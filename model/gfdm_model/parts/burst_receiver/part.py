@@ -4,6 +4,8 @@ import functools
 import itertools
 from collections.abc import Iterator
 
+import numpy as np
+
 from gfdm_model.arithmetic.arrays import Array, Codes
 from gfdm_model.chain.chain import Chain
 from gfdm_model.chain.event import Bounds
@@ -12,14 +14,14 @@ from gfdm_model.chain.ports import Packer, Ports
 from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.design.design import Design
 from gfdm_model.parts.burst_receiver import events, rows, scenes
-from gfdm_model.parts.burst_receiver.aligner import ALIGNER
+from gfdm_model.parts.burst_receiver.aligner import ALIGNER, GAIN_CODES, gains_of
 from gfdm_model.parts.burst_receiver.borrowed import BLOCK_FFT, PAYLOAD_DECODER, payload_detector
 from gfdm_model.parts.burst_receiver.dc_filter import DC_FILTER, adc_port
 from gfdm_model.parts.burst_receiver.estimator import ESTIMATOR, filter_of
 from gfdm_model.parts.burst_receiver.finder import FINDER, search_of
 from gfdm_model.parts.burst_receiver.header import LEAST_NOISE_OCTAVES, NOISE_CODES
 from gfdm_model.parts.burst_receiver.rotator import exact_quadrant, phasor_table
-from gfdm_model.parts.burst_receiver.scalars import OCTAVE
+from gfdm_model.parts.burst_receiver.scalars import OCTAVE, power
 from gfdm_model.parts.burst_receiver.smoothing import smoothing_of
 from gfdm_model.parts.burst_receiver.tracker import TRACKER
 from gfdm_model.parts.burst_receiver.unmapper import UNMAPPER
@@ -33,9 +35,13 @@ def _constants(design: Design) -> Iterator[tuple[str, Array, Codes]]:
 
 
 def _limits(design: Design) -> Bounds:
-    centred = design.formats["centred"]
+    centred, gain_lsb = (
+        design.formats["centred"],
+        design.formats["gain"].lsb / 2.0 ** gains_of(design).step.shift,
+    )
     return {
         "derotated": (-centred.low * centred.lsb * 1.42, "a turned sample is"),
+        "gain": (float(power(np.array(GAIN_CODES - 1))) * gain_lsb, "a gain is"),
         "whitening": (1.0, "a weight is"),
         "noise": (
             2.0 ** (2 * NOISE_CODES / OCTAVE - LEAST_NOISE_OCTAVES) * smoothing_of(design).noise_rise,
@@ -88,5 +94,6 @@ def burst_receiver(detector: Detector) -> Chain:
         members=(*front, payload_detector(detector), UNMAPPER, PAYLOAD_DECODER, UNPACKER),
         ports=_ports,
         pattern=scenes.pattern,
+        directed=scenes.directed,
         soak_pattern=scenes.soak_pattern,
     )

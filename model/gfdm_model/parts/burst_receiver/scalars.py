@@ -6,17 +6,14 @@ import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.kernel import kernel
+from gfdm_model.parts.burst_receiver.settings import OCTAVE as OCTAVE
+from gfdm_model.parts.burst_receiver.settings import in_octaves as in_octaves
 
-OCTAVE = 16  # a logarithm's codes for a factor of two
-MANTISSA_BITS, POWER_FRACTION = 5, 6
+MANTISSA_BITS, POWER_FRACTION = 5, 5
 LOGARITHMS = np.round(OCTAVE * np.log2(1 + (np.arange(32) + 0.5) / 32)).astype(np.int64)
 POWERS = np.round(2 ** (POWER_FRACTION + np.arange(OCTAVE) / OCTAVE)).astype(np.int64)
 ANGLE_STEPS, ANGLE_GUARD = 11, 2
 DECIBELS = 20 * math.log10(2) / OCTAVE  # of one code of an amplitude's logarithm
-
-
-def in_octaves(value: float) -> int:
-    return round(OCTAVE * math.log2(value))
 
 
 @kernel

@@ -41,8 +41,11 @@ from gfdm_model.parts.transmitter.stimuli import INTERVALS, SEEDS, at_most, shor
 
 LEVEL_DB, _CLEAN_DB = -18.0, 40.0
 MOST_SAMPLES = 60_000  # of one packet
+_MOST_VALUES = 3_000_000
 BUSIEST_INTERVALS = (0, 1, 2, 0)  # for each rate
-_TRIES = 3000
+_TRIES, _NEAR = 3000, 200
+
+Test = Callable[[Stages], bool]
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,14 @@ def typical_samples(design: Design) -> int:
 
 def affordable(design: Design, header: Header) -> Header:
     return at_most(design, header, MOST_SAMPLES)
+
+
+def hold_edges(design: Design, stages: Stages) -> tuple[int, int]:
+    """The higher peaks that rise on the last sample before a candidate is certain, and on the next."""
+    search, strengths, found = search_of(design), stages["strength"], np.flatnonzero(stages["found"][:-1])
+    rises = np.flatnonzero(np.diff(np.maximum.accumulate(strengths.clip(search.threshold))))
+    late = strengths[found + 1] > strengths[found - search.hold]
+    return int(np.sum(np.diff(rises) == search.hold)), int(np.sum(late))
 
 
 def _added(first: Complexes, second: Complexes, start: int) -> Complexes:
@@ -147,11 +158,12 @@ class _Scenes:
         return Runner(self.design, [DC_FILTER, FINDER]).run({"adc": codes})[0]
 
     def edge(
-        self, scene: Callable[[int], Complexes], span: range, is_past: Callable[[Stages], bool], side: int
+        self, scene: Callable[[int], Complexes], span: range, is_past: Test, is_wanted: Test
     ) -> Complexes:
-        """The scene just before, or just after, the first value in `span` at which it `is_past`."""
-        first = bisect.bisect_left(span[1:-1], True, key=lambda each: is_past(self.searched(scene(each))))
-        return scene(span[first + side])
+        """The scene that `is_wanted`, near the first value in `span` at which it `is_past`."""
+        first = bisect.bisect_left(span, True, key=lambda each: is_past(self.searched(scene(each))))
+        near = sorted(span, key=lambda each: abs(each - span.start - first))[:_NEAR]
+        return next((each for each in map(scene, near) if is_wanted(self.searched(each))), scene(near[0]))
 
     def probe(self, strength: int) -> Complexes:
         """A short training, of which so much is silenced that its peak has just that strength."""
@@ -199,7 +211,14 @@ class _Scenes:
             return int(np.argmax(stages["found"])) < self.short + self.search.hold + self.layout.period
 
         span = range(4 * self.layout.period, 2 * self.short)
-        return [self.edge(lambda start: _added(first, packet, start), span, is_past, kind)]
+        return [
+            self.edge(
+                lambda start: _added(first, packet, start),
+                span,
+                is_past,
+                lambda stages: hold_edges(self.design, stages)[kind] > 0,
+            )
+        ]
 
     def memory(self, kind: int) -> list[Complexes]:
         """A weaker peak is on its way down when the last one is forgotten."""
@@ -214,9 +233,9 @@ class _Scenes:
             strengths = self.searched(samples)["strength"]
             return bool(np.count_nonzero(strengths == strengths.max()) > 1)
 
-        training, end = (packet := self.easy())[: self.short], self.short + self.layout.period
-        tries = (packet[:end] + self.noise(end, LEVEL_DB - 6) for _ in range(_TRIES))
-        return [next(filter(has_tie, tries), training), packet[end:]]
+        packet, end = self.packet(self.header(1, modulation=self.weakest)), self.short + self.layout.period
+        tries = (packet[:end] + self.noise(end, LEVEL_DB - self.pick(6, 10, 15)) for _ in range(_TRIES))
+        return [next(filter(has_tie, tries), packet[:end]), packet[end:]]
 
     def bad_headers(self, kind: int) -> list[Complexes]:
         """Each has one fault. All but the wrong bits have a good CRC."""
@@ -256,14 +275,13 @@ class _Scenes:
             len(kinds) - 1,
             len(kinds) - 1,
         ][kind]
-        start = whole * design.block_samples + design.block_samples // 2
+        start = whole * design.block_samples + design.block_samples * 7 // 8
         first, second = (
             self.packet(header, profile="awgn"),
             self.easy(LEVEL_DB + (2 if whole < known + 2 else 9)),
         )
-        if not whole:  # only a higher peak can come so soon
-            first, second = first + self.noise(len(first), LEVEL_DB), self.easy(LEVEL_DB + 9)
-            start = design.block_samples - 1
+        if start <= self.search.memory + design.cyclic_prefix:  # only a higher peak can come so soon
+            first, second = first + self.noise(len(first), LEVEL_DB - 3), self.easy(LEVEL_DB + 9)
         return [_added(first / 2, second / 2, start), self.easy()]
 
     def block_edge(self, kind: int) -> list[Complexes]:
@@ -272,15 +290,14 @@ class _Scenes:
         first, second = self.packet(header, level_db=LEVEL_DB - 12), self.easy()
         due = (len(self.layout.kinds(header)) - 1) * self.design.block_samples
 
-        def is_past(stages: Stages) -> bool:
-            return bool(np.ptp(np.flatnonzero(stages["found"])[:2]) > due) if stages["found"].any() else True
+        def gap(stages: Stages) -> int:
+            return int(np.ptp(np.flatnonzero(stages["found"])[:2])) if stages["found"].any() else 0
+
+        def scene(start: int) -> Complexes:
+            return np.concatenate([_added(first, second, start), after])
 
         after, span = self.noise(2 * self.short), range(max(due - self.short // 8, 0), due + self.short // 8)
-        return [
-            self.edge(
-                lambda start: np.concatenate([_added(first, second, start), after]), span, is_past, kind
-            )
-        ]
+        return [self.edge(scene, span, lambda each: gap(each) > due, lambda each: gap(each) == due + kind)]
 
     def stopped(self, kind: int) -> list[Complexes]:
         """A packet stops after its short training, or in its payload. The next starts at once, or later."""
@@ -302,14 +319,16 @@ class _Scenes:
         """One is silent, or all but silent, or hears only noise, or has far more of it."""
         found = []
         for antenna in (0, -1):
-            samples = self.packet(self.header(1.5, modulation=self.weakest), self.pick(12, 25, 60))
+            samples = self.packet(
+                self.header(1.5, modulation=self.weakest), self.pick(12, 25, 60) if antenna else 30
+            )
             noise = self.noise(len(samples), LEVEL_DB)[:, 0]
             faint = samples[:, antenna] * 10 ** (self.random.uniform(-66, -50) / 20)
             samples[:, antenna] = (
                 0,
                 faint,
                 noise,
-                samples[:, antenna] + noise * self.random.uniform(0.05, 1),
+                samples[:, antenna] + noise * (self.random.uniform(0.05, 1) if antenna else 0.3),
             )[kind]
             found += [samples, self.noise(self.design.block_samples, -200)]
         return found
@@ -378,7 +397,7 @@ class _Scenes:
 
 
 _DIRECTED: dict[Callable[[_Scenes, int], list[Complexes]], int] = {
-    _Scenes.link: 4,
+    _Scenes.link: 8,
     _Scenes.threshold: 2,
     _Scenes.hold: 2,
     _Scenes.memory: 1,
@@ -403,6 +422,11 @@ DIRECTED = len(_SCENES)
 def _samples(design: Design, seed: int, number: int) -> Complexes:
     scenes, (scene, kind) = _Scenes(design, np.random.default_rng((seed, number))), _SCENES[number % DIRECTED]
     return np.concatenate([*scene(scenes, kind), scenes.noise(flush_samples(design))])
+
+
+def directed(design: Design) -> int:
+    """Sign-off keeps every scene, unless the set would not fit in memory."""
+    return DIRECTED if typical_samples(design) * design.receive * DIRECTED < _MOST_VALUES else 0
 
 
 def pattern(design: Design, seed: int, number: int, count: int) -> RawSamples:

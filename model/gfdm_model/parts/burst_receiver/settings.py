@@ -7,12 +7,17 @@ from gfdm_model.design.settings import Key, Settings, Signal, Sizes, bits_to_hol
 from gfdm_model.errors import real_number
 from gfdm_model.parts.transmitter import settings as packet
 
+OCTAVE = 16  # a logarithm's codes for a factor of two
 _LEAST_THRESHOLD, _MOST_THRESHOLD, _DEVIATIONS = 0.2, 0.6, 5.5
 
 
 @dataclass(frozen=True, init=False)
 class Keys(packet.Keys):
     search_threshold: float
+
+
+def in_octaves(value: float) -> int:
+    return round(OCTAVE * math.log2(value))
 
 
 def _threshold(design: Keys) -> float:
@@ -32,8 +37,8 @@ def nominal_power(design: Keys) -> float:
 def _sizes(design: Keys, earlier: Sizes) -> Sizes:
     pilots = len(design.pilot_subcarriers) * design.subsymbols / 2
     sum_range = bits_to_hold(6 * pilots * design.receive * design.transmit * design.fft_gain**2)
-    # The largest gain lifts a signal of about one code of a 12-bit ADC.
-    gain_range = 11 + bits_to_hold(math.sqrt(nominal_power(design)) / 1.3)
+    # The gain and the weights are exact, since both are a table's entry, shifted.
+    gain_range = 11 + in_octaves(math.sqrt(nominal_power(design))) // OCTAVE
     return {
         "adc": (0, 11),
         "centred": (0, 13),
@@ -41,7 +46,7 @@ def _sizes(design: Keys, earlier: Sizes) -> Sizes:
         "derotated": (1, 14),
         "gain": (gain_range, 17 - gain_range),
         "tracked": (earlier["spectrum"][0], min(earlier["spectrum"][1] + 1, 16 - earlier["spectrum"][0])),
-        "whitening": (1, 9),
+        "whitening": (1, 12),
         "pilot_sum": (sum_range, 15 - sum_range),
         "smoothing": (0, 11),
     }

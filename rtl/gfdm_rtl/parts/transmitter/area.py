@@ -13,10 +13,10 @@ from gfdm_rtl.parts.transmitter.intake import PACKET, PAYLOAD_SLOTS
 from gfdm_rtl.parts.transmitter.transmitter import PACKETS_AHEAD, SEGMENTS_AHEAD
 from gfdm_rtl.primitives.ram import FETCH_STAGES
 
-_CRC_GATES = 200  # of each of the two
+CRC_GATES = 200  # of each of the two
 
 
-def _gearbox(logic: Inventory, taken: int, given: int) -> None:
+def gearbox(logic: Inventory, taken: int, given: int) -> None:
     held = taken + 2 * given
     logic.mux_stage(held, index_bits(held) + 2)
     logic.add_stage(3, index_bits(held))
@@ -32,10 +32,10 @@ def _bits(logic: Inventory, design: Design) -> None:
     for depth in (PAYLOAD_SLOTS, PACKETS_AHEAD, PACKETS_AHEAD):
         logic.fifo(depth, PACKET.size)
     logic.fifo(SEGMENTS_AHEAD, SEGMENT.size)
-    _gearbox(logic, 8, BEAT_BITS)
-    _gearbox(logic, BEAT_BITS, design.constellation.bits)
+    gearbox(logic, 8, BEAT_BITS)
+    gearbox(logic, BEAT_BITS, design.constellation.bits)
     logic.mux_stage(HEADER_BITS + 2 * SEQUENCE_BITS + PACKET.size)
-    logic.muxes += 2 * _CRC_GATES
+    logic.muxes += 2 * CRC_GATES
     logic.registers += 32 + 16
 
 
