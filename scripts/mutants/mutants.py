@@ -7,6 +7,7 @@ the original; and with 2 if a run gives no score.
 import argparse
 import hashlib
 import multiprocessing
+import re
 import shutil
 import signal
 import sys
@@ -47,6 +48,11 @@ DESIGNS = {
         max_payload=300,
     ),
 }
+_BURST_RECEIVER = DESIGNS["transmitter"].replace(iterations=3, decoder_lanes=9, clocks_per_sample=4)
+_ITS_UNITS = ("dc_filter", "finder", "aligner", "tracker", "estimator", "unmapper", "unpacker")
+DESIGNS |= dict.fromkeys((*_ITS_UNITS, "burst_receiver"), _BURST_RECEIVER)
+# The burst receiver borrows these, which have their own mutants above.
+_BORROWED = re.compile(r"gfdm_burst_receiver_(fft|matrix|detector|reorder|decoder)")
 SELF_CHECKS = 10
 
 
@@ -165,7 +171,7 @@ def measure(name: str, folder: Path, options: argparse.Namespace) -> Run:
     design = load_design(DESIGNS.get(name, name))
     # Each lane keeps its own module, so that a mutant is a fault in one lane alone.
     verilog = unit_verilog(build_unit(design, options.top), module_name(options.top))
-    drawn = draw_mutants(verilog, options.count, options.seed)
+    drawn = draw_mutants(verilog, options.count, options.seed, _BORROWED.match)
     if unknown := [id for id in options.only or () if id > len(drawn)]:
         raise InputError(f"there is no mutant {unknown[0]}: there are {len(drawn)}")
     digest = hashlib.sha256(verilog.encode()).hexdigest()
@@ -217,7 +223,7 @@ def main() -> int:
     statuses = []
     for name in [options.design] if options.design else DESIGNS:
         folder = options.output / Path(name).stem
-        top = options.top or (name if name in ("encoder", "decoder", "transmitter") else "receiver")
+        top = options.top or (name if name in DESIGNS and DESIGNS[name].modem else "receiver")
         try:
             run = measure(name, folder, argparse.Namespace(**vars(options) | {"top": top}))
         except (InputError, OSError) as error:

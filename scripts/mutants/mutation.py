@@ -8,7 +8,7 @@ Each entry of a table is a site too. Declarations, comments and bit ranges have 
 import itertools
 import random
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 SELECTOR = "mutant_selector"
@@ -104,13 +104,16 @@ def table_sites(verilog: str) -> list[list[Site]]:
     return list(tables.values())
 
 
-def draw_mutants(verilog: str, count: int, seed: int) -> list[Mutant]:
+def draw_mutants(
+    verilog: str, count: int, seed: int, is_spared: Callable[[str], object] = lambda module: False
+) -> list[Mutant]:
     """At `count` different sites, or all if there are fewer. A larger count only adds to the list.
 
     A third are drawn from the control and the tables, which have few of the logic's sites or none.
     """
     generator, lines, sites = random.Random(seed), verilog.split("\n"), find_sites(verilog)
-    tables = table_sites(verilog)
+    sites = [each for each in sites if not is_spared(each.module)]
+    tables = [each for each in table_sites(verilog) if not is_spared(each[0].module)]
     for each in (sites, *tables):
         generator.shuffle(each)
     queues = {

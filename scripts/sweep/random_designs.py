@@ -8,6 +8,7 @@ import numpy as np
 from gfdm_model import Corners, Design, Format, InputError, Simulation, make_vectors
 from gfdm_model.chains import check_computable
 from gfdm_model.design.allocation import allocation_of
+from gfdm_model.parts.burst_receiver.settings import SETTINGS as BURST_RECEIVING
 from gfdm_model.parts.transmitter.settings import SETTINGS as TRANSMITTING
 
 
@@ -206,6 +207,51 @@ def random_transmitter(seed):
             if "dac" in changed:
                 changed["dac"] = dataclasses.replace(changed["dac"], fraction=changed["dac"].width - 1)
             design = design.replace(formats=changed, pilots=pick([None, some[:1], some[:3]]))
+            check_computable(design)
+        except InputError:
+            continue
+        return design
+
+
+def random_burst_receiver(seed):
+    """Odd seeds have the sphere decoder. They are small, since a packet takes many clocks."""
+    generator = random.Random(f"burst receiver {seed}")
+    pick, is_sphere, names = generator.choice, seed % 2, ["qpsk", "16qam", "64qam"]
+    while True:
+        transmit = (1, 3, 2, 4)[seed // 2 % 4] if is_sphere else pick([1, 2])
+        subsymbols, subcarriers = pick([1, 2, 3, 4, 5]), pick([8, 12, 16, 20, 32, 48, 64, 128])
+        size, levels = subsymbols * subcarriers, subsymbols * transmit
+        values = [[1 + generator.random(), generator.random()] for _ in range(subsymbols)]
+        edge = round(subcarriers * generator.uniform(0.3, 0.45))
+        some = generator.sample(range(subcarriers), subcarriers * 3 // 4)
+        detector = (
+            {"modulation": pick(names[:2]), "node_budget": levels * pick([2, 4]), "lanes": pick([1, 2])}
+            if is_sphere
+            else {"modulation": generator.sample(names, pick([1, 2, 3])), "algorithm": "two-stage"}
+        )
+        if size > 256 or (is_sphere and levels > 4):
+            continue
+        try:
+            design = Design(
+                subcarriers=subcarriers,
+                subsymbols=subsymbols,
+                cyclic_prefix=pick([0, size // 16, size // 8, size // 8, size // 4, size]),
+                transmit=transmit,
+                receive=transmit + pick([0, 0, 1, 3]) * (transmit < 3),
+                filter=pick(["dirichlet", values]),
+                active=pick([None, some, f"-{edge}:-1,1:{edge}"]),
+                clocks_per_sample=pick([4, 8]),
+                window=pick([None, 0]),
+                max_payload=pick([1, 31, 32, 200, 256, 600]),
+                iterations=pick([1, 3, 6]),
+                decoder_lanes=pick([9, 27]),
+                **detector,
+            )
+            changed = generator.sample(list(BURST_RECEIVING.signals), pick([0, 4, 9]))
+            formats = {name: _format_near(design.formats[name], generator) for name in changed}
+            if "adc" in formats:
+                formats["adc"] = dataclasses.replace(formats["adc"], fraction=formats["adc"].width - 1)
+            design = design.replace(formats=formats)
             check_computable(design)
         except InputError:
             continue

@@ -19,9 +19,14 @@ from gfdm_model.files.designs.design_writer import design_toml
 from gfdm_model.sign_off.stimulus import KIND
 from gfdm_rtl import timing
 from gfdm_tb import Verdict, verify
-from random_designs import any_design, mixed_vectors, random_modem, random_transmitter
+from random_designs import any_design, mixed_vectors, random_burst_receiver, random_modem, random_transmitter
 
-_OF_A_MODEM = {8: ("transmitter", random_transmitter), 9: ("decoder", random_modem)}  # by a seed's last digit
+# By a seed's last digit.
+_OF_A_MODEM = {
+    7: ("burst_receiver", random_burst_receiver),
+    8: ("transmitter", random_transmitter),
+    9: ("decoder", random_modem),
+}
 
 
 def design_of(seed: int) -> Design:

@@ -23,7 +23,7 @@ from gfdm_tb.soak.batches import Batches, short_soak
 from gfdm_tb.soak.job import SOAK_FOLDER, findings_of, play_soak
 from gfdm_tb.wave_view import write_view
 
-_MOST_ICARUS_CLOCKS = 40_000
+_MOST_ICARUS_CLOCKS = 60_000
 
 
 def simulate_recordings(job: Job, vectors: VectorSet, folder: Path) -> Run:

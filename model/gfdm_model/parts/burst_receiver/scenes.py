@@ -343,7 +343,9 @@ class _Scenes:
         )
         known = (self.layout.training_blocks + self.layout.header_blocks) * self.design.block_samples
         start = (self.short + self.design.cyclic_prefix, self.short + known, 0)[kind % 3]
-        samples[start:] *= 10 ** (self.random.uniform(*((8, 20), (8, 36), (38, 50))[kind % 3]) / 20)
+        samples[start:] *= 10 ** (
+            self.random.uniform(*((8, 20), (8, 36) if kind > 2 else (24, 30), (38, 50))[kind % 3]) / 20
+        )
         if kind > 2:
             times = np.arange(len(samples) - start)[:, None]
             samples[start:] += 0.2 * np.exp(
