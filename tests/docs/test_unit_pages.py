@@ -11,6 +11,7 @@ import pytest
 from gfdm_model import Design, load_design
 from gfdm_model.chains import tops_of
 from gfdm_rtl import timing, write_rtl
+from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_tb.simulators import find_simulator
 
 FOLDER = Path(__file__).parents[2] / "docs" / "units"
@@ -53,7 +54,9 @@ def value(formula, design):
     sizes = {"K": design.subcarriers, "M": design.subsymbols, "D": design.block_size, "N": design.levels}
     sizes |= {"R": design.receive, "T": design.transmit, "prefix": design.cyclic_prefix}
     sizes |= {"C": design.clocks_per_sample}
-    python = formula.replace("·", "*").replace("⌈log₂", "ceil(log2").replace("⌉", ")")
+    if design.modem:
+        sizes |= {"A": design.active_count, "Ap": len(design.data_subcarriers), "B": design.constellation.bits}
+    python = formula.replace("′", "p").replace("·", "*").replace("⌈log₂", "ceil(log2").replace("⌉", ")")
     return eval(python, {**vars(math), **sizes})
 
 
@@ -67,12 +70,19 @@ def hand_over(design, top, folder):
     return (folder / f"gfdm_{top}.md").read_text("utf-8")
 
 
+def beats_in(text):
+    """Of a frame; or False, if it may have any number."""
+    if "is one packet," in text or "`tlast` is high where" in text:
+        return False
+    return int((re.search(r"of (?:at most )?(\d+) beats", text) or [1, 1])[1])
+
+
 def streams(datasheet):
     """Each stream's beats in a frame, and the entries of each of its fields."""
     packing = datasheet.split("## Packing")[1].split("## Values")[0]
     return {
         name: (
-            "is one packet" not in text and int(re.search(r"of (?:at most )?(\d+) beats", text)[1]),
+            beats_in(text),
             {field: int(cells[0]) for field, cells in rows(text).items()},
         )
         for name, text in re.findall(r"### `(\w+)`(.*?)(?=###|\Z)", packing, re.DOTALL)
@@ -150,19 +160,17 @@ def test_every_top_has_a_page():
 
 
 @pytest.mark.parametrize("name", PAGES)
-@pytest.mark.full
-@pytest.mark.ci
-def test_the_ports_are_the_datasheets(name, tmp_path):
+def test_the_ports_are_the_datasheets(name):
     documented, (top, uneven) = {}, subject(name, UNEVEN)
     for port, cells in rows(page(name)).items():
         if "axis" in port:
             beats, _, fields = cells
             counted = re.findall(r"(?:(\S+) × )?`(\w+)`", fields)
             documented[port] = (
-                beats != "any" and value(beats, UNEVEN),
-                [(f, value(n or "1", UNEVEN)) for n, f in counted],
+                beats != "any" and value(beats, uneven),
+                [(f, value(n or "1", uneven)) for n, f in counted],
             )
-    truth = streams(hand_over(uneven, top, tmp_path))
+    truth = streams(datasheet_text(uneven, top, top))
     assert documented == {name: (beats, list(fields.items())) for name, (beats, fields) in truth.items()}
 
 
