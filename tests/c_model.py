@@ -7,6 +7,7 @@ import numpy as np
 from gfdm_model import write_cmodel
 from gfdm_model.chains import all_stages
 from gfdm_model.cmodel.constants import code_count
+from gfdm_tb.simulators import find_simulator
 
 STRICT = ("-Wall", "-Wextra", "-Werror", "-pedantic")
 SANITISE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all")
@@ -75,6 +76,19 @@ def run(*command, cwd, **options):
     done = subprocess.run(command, cwd=cwd, capture_output=True, **options)
     assert done.returncode == 0, (done.stdout[-2000:], done.stderr[-4000:].decode())
     return done.stdout
+
+
+def shell(command, folder):
+    """With Verilator's own makefiles told to use the system's compiler, as `verify` tells them."""
+    env = find_simulator("verilator").environment() | {"MAKEFLAGS": "CXX=g++ LINK=g++ AR=ar OPT_FAST=-O0"}
+    done = subprocess.run(["sh", "-ec", command], cwd=folder, env=env, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def octave(folder, *lines):
+    command = ["octave-cli", "--norc", "--eval", "\n".join(lines)]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
 
 
 class CModel:

@@ -8,7 +8,7 @@ import pytest
 
 from c_model import STAGES, STRICT, UNWRITTEN, CModel, run
 from gfdm_cli import main
-from gfdm_model import InputError, Simulation, make_vectors, write_cmodel, write_vectors
+from gfdm_model import InputError, Simulation, load_design, make_vectors, write_cmodel, write_vectors
 from gfdm_model.chains import stage_table
 from gfdm_model.cmodel.folder import cmodel_files
 from gfdm_model.vectors.vector_set import inputs_of
@@ -121,7 +121,9 @@ def test_the_dpi_imports_have_the_headers_arguments(design):
         assert [" ".join(each) for each in entries[name]] == declared
 
 
-@BOTH
+@pytest.mark.parametrize(
+    "design", [SOFT, TINY_TWO_STAGE, load_design("modem")], ids=["sphere", "two-stage", "modem"]
+)
 def test_no_prefix_can_make_a_name_that_the_source_has(design):
     files = cmodel_files(design, "gfdm")
     public = set(re.findall(r"\b(?:gfdm|GFDM)(_\w+)", files["gfdm_model.h"]))

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from c_model import STAGES, STRICT, run
+from c_model import STAGES, STRICT, octave, run, shell
 from gfdm_model import Simulation, make_vectors, run_stage, write_cmodel, write_vectors
 from gfdm_rtl import generate_verilog
-from gfdm_tb.simulators import find_simulator
 from marks import IN_CI
 from rtl_designs import TINY, TINY_QAM, TINY_TWO_STAGE
 
@@ -49,13 +48,6 @@ FAULTS = {
     5: "tlast is 0",
     6: "did not come out",
 }
-
-
-def shell(command, folder):
-    """With Verilator's own makefiles told to use the system's compiler, as `verify` tells them."""
-    env = find_simulator("verilator").environment() | {"MAKEFLAGS": "CXX=g++ LINK=g++ AR=ar OPT_FAST=-O0"}
-    done = subprocess.run(["sh", "-ec", command], cwd=folder, env=env, capture_output=True, text=True)
-    return done.returncode, done.stdout + done.stderr
 
 
 def plant(file, right, wrong):
@@ -171,12 +163,6 @@ def test_the_hls_bench_checks_a_top_function(name, tmp_path):
     assert subprocess.run(["./bench", "none"], cwd=tmp_path, capture_output=True).returncode == 1
     plant(tmp_path / "examples/gfdm_hls_top.cpp", "GFDM_FIRST_BIN + ", "GFDM_FIRST_BIN + (a == 2) + ")
     assert outcome() == (1, "FAIL")
-
-
-def octave(folder, *lines):
-    command = ["octave-cli", "--norc", "--eval", "\n".join(lines)]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    return done.returncode, done.stdout + done.stderr
 
 
 @pytest.fixture(scope="module", params=[*((name, "") for name in DESIGNS), ("soft", "-R2018a")], ids=" ".join)

@@ -8,6 +8,8 @@ from gfdm_model.chains import RECEIVER_FLAGS, all_stages
 from gfdm_model.cmodel.literals import rule_name
 from gfdm_model.design.catalogue import ALGORITHMS
 from gfdm_model.design.design import Design
+from gfdm_model.parts.burst_receiver.finder import frequency_format
+from gfdm_model.parts.burst_receiver.scenes import flush_samples
 from gfdm_model.vectors.packages import SIZES, Group
 
 
@@ -36,9 +38,19 @@ def model_constants(design: Design) -> list[Group]:
         ),
         Group({f"flag_{name}": 1 << bit for bit, name in enumerate(RECEIVER_FLAGS[:3])}, "A block's flags."),
         Group(rules, "The values of X_ROUNDING and X_OVERFLOW."),
+        *([_burst_receiver(design)] if design.modem else []),
         *map(_stage, stages.values()),
         *(Group(_format(name, spec), f"{name}, a signal inside a stage") for name, spec in inner.items()),
     ]
+
+
+def _burst_receiver(design: Design) -> Group:
+    values = {
+        "max_payload": design.max_payload,
+        "flush_samples": flush_samples(design),
+        "frequency_fraction": frequency_format(design).fraction,
+    }
+    return Group(values, "The burst receiver. A packet has ended FLUSH_SAMPLES after its last sample.")
 
 
 def code_count(stage: Stage) -> int:

@@ -1,5 +1,7 @@
 """The folder that `gfdm cmodel` writes."""
 
+import itertools
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,11 +17,13 @@ from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
+from gfdm_model.parts.burst_receiver.unpacker import status_fields
 from gfdm_model.templating import render
 from gfdm_model.vectors.packages import TIMESCALE, c_constants, package_text
 
 _EXAMPLES = ("scoreboard_bench.sv", "hls_bench.cpp", "hls_top.cpp", "mex_bench.m")
 _MEX_AXES = 4
+_BURST_CALLS = ("burst_create", "burst_receive", "burst_reset", "burst_destroy")
 _DPI_HEADING = (
     "// The model through DPI-C. Compile gfdm_model.c with it, and see gfdm_model.h for each call.\n"
 )
@@ -72,10 +76,17 @@ def _filled(template: str, values: Mapping[str, object]) -> str:
     return render(f"gfdm_model/cmodel/templates/{template}", kind=kind, **values)
 
 
+def _burst_values(design: Design) -> dict[str, object]:
+    """With no `status`, a template leaves the burst receiver out."""
+    fields = status_fields(design) if design.modem else []
+    sizes = (math.prod(field.codes_shape) for field in fields)
+    return {"status": fields, "status_places": list(itertools.accumulate(sizes, initial=0))}
+
+
 def _source(design: Design, units: list[Unit]) -> str:
     """A detector checks and joins its own units. Any other unit has only a static function of its name."""
     receiver, *others = chains_of(design)
-    members = [*receiver.members, *(chain for chain in others if chain.call)]
+    members = [*receiver.members, *(chain for chain in others if chain.call or chain.c(design))]
     for unit in members:
         if unit.state or (unit.reads and not unit.call) or unit.original in detector_of(design).units:
             raise InputError(f"the unit {unit.name} has no C model as it is declared")
@@ -93,9 +104,12 @@ def _source(design: Design, units: list[Unit]) -> str:
     in_receiver = [call for call in plain.values() if call.name in {unit.name for unit in receiver.members}]
     joined = _filled(
         "receiver.c",
-        {"checked_calls": plain.values(), "plain_calls": in_receiver, "stages": all_stages(design)},
+        {"checked_calls": plain.values(), "plain_calls": in_receiver, "stages": all_stages(design)}
+        | _burst_values(design),
     )
-    dpi = _filled("wrappers/dpi.c", {"calls": [*RECEIVER_CALLS, *map(Call.of, units)]})
+    dpi = _filled(
+        "wrappers/dpi.c", {"calls": [*RECEIVER_CALLS, *map(Call.of, units)]} | _burst_values(design)
+    )
     return "\n".join([_filled("arithmetic.c", {}), *sections, joined, dpi])
 
 
@@ -105,7 +119,7 @@ def _header(design: Design, calls: list[Call]) -> str:
         "active": initialiser(design.allocation.active).replace("\n", " \\\n"),
         "unit_calls": calls,
     }
-    return _filled("model.h", values)
+    return _filled("model.h", values | _burst_values(design))
 
 
 def _dpi_package(design: Design, calls: list[Call]) -> str:
@@ -118,7 +132,8 @@ def _dpi_package(design: Design, calls: list[Call]) -> str:
     # The calls take LLRs with or without soft output.
     llrs = [name for call in calls for name in call.arrays if name not in sizes]
     sizes |= dict.fromkeys(llrs, sizes["symbols"] * design.constellation.bits)
-    rest = _filled("wrappers/model_pkg.sv", {"sizes": sizes, "calls": calls, "stages": all_stages(design)})
+    values = {"sizes": sizes, "calls": calls, "stages": all_stages(design)}
+    rest = _filled("wrappers/model_pkg.sv", values | _burst_values(design))
     return _DPI_HEADING + package_text("gfdm_model_pkg", design, model_constants(design), rest)
 
 
@@ -148,6 +163,8 @@ def _mex_gateway(design: Design, calls: list[Call]) -> str:
             [each for group in model_constants(design) for each in group.values.items()]
         ),
         "calls": calls,
-        "names": ", ".join(["receiver", *(call.name for call in calls)]),
+        "names": ", ".join(
+            ["receiver", *(call.name for call in calls), *(_BURST_CALLS if design.modem else ())]
+        ),
     }
-    return _filled("wrappers/mex.c", values)
+    return _filled("wrappers/mex.c", values | _burst_values(design))

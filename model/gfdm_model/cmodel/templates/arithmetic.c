@@ -6,6 +6,7 @@
 #include "gfdm_model.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     D = GFDM_BLOCK_SIZE,

@@ -52,6 +52,9 @@ int gfdm_receive(gfdm_receiver *receiver, const int64_t *samples, int64_t *symbo
 int gfdm_{{ call.name }}({{ call.declared | replace(", ", ",\n    ") if call.declared | length > 88 else call.declared }});
 {% endfor %}
 
+{% if status %}
+{% include "cmodel/templates/burst_receiver/model.h" %}
+{% endif %}
 #ifdef __cplusplus
 }
 #endif

@@ -80,7 +80,8 @@ int gfdm_receive(gfdm_receiver *receiver, const int64_t *samples, int64_t *symbo
     {% for call in plain_calls if call.repeats %}
     {{ run(call) }}
     {% endfor %}
-    return flags | detect(&receiver->detector, receiver->grouped, symbols, llr ? llr : receiver->unwanted_llr);
+    llr = llr ? llr : receiver->unwanted_llr;
+    return flags | detect(&receiver->detector, &ALL_VECTORS, receiver->grouped, symbols, llr);
 }
 
 const char *gfdm_error_text(int result)
@@ -96,6 +97,12 @@ const char *gfdm_error_text(int result)
         return "no channel is set";
     case GFDM_BAD_ORDER:
         return "the order does not name each column once";
+{% if status %}
+    case GFDM_PACKET_WAITING:
+        return "a packet has ended, and must be taken before more samples";
+    case GFDM_BAD_COUNT:
+        return "the count of samples is negative, or does not fit the array";
+{% endif %}
     default:
         return result < 0 ? "an unknown error" : "no error";
     }

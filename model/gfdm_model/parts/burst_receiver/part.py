@@ -11,7 +11,7 @@ from gfdm_model.chain.part import Detector, Part, Variant
 from gfdm_model.chain.ports import Packer, Ports
 from gfdm_model.chain.stage import Rate, Stage
 from gfdm_model.design.design import Design
-from gfdm_model.parts.burst_receiver import events, rows, scenes
+from gfdm_model.parts.burst_receiver import c_model, events, rows, scenes
 from gfdm_model.parts.burst_receiver.aligner import ALIGNER
 from gfdm_model.parts.burst_receiver.borrowed import BLOCK_FFT, PAYLOAD_DECODER, payload_detector
 from gfdm_model.parts.burst_receiver.dc_filter import DC_FILTER, adc_port
@@ -89,4 +89,5 @@ def burst_receiver(detector: Detector) -> Chain:
         ports=_ports,
         pattern=scenes.pattern,
         soak_pattern=scenes.soak_pattern,
+        c=c_model.sections,
     )

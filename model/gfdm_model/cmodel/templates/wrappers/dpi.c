@@ -25,6 +25,9 @@ int gfdm_dpi_{{ call.name }}({% for name in call.arguments %}{{ kind(name).dpi ~
 }
 
 {% endfor %}
+{% if status %}
+{% include "cmodel/templates/burst_receiver/dpi.c" %}
+{% endif %}
 #ifdef __cplusplus
 }
 #endif

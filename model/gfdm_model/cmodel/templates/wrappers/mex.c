@@ -137,12 +137,25 @@ static int64_t *out(Call *call, int number, const char *name)
     return call->outputs[number] = stage ? room_for(stage) : NULL;
 }
 
+static mxArray *zeros_for(const Stage *stage)
+{
+    const mwSize rank = stage->rank < 2 ? 2 : stage->rank;
+#if MX_HAS_INTERLEAVED_COMPLEX
+    if (stage->parts == 2) { /* Octave 7 would give it room for the real parts alone */
+        mxArray *array = mxCreateDoubleMatrix(0, 0, mxCOMPLEX);
+        mxSetDimensions(array, stage->shape, rank);
+        mxSetComplexDoubles(array, (mxComplexDouble *)mxCalloc(words_in(stage), sizeof(mxComplexDouble)));
+        return array;
+    }
+#endif
+    return mxCreateNumericArray(rank, stage->shape, mxDOUBLE_CLASS, stage->parts == 2 ? mxCOMPLEX : mxREAL);
+}
+
 static mxArray *array_of(const Stage *stage, const int64_t *codes)
 {
     if (!stage)
         return mxCreateDoubleMatrix(0, 0, mxREAL);
-    const mwSize rank = stage->rank < 2 ? 2 : stage->rank;
-    mxArray *array = mxCreateNumericArray(rank, stage->shape, mxDOUBLE_CLASS, stage->parts == 2 ? mxCOMPLEX : mxREAL);
+    mxArray *array = zeros_for(stage);
     for (int part = 0; part < stage->parts; part++)
         for (size_t n = 0; n < words_in(stage); n++)
             *part_of(array, n, part) = (double)codes[place_in_c(stage, n) * stage->parts + part];
@@ -202,6 +215,9 @@ static mxArray *design(void)
     return fields;
 }
 
+{% if status %}
+{% include "cmodel/templates/burst_receiver/mex.c" %}
+{% endif %}
 void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[])
 {
     char name[32];
@@ -212,6 +228,10 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[])
         plhs[0] = design();
         return;
     }
+{% if status %}
+    if (run_burst(&call, nlhs, plhs))
+        return;
+{% endif %}
     const int result = run(&call);
     if (result < 0)
         REFUSE("%s: %s", name, gfdm_error_text(result));

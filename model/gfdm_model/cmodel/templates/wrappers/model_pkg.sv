@@ -44,3 +44,6 @@
     return result;
   endfunction
 {% endfor %}
+{% if status %}
+{% include "cmodel/templates/burst_receiver/model_pkg.sv" %}
+{% endif %}

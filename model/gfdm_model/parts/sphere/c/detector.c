@@ -14,10 +14,10 @@ static int prepare(Detector *d, const int64_t *response, int64_t noise, int bits
     return flags | factorise(d->matrix, noise, d->q, d->r, d->order);
 }
 
-static int detect(Detector *d, const int64_t *grouped, int64_t *symbols, int64_t *llr)
+static int detect(Detector *d, const Chosen *chosen, const int64_t *grouped, int64_t *symbols, int64_t *llr)
 {
     int flags = rotate(d->q, grouped, d->rotated);
-    flags |= decode(d->r, d->rotated, d->noise, d->decisions, d->metric, d->nodes, d->cut_short, d->level_llr);
+    flags |= decode(chosen, d->r, d->rotated, d->noise, d->decisions, d->metric, d->nodes, d->cut_short, d->level_llr);
     to_data_order(d->decisions, d->order, 1, symbols);
     if (GFDM_SOFT_OUTPUT)
         to_data_order(d->level_llr, d->order, BITS, llr);

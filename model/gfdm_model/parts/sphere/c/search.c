@@ -1,19 +1,20 @@
 /* ---- search: each vector of a block in turn, under a node budget that a pool of vectors shares */
 
-/* Pool p holds the vectors a = p modulo this. */
-static const int POOLS = {{ pools }};
+static const Chosen ALL_VECTORS = {NULL, A, {{ pools }}};
 static const int64_t BUDGET = {{ budget }}; /* the nodes that each vector brings to its pool */
 
-static int decode(const int64_t *r, const int64_t *rotated, int64_t noise, int64_t *decisions, int64_t *metric,
-                  int64_t *nodes, int64_t *cut_short, int64_t *level_llr)
+/* Pool p holds the chosen vectors n = p modulo the pools. The results of the others are left alone. */
+static int decode(const Chosen *chosen, const int64_t *r, const int64_t *rotated, int64_t noise, int64_t *decisions,
+                  int64_t *metric, int64_t *nodes, int64_t *cut_short, int64_t *level_llr)
 {
     int flags = 0;
     int64_t penalty[AXIS_CODES];
     regularise(noise, penalty, &flags);
-    for (int pool = 0; pool < POOLS; pool++) {
+    for (int pool = 0; pool < chosen->pools; pool++) {
         /* Every vector keeps enough for one descent; the rest is shared, first come first served. */
-        int64_t spare = (A - pool + POOLS - 1) / POOLS * (BUDGET - LEVELS);
-        for (int a = pool; a < A; a += POOLS) {
+        int64_t spare = (chosen->count - pool + chosen->pools - 1) / chosen->pools * (BUDGET - LEVELS);
+        for (int n = pool; n < chosen->count; n += chosen->pools) {
+            const int a = chosen->places ? chosen->places[n] : n;
             const Tree tree = {r + 2 * a * LEVELS * LEVELS, rotated + 2 * a * LEVELS, penalty};
             Found found;
             walk(&tree, LEVELS + spare, noise, &found);
@@ -41,5 +42,5 @@ int gfdm_search(const int64_t *r, const int64_t *rotated, int64_t noise, int64_t
         return GFDM_NULL_POINTER;
     if (!IS_VALID(R, r) || !IS_VALID(ROTATED, rotated) || !is_valid_noise(noise))
         return GFDM_OUT_OF_RANGE;
-    return decode(r, rotated, noise, decisions, metric, nodes, cut_short, level_llr);
+    return decode(&ALL_VECTORS, r, rotated, noise, decisions, metric, nodes, cut_short, level_llr);
 }

@@ -12,6 +12,9 @@ enum { SHORT_BLOCK, TRAINING_BLOCK, HEADER_BLOCK, PAYLOAD_BLOCK };
 
 #define LENGTH(array) ((int)(sizeof array / sizeof *array))
 
+static const int HEADER_WIDTHS[] = {{ header_widths }};
+/* For each code of a header's modulation, its place among the design's; or -1. */
+static const int MODULATION_PLACES[] = {{ modulation_rows }};
 static const short TONES[] = {{ tones }};
 static const short PILOT_BINS[] = {{ pilot_bins }};
 static const short DATA_BINS[] = {{ data_bins }};
@@ -46,16 +49,17 @@ static int next_in_sequence(unsigned *state)
 
 static void make_header(int *bits, const int64_t *values)
 {
-    static const int WIDTHS[] = {{ header_widths }};
     unsigned crc = 0xffff;
-    for (int field = 0; field < LENGTH(WIDTHS); field++)
-        for (int n = 0; n < WIDTHS[field]; n++) {
+    for (int field = 0; field < LENGTH(HEADER_WIDTHS); field++)
+        for (int n = 0; n < HEADER_WIDTHS[field]; n++) {
             *bits = (int)(values[field] >> n & 1);
             crc = (crc << 1 ^ ((crc >> 15 ^ (unsigned)*bits++) & 1) * 0x1021) & 0xffff;
         }
     for (int n = 15; n >= 0; n--)
         *bits++ = (int)(crc >> n & 1);
 }
+
+static uint32_t next_crc(uint32_t crc, int bit) { return crc >> 1 ^ ((crc ^ (uint32_t)bit) & 1) * UINT32_C(0xedb88320); }
 
 /* The payload, its CRC, and then zeros. */
 static int next_message_bit(Sender *s)
@@ -64,7 +68,7 @@ static int next_message_bit(Sender *s)
     if (after >= 0)
         return after < 32 && (~s->crc >> after & 1);
     const int bit = (int)(s->payload[place / 8] >> place % 8 & 1);
-    s->crc = s->crc >> 1 ^ ((s->crc ^ (uint32_t)bit) & 1) * UINT32_C(0xedb88320);
+    s->crc = next_crc(s->crc, bit);
     return bit;
 }
 
@@ -183,14 +187,13 @@ static void send_blocks(Sender *s, int kind, int count)
 static int {{ unit }}(const int64_t *payload, const int64_t *bytes, const int64_t *modulation, const int64_t *rate,
     const int64_t *interval, const int64_t *seed, int64_t *dac, int64_t *sample_count, int64_t *dropped)
 {
-    static const int MIXING_ROWS[] = {{ modulation_rows }};
     if (*bytes < 1 || *bytes > GFDM_PAYLOAD_CODES || !all_within(payload, (int)*bytes, 0, 255))
         return GFDM_OUT_OF_RANGE;
     const int64_t fields[] = { {{ version }}, *bytes, *modulation, *rate, *interval, *seed };
     Sender *s = (Sender *)calloc(1, sizeof(Sender));
     if (!s)
         return GFDM_NULL_POINTER;
-    *dropped = (*bytes > MAX_PAYLOAD) + 2 * (MIXING_ROWS[*modulation] < 0);
+    *dropped = (*bytes > MAX_PAYLOAD) + 2 * (MODULATION_PLACES[*modulation] < 0);
     s->dac = dac;
     if (*dropped) {
         send_segment(s, 0, 1, 0);
@@ -198,7 +201,7 @@ static int {{ unit }}(const int64_t *payload, const int64_t *bytes, const int64_
         s->payload = payload;
         s->bytes = (int)*bytes;
         s->axis_bits = (int)*modulation + 1;
-        s->mixing_row = MIXING_ROWS[*modulation];
+        s->mixing_row = MODULATION_PLACES[*modulation];
         s->rate = (int)*rate;
         s->crc = UINT32_MAX;
         s->message_end = (8 * (s->bytes + 4) + 8) / 9 * 9;

@@ -16,9 +16,12 @@ static int prepare(Detector *d, const int64_t *response, int64_t noise, int bits
     return flags | invert_means(d->covariance, d->precision);
 }
 
-static int detect(Detector *d, const int64_t *grouped, int64_t *symbols, int64_t *llr)
+static const Chosen ALL_VECTORS = {NULL, A, 1};
+
+static int detect(Detector *d, const Chosen *chosen, const int64_t *grouped, int64_t *symbols, int64_t *llr)
 {
     int flags = 0;
+    (void)chosen; /* no subcarrier bears on another, so it decides them all */
     for (int bin = 0; bin < A * M; bin++)
         equalise_bin(grouped, d->matrix, &d->inverses[bin], bin, d->equalised, &flags);
     flags |= despread(d->equalised, d->estimate);
