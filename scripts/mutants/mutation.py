@@ -168,7 +168,7 @@ def switched_verilog(verilog: str, top: str, mutants: Sequence[Mutant], selector
     if (mutant_file[0][0]) $finish;
   end"""
 
-    text = re.sub(r"^module (\w+)\((.*)\);", with_selector, "\n".join(lines), flags=re.MULTILINE)
+    text = re.sub(r"^module (\w+)\(([^;]*)\);", with_selector, "\n".join(lines), flags=re.MULTILINE)
     return re.sub(rf"^  \w+ (?:{_NAME}) \($", rf"\g<0>.{SELECTOR}({SELECTOR}),", text, flags=re.MULTILINE)
 
 

@@ -15,9 +15,8 @@ from rtl_designs import TINY_QAM, TINY_TWO_STAGE
 
 pytestmark = pytest.mark.needs("gcc", "g++")
 
-GOLDEN = sorted(
-    path.parent for path in (Path(__file__).parents[2] / "golden_vectors").glob("*/manifest.json")
-)
+# Those of the receiver. A modem's own tops have their own tests.
+GOLDEN = sorted(path.parent for path in (Path(__file__).parents[2] / "golden_vectors").glob("*/samples.hex"))
 SATURATED, CUT_SHORT = 2, 4
 
 
