@@ -164,7 +164,7 @@ def assert_equal(design, folder, numbers):
 
 
 def scenes_named(*names):
-    return [n for n, (scene, _) in enumerate(scenes._SCENES) if scene.__name__ in names]
+    return [n for n, (scene, _) in enumerate(scenes.SCENES) if scene.__name__ in names]
 
 
 # The bytes of a packet that the decoder gives up on show every bit before it.

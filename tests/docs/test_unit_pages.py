@@ -55,7 +55,11 @@ def value(formula, design):
     sizes |= {"R": design.receive, "T": design.transmit, "prefix": design.cyclic_prefix}
     sizes |= {"C": design.clocks_per_sample}
     if design.modem:
-        sizes |= {"A": design.active_count, "Ap": len(design.data_subcarriers), "B": design.constellation.bits}
+        sizes |= {
+            "A": design.active_count,
+            "Ap": len(design.data_subcarriers),
+            "B": design.constellation.bits,
+        }
     python = formula.replace("′", "p").replace("·", "*").replace("⌈log₂", "ceil(log2").replace("⌉", ")")
     return eval(python, {**vars(math), **sizes})
 
@@ -72,7 +76,7 @@ def hand_over(design, top, folder):
 
 def beats_in(text):
     """Of a frame; or False, if it may have any number."""
-    if "is one packet," in text or "`tlast` is high where" in text:
+    if "frame is one packet" in text or "`tlast` is high where" in text:
         return False
     return int((re.search(r"of (?:at most )?(\d+) beats", text) or [1, 1])[1])
 

@@ -17,12 +17,15 @@ from gfdm_tb.recordings.plays import Play, Playwright, Result, sure_packets
 from gfdm_tb.simulators import Build
 
 _STALLED_SHARE, _RESETS = 4, 6  # of a sign-off set, one recording in so many is stalled
+_RESET_CLOCKS = 2_000_000
 _WORKERS = 2
 
 Session = list[Play]  # from one power-up
 
 
-def sessions_of(writer: Playwright, top: str, *, thorough: bool, generated: bool) -> Iterator[Session]:
+def sessions_of(
+    writer: Playwright, top: str, *, thorough: bool, generated: bool, is_quick: bool
+) -> Iterator[Session]:
     """Every recording at full rate; and then, for a sign-off set, only some under each kind of pause."""
     vectors, random = writer.vectors, writer.random
     ports, channels = packing(vectors.design, top), np.arange(vectors.channels)
@@ -35,6 +38,9 @@ def sessions_of(writer: Playwright, top: str, *, thorough: bool, generated: bool
         yield [*before, writer.stalled(channel, hurried=generated and number % 2 == 1)]
     if not thorough:
         return
+    yield writer.resets(
+        shortest_good(writer), _RESET_CLOCKS // (4 if writer.is_at_the_adc else 1) // (1 if is_quick else 20)
+    )
     for prefix, port in ports.named().items():
         assert port.rows is not None
         # The recording with the most rows for its length is the likeliest to fill a queue.
@@ -45,6 +51,13 @@ def sessions_of(writer: Playwright, top: str, *, thorough: bool, generated: bool
         yield [writer.starved(int(busiest), prefix)]
     for channel in backlogs(vectors) if writer.is_at_the_adc else ():
         yield [writer.deaf_host(channel)]
+
+
+def shortest_good(writer: Playwright) -> int:
+    """The shortest recording that gives a good packet."""
+    stages = writer.vectors.stages
+    good = np.repeat(np.arange(writer.vectors.channels), stages["status_count"])[stages["status_crc_ok"] > 0]
+    return int(min(good.tolist(), key=lambda channel: stages["sample_count"][channel], default=0))
 
 
 def backlogs(vectors: VectorSet) -> list[int]:

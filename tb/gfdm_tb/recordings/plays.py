@@ -14,6 +14,8 @@ from gfdm_tb.harness.rate import slowdown
 from gfdm_tb.harness.workload import LONG_PAUSE, recording_patience
 
 _START_CLOCKS = 2  # after a reset, before `tready` must be high
+_PLAY_CLOCKS = 500  # what judging a play costs
+_SPELL = 50  # beats in one mood
 # The share of the beats that wait, and the longest wait.
 _MOODS = np.array([(0, 1), (0, 1), (0.5, 1), (1, 1), (0.1, 12), (0.02, 60), (0.5, 6)])
 
@@ -107,17 +109,9 @@ class Playwright:
         play = self.steady(channel, "stalled")._replace(limit=0)
         for stream in play.streams.values():
             stream.waits[1:] *= not hurried
-            lengths = 1 + self.random.geometric(
-                1 / self.random.choice([30, 1000]), len(stream.waits) // 16 + 1
-            )
-            moods = np.resize(
-                _MOODS[self.random.integers(len(_MOODS), size=len(lengths))].repeat(
-                    lengths.clip(max=400), axis=0
-                ),
-                (len(stream.waits), 2),
-            )
-            waits = self.random.integers(1, moods[:, 1] + 1) * (self.random.random(len(moods)) < moods[:, 0])
-            stream.waits[:] += waits
+            spells = self.random.integers(len(_MOODS), size=len(stream.waits) // _SPELL + 1)
+            share, longest = _MOODS[spells.repeat(_SPELL)[: len(stream.waits)]].T
+            stream.waits[:] += self.random.integers(1, longest + 1) * (self.random.random(len(share)) < share)
         return play._replace(is_live=play.is_live and not hurried)
 
     def starved(self, channel: int, prefix: str) -> Play:
@@ -145,6 +139,22 @@ class Playwright:
             stream = play.streams[prefix]
             stream.waits[self.random.integers(max(2 * stream.due, 1)) % len(stream.waits)] = 1 << 30
         return play._replace(stop=int(self.random.integers(1, self.clocks(channel) - self._quiet // 2)))
+
+    def resets(self, channel: int, clocks: int) -> list[Play]:
+        """Many, in about so many clocks: a register that one misses shows only if it is in use."""
+        plays = list[Play]()
+        while clocks > 0:
+            if len(plays) % _SPELL == 0:
+                whole = self.interrupted(channel)
+            # Short plays are cheap, and a long one shows what the last reset left behind.
+            stop = int((self.clocks(channel) - self._quiet // 2) * self.random.random() ** 3) + 1
+            streams = {
+                prefix: Stream(each.waits[: stop + 1], each.beats[: stop + 1], each.due)
+                for prefix, each in whole.streams.items()
+            }
+            plays.append(whole._replace(streams=streams, stop=stop))
+            clocks -= stop + _PLAY_CLOCKS
+        return [*plays, self.steady(channel, "resets")._replace(limit=0)]
 
     def _with_noise(self, port: Port, beats: Array) -> Array:
         """In the padding, and in a `tlast` that is ignored."""

@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from gfdm_model import VectorSet, write_vectors
 from gfdm_model.chains import packing
 from gfdm_rtl import timing
@@ -16,7 +14,15 @@ from gfdm_tb.harness.settings import Report
 from gfdm_tb.harness.workload import seed_of, signs_off
 from gfdm_tb.job import Job, Run
 from gfdm_tb.passes import Findings
-from gfdm_tb.recordings.passes import Session, backlogs, has_failed, judge_session, run_compiled, sessions_of
+from gfdm_tb.recordings.passes import (
+    Session,
+    backlogs,
+    has_failed,
+    judge_session,
+    run_compiled,
+    sessions_of,
+    shortest_good,
+)
 from gfdm_tb.recordings.players import play_in_cocotb
 from gfdm_tb.recordings.plays import Playwright
 from gfdm_tb.soak.batches import Batches, short_soak
@@ -29,12 +35,13 @@ _MOST_ICARUS_CLOCKS = 60_000
 def simulate_recordings(job: Job, vectors: VectorSet, folder: Path) -> Run:
     seed, thorough, work = seed_of(vectors), signs_off(vectors), folder / "simulation"
     writer = Playwright(vectors, job.top, job.stalls(seed), job.cycles_per_block, job.patience)
-    sessions = sessions_of(writer, job.top, thorough=thorough, generated=not job.dut)
     report, waves, failed_in, reached = Report(), None, "", {RATE, RESETS}
     with job.sources() as sources:
         builds = compile_for_recordings(job, sources, thorough)
         job.keep_verilog(sources, folder)
-        if builds.soak and not job.waves:
+        is_quick = bool(builds.soak) and not job.waves
+        sessions = sessions_of(writer, job.top, thorough=thorough, generated=not job.dut, is_quick=is_quick)
+        if is_quick:
             total, progress = 3 * vectors.channels // 2, job.progress
             each = ((vectors, session) for session in sessions)
             run_compiled(
@@ -93,12 +100,10 @@ def _in_cocotb(
 
 
 def _looks_for_x(job: Job, builds: Builds, writer: Playwright, work: Path, report: Report) -> bool:
-    """Icarus plays the shortest recording that gives a good packet, until that has left."""
+    """Icarus plays one short recording, until its last beat has left."""
     if builds.main.tool.name != "verilator":
         return True
-    stages = writer.vectors.stages
-    good = np.repeat(np.arange(writer.vectors.channels), stages["status_count"])[stages["status_crc_ok"] > 0]
-    channel = min(good.tolist(), key=writer.clocks, default=0)
+    channel = shortest_good(writer)
     if has_failed(report) or not builds.four_state or writer.clocks(channel) > _MOST_ICARUS_CLOCKS:
         return False
     play = writer.steady(channel, "four_state")._replace(quiet=1)

@@ -22,7 +22,7 @@ from gfdm_model.link.impairments import Impairments
 from gfdm_model.link.raw_stream import RawStream
 from gfdm_model.link.stimulus import Simulation
 from gfdm_model.parts.burst_receiver.dc_filter import DC_FILTER
-from gfdm_model.parts.burst_receiver.finder import FINDER, search_of
+from gfdm_model.parts.burst_receiver.finder import FINDER, RADIUS, search_of
 from gfdm_model.parts.burst_receiver.geometry import geometry_of
 from gfdm_model.parts.burst_receiver.unpacker import HELD_PACKETS, held_bytes
 from gfdm_model.parts.ldpc.code import CODES, RATES
@@ -43,7 +43,7 @@ LEVEL_DB, _CLEAN_DB = -18.0, 40.0
 MOST_SAMPLES = 60_000  # of one packet
 _MOST_VALUES = 3_000_000
 BUSIEST_INTERVALS = (0, 1, 2, 0)  # for each rate
-_TRIES, _NEAR = 3000, 200
+_TRIES, _NEAR, _DRAWS = 3000, 30, 30
 
 Test = Callable[[Stages], bool]
 
@@ -176,7 +176,7 @@ class _Scenes:
             found = (
                 int(self.searched(np.concatenate([training * chosen, after]))["strength"].max()) - strength
             )
-            if abs(found) <= abs(miss) + 3:
+            if abs(found) <= max(abs(miss), 3 * RADIUS):
                 kept, miss = chosen, found
             if not miss:
                 break
@@ -204,21 +204,21 @@ class _Scenes:
 
     def hold(self, kind: int) -> list[Complexes]:
         """A higher peak rises on the last sample before a candidate is certain, or on the next."""
-        strengths = self.searched(packet := self.easy())["strength"]
-        first = self.probe((self.search.threshold + int(strengths.max())) // 2)
 
         def is_past(stages: Stages) -> bool:
             return int(np.argmax(stages["found"])) < self.short + self.search.hold + self.layout.period
 
-        span = range(4 * self.layout.period, 2 * self.short)
-        return [
-            self.edge(
-                lambda start: _added(first, packet, start),
-                span,
-                is_past,
-                lambda stages: hold_edges(self.design, stages)[kind] > 0,
-            )
-        ]
+        def is_wanted(stages: Stages) -> bool:
+            return hold_edges(self.design, stages)[kind] > 0
+
+        for _ in range(_DRAWS):
+            highest = int(self.searched(packet := self.easy())["strength"].max())
+            first = self.probe(int(self.random.uniform(min(self.search.threshold + 1, highest), highest)))
+            scene = functools.partial(_added, first, packet)
+            samples = self.edge(scene, range(4 * self.layout.period, 2 * self.short), is_past, is_wanted)
+            if is_wanted(self.searched(samples)):
+                break
+        return [samples]
 
     def memory(self, kind: int) -> list[Complexes]:
         """A weaker peak is on its way down when the last one is forgotten."""
@@ -313,7 +313,7 @@ class _Scenes:
         dc = 0.3 * np.exp(2j * np.pi * self.random.random(self.design.receive))
         if kind:
             return [self.gap(), tone, full, -full, self.noise(16 * self.design.block_size), self.easy()]
-        return [np.concatenate([self.easy(), self.packet(self.header(), 8)]) + dc]
+        return [np.concatenate([self.easy(), self.packet(self.header(), 8), self.easy()]) + dc]
 
     def antennas(self, kind: int) -> list[Complexes]:
         """One is silent, or all but silent, or hears only noise, or has far more of it."""
@@ -393,8 +393,10 @@ class _Scenes:
         return [*(self.packet(most._replace(length=each), profile="awgn") for each in lengths), self.easy()]
 
     def edges_of_lengths(self, kind: int) -> list[Complexes]:
+        modulation = MODULATIONS.index(self.design.modulations[kind % len(self.design.modulations)])
         return [
-            self.packet(self.header(rate=rate), 35, reach=0.1, profile="awgn") for rate in range(len(RATES))
+            self.packet(self.header(rate=rate, modulation=modulation), reach=0.1, profile="awgn")
+            for rate in range(len(RATES))
         ]
 
 
@@ -416,13 +418,13 @@ _DIRECTED: dict[Callable[[_Scenes, int], list[Complexes]], int] = {
     _Scenes.backlog: 2,
     _Scenes.edges_of_lengths: 4,
 }
-_SCENES = [(scene, kind) for scene, kinds in _DIRECTED.items() for kind in range(kinds)]
-DIRECTED = len(_SCENES)
+SCENES = [(scene, kind) for scene, kinds in _DIRECTED.items() for kind in range(kinds)]
+DIRECTED = len(SCENES)
 
 
 @functools.lru_cache(maxsize=64)
 def _samples(design: Design, seed: int, number: int) -> Complexes:
-    scenes, (scene, kind) = _Scenes(design, np.random.default_rng((seed, number))), _SCENES[number % DIRECTED]
+    scenes, (scene, kind) = _Scenes(design, np.random.default_rng((seed, number))), SCENES[number % DIRECTED]
     return np.concatenate([*scene(scenes, kind), scenes.noise(flush_samples(design))])
 
 
@@ -439,7 +441,7 @@ def soak_pattern(design: Design, seed: int, number: int, count: int) -> RawSampl
     """The short scenes in no fixed order. Some recordings end in the middle, so that a reset comes there."""
     generator = np.random.default_rng((seed, number))
     short = [
-        n for n, (scene, _) in enumerate(_SCENES) if scene not in (_Scenes.longest_packet, _Scenes.backlog)
+        n for n, (scene, _) in enumerate(SCENES) if scene not in (_Scenes.longest_packet, _Scenes.backlog)
     ]
     samples = _samples(design, seed, DIRECTED * number + int(generator.choice(short)))
     return RawSamples(samples[: generator.integers(1, len(samples))] if number % 4 == 3 else samples)

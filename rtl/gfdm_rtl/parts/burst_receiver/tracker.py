@@ -18,7 +18,7 @@ from gfdm_model.parts.transmitter.packet import (
     sequence_start,
 )
 from gfdm_rtl.parts.burst_receiver.clocks import clocks_of
-from gfdm_rtl.parts.burst_receiver.header import HeaderReader
+from gfdm_rtl.parts.burst_receiver.header import HeaderReader, decision_clocks
 from gfdm_rtl.parts.burst_receiver.pilots import Pilots
 from gfdm_rtl.parts.burst_receiver.scalars import power
 from gfdm_rtl.parts.burst_receiver.sweep import Bins, Sweep
@@ -98,14 +98,17 @@ class Tracker(UnitComponent):
 
     @staticmethod
     def timing(design: Design) -> Timing:
-        clocks = clocks_of(design)
-        block = design.block_size + clocks.measuring + clocks.training
+        clocks, layout = clocks_of(design), layout_of(design)
+        sending = clocks.measuring + clocks.training + len(design.data_subcarriers)
+        before_payload = (layout.training_blocks + layout.header_blocks) * sending
         return row_timing(
             design,
-            clocks.slots * block + clocks.deciding,
-            fft_block=block,
-            burst=clocks.training,
-            verdict=clocks.deciding,
+            clocks.slots * sending + clocks.deciding,
+            fft_block=design.block_size,
+            burst=before_payload,
+            verdict=decision_clocks(design),
+            training_block=sending,
+            data_block=sending,
         )
 
     def elaborate(self, platform: object) -> Module:
