@@ -26,7 +26,6 @@ FILE_NAME = "study.jsonl"
 FORMAT = "mimo-gfdm study"
 FORMAT_VERSION = 1
 MAX_LINE_BYTES = 1 << 24
-_COUNT_NAMES = [STORED_COUNTS.get(name, name) for name in Counts._fields]
 
 _START_AGAIN = "use another folder, or delete the file to start again"
 
@@ -98,7 +97,9 @@ class SavedStudy:
 
 
 @contextmanager
-def saved_study(folder: PathLike, settings: Mapping[str, Any]) -> Iterator[SavedStudy]:
+def saved_study(
+    folder: PathLike, settings: Mapping[str, Any], counts: Iterable[str] = Counts._fields
+) -> Iterator[SavedStudy]:
     """Open or start the study in `folder`, for this process alone. Other settings are refused."""
     if not os.fspath(folder):
         raise InputError("the output path is empty")
@@ -113,7 +114,8 @@ def saved_study(folder: PathLike, settings: Mapping[str, Any]) -> Iterator[Saved
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(".study.lock"), timeout=0):
             if not path.exists() or (path.is_file() and not path.stat().st_size):
-                heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "counts": _COUNT_NAMES}
+                names = [STORED_COUNTS.get(name, name) for name in counts]
+                heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "counts": names}
                 write_atomic(path, _line({**heading, "settings": settings}))
             with path.open("r+b") as file:
                 yield SavedStudy(file, path, settings, as_saved=False)

@@ -40,7 +40,7 @@ def crossing(curve: Sequence[ErrorRate], ser: float) -> Crossing:
     snrs = [point.snr_db for point in curve_with_errors]
 
     def falls(name: str) -> float | None:
-        return _last_fall(snrs, [getattr(point, name) for point in curve_with_errors], ser)
+        return last_fall(snrs, [getattr(point, name) for point in curve_with_errors], ser)
 
     def there(name: str) -> float | None:
         values = [getattr(point, name) for point in curve_with_errors]
@@ -59,7 +59,7 @@ def crossing(curve: Sequence[ErrorRate], ser: float) -> Crossing:
     )
 
 
-def _last_fall(snrs: Sequence[float], rates: Sequence[float], target: float) -> float | None:
+def last_fall(snrs: Sequence[float], rates: Sequence[float], target: float) -> float | None:
     """Interpolates the logarithm of the rate. A curve that rises past the target again has not met it."""
     last = max((index for index, rate in enumerate(rates) if rate > target), default=None)
     if last is None or last + 1 == len(rates) or rates[last + 1] == 0:

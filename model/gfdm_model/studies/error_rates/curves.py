@@ -1,6 +1,5 @@
 """Error rates and work against SNR, for several designs and detectors on the same draws."""
 
-import itertools
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
@@ -13,7 +12,7 @@ from gfdm_model.errors import InputError, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
 from gfdm_model.link.stimulus import Simulation
-from gfdm_model.studies.engine.campaign import MAX_SNRS, Campaign
+from gfdm_model.studies.engine.campaign import Campaign
 from gfdm_model.studies.engine.trial import Arm
 from gfdm_model.studies.error_rates.crossing import Crossing, crossing
 from gfdm_model.studies.error_rates.point import ErrorRate, Total
@@ -67,12 +66,10 @@ def error_rates(
     if precision is not None:
         precision = real_number("the precision, as a share of the SER,", precision, 1e-4, 1)
     snrs: Any = getattr(simulation, "snr_db", None) if snr_db is None else snr_db
-    if isinstance(snrs, str) or not isinstance(snrs, Iterable):
-        snrs = [snrs]
     campaign = Campaign(
         arms=tuple(arm for _, arm in arms),
         simulation=simulation,
-        snr_db=tuple(itertools.islice(snrs, MAX_SNRS + 1)),
+        snr_db=snrs,
         stop_rule={"precision": precision},
     )
     totals = {snr: [Total(*each, snr, simulation.blocks) for each in arms] for snr in campaign.snr_db}
