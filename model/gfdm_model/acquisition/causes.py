@@ -12,18 +12,23 @@ from gfdm_model.acquisition.misfit import Misfit, does_harm, misfit_of, tone_sha
 from gfdm_model.acquisition.steering import error_rate, steering_for
 from gfdm_model.acquisition.synchronise import mean_powers, powers, turning_back
 from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
+from gfdm_model.link.raw_stream import RawStream
 
 _DEAD, _RARE = 100.0, 1e-4  # times less power than the best antenna; and the chance that fading alone passes
 _CLIPPED, _COARSE = 1e-3, 0.25  # the share of the parts at the rails; and of N0 that is rounding
 _EXPLAINS, _DEVIATIONS = 0.35, 4.0  # a cause must explain so much of the excess, and so clearly
 _MOST_PPM, _JUMP, _SCALE = 200, 0.2, 1.3  # in ppm, in radians, and as a ratio of powers
 _ABRUPT = 6.0  # a channel that drifts cannot multiply the noise by so much in two blocks
+_GLANCE = 128  # samples
 SETTINGS = ("swapped", "first_bin", "cyclic_prefix", "modulation")
 
 
 class Fault(NamedTuple):
     name: str
     text: str  # follows "the burst at sample N"
+
+
+START = Fault("start", "begins before the recording does")
 
 
 def fault_of(arrival: Arrival, payload: Payload, setting: Callable[[bool], Fault | None]) -> Fault | None:
@@ -36,7 +41,7 @@ def fault_of(arrival: Arrival, payload: Payload, setting: Callable[[bool], Fault
     if not misfit:
         return setting(False) or antenna or _jump(payload)
     cause = (
-        _clipping(arrival, payload)
+        clipping(arrival.stream, arrival.start, arrival.estimator.burst_length(len(payload.track.notes)))
         or _scale(arrival, payload, misfit)
         or setting(misfit.blocks[0] > misfit.floor)
         or _in_preamble(arrival, payload, misfit)
@@ -69,7 +74,7 @@ def _weak_antenna(arrival: Arrival, payload: Payload) -> Fault | None:
         # What the taps take up of the noise varies, and hides a signal up to about this.
         hidden = 3 * chance / snr.shape[1] / math.sqrt(arrival.estimator.freedom / snr.shape[1] * others)
         if each[weak] < hidden < each[best] / _DEAD:
-            return Fault(f"dead {end} antenna", f"has nothing on {end} antenna {weak}: check its cable")
+            return dead_antenna(end, weak)
         # A delay between samples spreads one path over three taps.
         power = powers(np.moveaxis(arrival.taps, axis, 0)[best])
         paths = max(power.sum() ** 2 / np.sum(power**2) - 2 * others, others)
@@ -86,10 +91,18 @@ def _weak_antenna(arrival: Arrival, payload: Payload) -> Fault | None:
     return None
 
 
-def _clipping(arrival: Arrival, payload: Payload) -> Fault | None:
-    length = arrival.estimator.burst_length(len(payload.track.notes))
+def dead_antenna(end: str, antenna: int) -> Fault:
+    return Fault(f"dead {end} antenna", f"has nothing on {end} antenna {antenna}: check its cable")
+
+
+def gap_in(stream: RawStream, start: int, length: int) -> Fault | None:
+    gaps = [why for at, why in stream.breaks if start < at < start + length]
+    return Fault("gap", f"spans a gap, where {gaps[0]}") if gaps else None
+
+
+def clipping(stream: RawStream, start: int, length: int) -> Fault | None:
     shares = []
-    for parts in arrival.stream.as_converted(arrival.start, length).view(np.float64):
+    for parts in stream.as_converted(start, length).view(np.float64):
         _, counts = np.unique(parts, return_counts=True)
         # A bell has fewer at its ends than beside them.
         ends = (counts[:2], counts[:-3:-1]) if len(counts) > 3 else ()
@@ -104,12 +117,22 @@ def _clipping(arrival: Arrival, payload: Payload) -> Fault | None:
 
 def _in_values(arrival: Arrival, payload: Payload) -> Fault | None:
     """These look like noise or a poor channel, between the bursts too. Only the numbers show them."""
-    samples = arrival.stream.as_converted(arrival.start, 128)
+    stream, start = arrival.stream, arrival.start
+    steps = np.diff(np.sort(stream.as_converted(start, _GLANCE).view(np.float64)))
+    return (
+        same_samples(stream, start) or _coarse_steps(arrival, payload, steps) or unsigned_bytes(stream, start)
+    )
+
+
+def same_samples(stream: RawStream, start: int) -> Fault | None:
+    samples = stream.as_converted(start, _GLANCE)
     if len({row.tobytes() for row in samples}) < len(samples):
         return Fault("same samples", "has the same samples on two receive antennas: check the files' names")
-    if coarse := _coarse_steps(arrival, payload, np.diff(np.sort(samples.view(np.float64)))):
-        return coarse
-    real = samples[0].real
+    return None
+
+
+def unsigned_bytes(stream: RawStream, start: int) -> Fault | None:
+    real = stream.as_converted(start, _GLANCE)[0].real
     middle, below = np.count_nonzero(np.abs(real) < 32), np.count_nonzero(real < 0)
     are_bytes = real.min() >= -128 and real.max() < 128
     if are_bytes and 10 * middle < len(real) < 4 * min(below, len(real) - below):

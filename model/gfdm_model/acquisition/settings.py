@@ -119,7 +119,7 @@ def _others(
         yield design, stream.conjugated(np.arange(design.receive) == antenna), Fault("swapped", text)
     bins = {design.first_bin - 1, design.first_bin + 1, 0, -(design.subsymbols // 2)}
     changes = [("first_bin", each) for each in sorted(bins)]
-    for key, value in changes + [("cyclic_prefix", each) for each in _likely_prefixes(stream, start, design)]:
+    for key, value in changes + [("cyclic_prefix", each) for each in likely_prefixes(stream, start, design)]:
         ours = getattr(design, key)
         try:
             other = design.replace(**{key: value})
@@ -129,7 +129,7 @@ def _others(
             yield other, stream, Fault(key, f"was sent with {key} = {value}, and the design has {ours}")
 
 
-def _likely_prefixes(stream: RawStream, start: int, design: Design) -> list[int]:
+def likely_prefixes(stream: RawStream, start: int, design: Design) -> list[int]:
     """A prefix repeats D samples later, and those products add up when folded at the right period."""
     size = design.block_size
     samples = stream.read(start, (_FOLDED_BLOCKS + 1) * size)

@@ -14,13 +14,14 @@ from gfdm_model.acquisition.search import Candidate
 from gfdm_model.acquisition.settings import SettingTrials
 from gfdm_model.acquisition.strays import STRAY, stray_signals
 from gfdm_model.acquisition.whole import PARTIAL, why_not_whole
+from gfdm_model.design.design import Design
 from gfdm_model.design.prototype import used_bins
 from gfdm_model.errors import InputError
 from gfdm_model.link.raw_stream import FLAT_BAND, RawStream
 
 _NAMED = 4  # other bursts that a warning lists
-_SWAPPED = "I and Q are swapped, or the spectrum is inverted: the recording is read with that undone"
-_TOO_WIDE = (
+SWAPPED = "I and Q are swapped, or the spectrum is inverted: the recording is read with that undone"
+TOO_WIDE = (
     f"the design uses bins beyond {FLAT_BAND} of its sample rate, which no filter can decimate without harm: "
     "leave the band's edges idle with active"
 )
@@ -42,10 +43,9 @@ class Survey:
         self._finder, self._design, self._blocks = finder, finder.estimator.design, blocks
         self.stream, self._candidates = self._the_right_way_round(stream)
         self._trials = SettingTrials(finder, self.stream, blocks)
-        self.warnings = [] if self.stream is stream else [_SWAPPED]
-        frequencies = np.fft.fftfreq(self._design.block_size)[used_bins(self._design)]
-        if stream.source and np.abs(frequencies).max() > FLAT_BAND:
-            self.warnings.append(_TOO_WIDE)
+        self.warnings = [] if self.stream is stream else [SWAPPED]
+        if is_too_wide(self._design, stream):
+            self.warnings.append(TOO_WIDE)
         self.left_out = 0  # bursts so far
 
     def bursts(self, modulations: tuple[str, ...]) -> Iterator[WholeBurst]:
@@ -65,7 +65,7 @@ class Survey:
             raise self._none_whole(unused)
         length = self._finder.estimator.burst_length(self._blocks)
         unused += [(start, STRAY) for start in stray_signals(whole.arrival, sorted(starts), length)]
-        self.warnings += [*_grouped(sorted(unused)), *_grouped(faults)]
+        self.warnings += [*grouped(sorted(unused)), *grouped(faults)]
 
     def _arrivals(self) -> Iterator[tuple[Arrival, Fault | None]]:
         """Each with why it is left out. A burst waits for the next, which may cut it short."""
@@ -130,16 +130,21 @@ class Survey:
         return f". It seems that it {found.text}" if found else ""
 
 
-def _said(start: int, fault: Fault) -> str:
-    what = "signal" if fault.name in (PARTIAL.name, STRAY.name) else "burst"
+def is_too_wide(design: Design, stream: RawStream) -> bool:
+    frequencies = np.fft.fftfreq(design.block_size)[used_bins(design)]
+    return bool(stream.source and np.abs(frequencies).max() > FLAT_BAND)
+
+
+def _said(start: int, fault: Fault, what: str = "burst") -> str:
+    what = "signal" if fault.name in (PARTIAL.name, STRAY.name) else what
     return f"the {what} at sample {start} {fault.text}"
 
 
-def _grouped(faults: _Faults) -> Iterator[str]:
+def grouped(faults: _Faults, what: str = "burst") -> Iterator[str]:
     """One warning for each kind."""
     kinds: dict[str, _Faults] = {}
     for start, fault in faults:
         kinds.setdefault(fault.text if fault.name in SETTINGS else fault.name, []).append((start, fault))
     for first, *others in kinds.values():
         starts = ", ".join(str(start) for start, _ in others[:_NAMED]) + (", ..." if others[_NAMED:] else "")
-        yield _said(*first) + (f". The same goes for {len(others)} more, at {starts}" if others else "")
+        yield _said(*first, what) + (f". The same goes for {len(others)} more, at {starts}" if others else "")

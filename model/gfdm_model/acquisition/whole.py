@@ -3,7 +3,7 @@
 import math
 
 from gfdm_model.acquisition.arrival import Arrival
-from gfdm_model.acquisition.causes import Fault
+from gfdm_model.acquisition.causes import START, Fault, gap_in
 from gfdm_model.acquisition.finder import Finder
 
 # A block is absent if it has less than this share of the signal. The inner points of 64-QAM have 5%.
@@ -21,8 +21,8 @@ def why_not_whole(finder: Finder, arrival: Arrival, next_start: int | None, bloc
         return Fault(
             "frequency", f"is {bins:.1f} bins or more off, so it needs a larger --max-frequency-offset"
         )
-    if gaps := [why for at, why in stream.breaks if start < at < start + length]:
-        return Fault("gap", f"spans a gap, where {gaps[0]}")
+    if gap := gap_in(stream, start, length):
+        return gap
     room = {"end": stream.span.stop - int(lock.alignment.origins.max()) + slack}
     if next_start is not None:
         room["next"] = next_start - start + design.cyclic_prefix + slack + length // 1000
@@ -34,7 +34,7 @@ def why_not_whole(finder: Finder, arrival: Arrival, next_start: int | None, bloc
         return Fault("next", f"{text}, so it is shorter or samples may have been lost")
     if fitting < blocks:
         return Fault("end", "is cut short by the recording's end")
-    return Fault("start", "begins before the recording does") if start < stream.span.start - slack else None
+    return START if start < stream.span.start - slack else None
 
 
 def _blocks_held(arrival: Arrival, blocks: int) -> int:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gfdm_model.link.profiles import PROFILES
 from gfdm_model.link.raw_stream import RawStream
 from gfdm_model.link.stimulus import Simulation
 
+LEVEL_DB = -18.0  # from full scale
 _PIECE = 1 << 15
 _WAVES = 32  # that make up each tap under Doppler
 _KNOTS = 256  # for each cycle of the largest Doppler shift. Between them a tap is a line, within −80 dB
@@ -24,16 +26,27 @@ _MOST_DOPPLER = 0.01  # of the sample rate
 _HALF_WIDTH, _KAISER, _PHASES = 24, 7.5, 512
 
 
+def link_simulation(*, profile: Any, sample_rate: float | None, **settings: Any) -> Simulation:
+    """The radios may need a sample rate where the profile takes none."""
+    has_delays = isinstance(profile, str) and profile in PROFILES and PROFILES[profile].needs_sample_rate
+    return Simulation(profile=profile, sample_rate=sample_rate if has_delays else None, **settings)
+
+
 class Air:
-    """One draw of the link: the first channel of the simulation, whose SNR it takes."""
+    """One draw of the link: a channel of the simulation, whose SNR it takes."""
 
     def __init__(
-        self, design: Design, simulation: Simulation, impairments: Impairments, sample_rate: float | None
+        self,
+        design: Design,
+        simulation: Simulation,
+        impairments: Impairments,
+        sample_rate: float | None,
+        channel: int = 0,
     ) -> None:
         self._design, self._impairments, self._snr = design, impairments, 10 ** (simulation.snr_db / 10)
         # Each impairment has a key of its own, so that turning one on changes no other draw.
-        self._generator = functools.partial(simulation.generator, 0, 5)
-        self.taps = simulation.taps(design, 0)  # at time 0
+        self._generator = functools.partial(simulation.generator, channel, 5)
+        self.taps = simulation.taps(design, channel)  # at time 0
         self.clipped = 0  # parts, by the ADC
         self._rate = 1.0
         if sample_rate is not None:
@@ -48,7 +61,7 @@ class Air:
             if not (isinstance(simulation.profile, str) and PROFILES[simulation.profile].fades):
                 raise InputError("only a channel that is drawn at random takes Doppler")
             # Clarke's model. The waves are draws of the same channel, and add up to `taps` at time 0.
-            draws = np.stack([simulation.taps(design, (1 << 32) + n) for n in range(_WAVES)])
+            draws = np.stack([simulation.taps(design, (channel + 1 << 32) + n) for n in range(_WAVES)])
             self._waves = (draws - draws.mean(axis=0)) / math.sqrt(_WAVES) + self.taps / _WAVES
             turns = np.arange(_WAVES)[:, None] + self._generator(0).random((_WAVES, self.taps.shape[-1]))
             self._shifts = impairments.doppler / self._rate * np.cos(np.pi * turns / _WAVES)
@@ -130,6 +143,7 @@ class Air:
         return echoed
 
 
+@functools.cache
 def _interpolator() -> Reals:
     """[phase, tap]: a windowed sinc, from `_HALF_WIDTH` − 1 samples before the place."""
     distance = np.arange(1 - _HALF_WIDTH, _HALF_WIDTH + 1) - np.linspace(0, 1, _PHASES + 1)[:, None]

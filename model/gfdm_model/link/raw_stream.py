@@ -60,6 +60,17 @@ class RawStream:
 
         return replace(self, part=part)
 
+    def turned(self, frequency: float) -> "RawStream":
+        """Moved up by so many cycles a sample."""
+
+        def part(first: int, length: int) -> Array:
+            return (
+                self.part(first, length)
+                * np.exp(2j * np.pi * frequency * (first + np.arange(length)))[:, None]
+            )
+
+        return replace(self, part=part)
+
     def decimated(self, factor: int | None) -> "RawStream":
         if factor is None or (factor := whole_number("the oversampling", factor, 1, MAX_OVERSAMPLING)) == 1:
             return self

@@ -1,7 +1,8 @@
 """A picture of one received channel: its spectrum, response and constellation, and what is left of it."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,18 +21,23 @@ from gfdm_model.vectors.fit.excerpt import Excerpt
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 FORMS = (".png", ".svg", ".pdf")
-_SYMBOLS = 20_000  # about so many are drawn
+SYMBOLS = 20_000  # about so many are drawn
 _MOST_BLOCKS = 20_000  # against time
 _FLOOR = 1e-12
 
 
 def check_plot(path: PathLike, stimulus: Stimulus, channel: int, overwrite: bool) -> None:
     whole_number("the channel or burst to plot", channel, 0, stimulus.channels - 1)
+    check_plot_file(path, getattr(stimulus, "files", ()), overwrite)
+
+
+def check_plot_file(path: PathLike, inputs: Iterable[PathLike], overwrite: bool) -> None:
     if Path(path).suffix.lower() not in FORMS:
         raise InputError(f"the suffix of {path} must tell the plot's form: {', '.join(FORMS)}")
-    with protecting(*getattr(stimulus, "files", ())):
+    with protecting(*inputs):
         check_writable(path, overwrite=overwrite)
 
 
@@ -43,26 +49,33 @@ def plot_link(
     check_plot(path, stimulus, channel, overwrite)
     stimulus.describe(design)
     chunk = next(stimulus.chunks(design, channel))
-    samples = chunk.samples[: max(_SYMBOLS // (design.transmit * design.data_size), 2)]
+    samples = chunk.samples[: max(SYMBOLS // (design.transmit * design.data_size), 2)]
     excerpt = Excerpt(
         design.using(chunk.modulation), channel, 0, samples, chunk.response, chunk.noise_variance, 1
     )
-    sheet = new_sheet(11, 11)
-    panels = sheet.subplots(3, 2).ravel()
-    for axes, draw in zip(panels, (_spectrum, _response, _constellation, _residual), strict=False):
-        draw(axes, excerpt)
+    sheet, panels = link_sheet(excerpt, excerpt)
     if isinstance(stimulus, Acquired):
         _burst_in_time(panels[4], stimulus, channel, excerpt)
-        _bursts_in_time(panels[5], stimulus, channel)
+        draw_every(panels[5], stimulus.bursts, channel, "burst")
     else:
         _residual_in_time(panels[4], excerpt, np.arange(len(samples)), excerpt.residuals().mean(axis=1))
         panels[5].remove()
-    for axes in panels:
-        axes.grid(color="0.9")
     sheet.suptitle(
         f"Channel {channel} of {stimulus.channels}, at the receiver's level; above, {len(samples)} blocks"
     )
     save(sheet, path, Path(path).suffix.lower()[1:], overwrite=overwrite)
+
+
+def link_sheet(excerpt: Excerpt, raw: Excerpt) -> tuple["Figure", list["Axes"]]:
+    """The last two of its six panels are left to the caller. `raw` gives the spectrum."""
+    sheet = new_sheet(11, 11)
+    panels = list(sheet.subplots(3, 2).ravel())
+    _spectrum(panels[0], raw)
+    for axes, draw in zip(panels[1:], (_response, _constellation, _residual), strict=False):
+        draw(axes, excerpt)
+    for axes in panels:
+        axes.grid(color="0.9")
+    return sheet, panels
 
 
 def _db(power: Array | float) -> Reals:
@@ -99,12 +112,7 @@ def _response(axes: "Axes", excerpt: Excerpt) -> None:
 
 
 def _constellation(axes: "Axes", excerpt: Excerpt) -> None:
-    design, (received, matrix) = excerpt.design, excerpt.problem()
-    adjoint = matrix.conj().swapaxes(1, 2)
-    floor = excerpt.noise_variance + _FLOOR * (1 + np.mean(np.abs(matrix) ** 2))
-    weights = np.linalg.solve(adjoint @ matrix + floor * np.eye(design.levels), adjoint)
-    gains = np.einsum("kcr,krc->kc", weights, matrix).real.clip(min=_FLOOR)
-    symbols = np.einsum("kcr,bkr->bkc", weights, received) / gains
+    design, symbols = excerpt.design, excerpt.equalised()
     for antenna, each in enumerate(np.split(symbols, design.transmit, axis=-1)):
         drawn = each.ravel()
         axes.plot(drawn.real, drawn.imag, ".", ms=2, alpha=0.5, label=f"transmit {antenna}", rasterized=True)
@@ -141,8 +149,8 @@ def _burst_in_time(axes: "Axes", capture: Acquired, channel: int, excerpt: Excer
     phases.set_ylabel("phase, beyond the frequency offset (°)", color="C1")
 
 
-def _bursts_in_time(axes: "Axes", capture: Acquired, channel: int) -> None:
-    bursts = capture.bursts
+def draw_every(axes: "Axes", bursts: Sequence[Any], channel: int, what: str) -> None:
+    """Bursts, or packets that have the same readings."""
     starts = [each.start for each in bursts]
     for antenna, values in enumerate(zip(*(each.snr_db_each for each in bursts), strict=True)):
         axes.plot(starts, values, ".-", lw=0.8, label=f"Es/N0, receive {antenna}")
@@ -150,5 +158,5 @@ def _bursts_in_time(axes: "Axes", capture: Acquired, channel: int) -> None:
     if faulty := [(each.start, -each.evm_db) for each in bursts if each.fault]:
         axes.plot(*zip(*faulty, strict=True), "rx", label="has a warning")
     axes.axvline(starts[channel], color="0.6", lw=0.8)
-    axes.set(title="Every burst of the recording", xlabel="sample", ylabel="dB")
+    axes.set(title=f"Every {what} of the recording", xlabel="sample", ylabel="dB")
     axes.legend(fontsize="small", ncols=2)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Curves = Mapping[str, Sequence[ErrorRate]]
 
+_RATES = {"ser": "symbol error rate", "ber": "bit error rate", "per": "packet error rate"}
 _MARKERS = "osD^xP*"
 _LEGEND_COLUMNS = 2
 _GRID_COLUMNS = 4
@@ -74,8 +75,8 @@ def style(index: int) -> dict[str, Any]:
     return {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)], "fillstyle": "none", "lw": 1.2}
 
 
-def draw_rates(axes: "Axes", curves: Curves, rate: str = "ser") -> None:
-    """`rate` is "ser" or "ber". Bars are the intervals, and a point without errors is only a bound."""
+def draw_rates(axes: "Axes", curves: Mapping[str, Sequence[Any]], rate: str = "ser") -> None:
+    """`rate` is one of `_RATES`. Bars are the intervals, and a point without errors is only a bound."""
     for index, curve in enumerate(curves.values()):
         rows = [(p.snr_db, *(getattr(p, rate + end) for end in ("", "_low", "_high"))) for p in curve]
         if seen := [row for row in rows if row[1]]:
@@ -86,7 +87,7 @@ def draw_rates(axes: "Axes", curves: Curves, rate: str = "ser") -> None:
         if bounds := [(snr, high) for snr, value, _, high in rows if not value]:
             axes.plot(*zip(*bounds, strict=True), "v", color=f"C{index}")
             axes.set_title("▼ no errors: an upper bound", loc="right", fontsize="small")
-    axes.set(yscale="log", ylabel={"ser": "symbol error rate", "ber": "bit error rate"}[rate])
+    axes.set(yscale="log", ylabel=_RATES[rate])
 
 
 def draw_work(axes: "Axes", curves: Curves, work: Callable[[ErrorRate], float], label: str) -> None:

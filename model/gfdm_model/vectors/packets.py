@@ -10,6 +10,7 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Array, join_parts
 from gfdm_model.chain.runner import Runner
 from gfdm_model.chains import check_computable, computed_units
+from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.captures.signal_writer import StreamWriter, opened
@@ -34,6 +35,11 @@ class SentPackets:
     back_off_db: float
     peak_db: float  # the largest part, against full scale
     clipped: int  # values that overflowed on the way; or in floating point, parts
+
+
+def check_modulation_chosen(design: Design, modulation: str | None) -> None:
+    if modulation is None and design.has_modulation_list:
+        raise InputError(f"the design takes {' or '.join(design.modulations)}: choose one with --modulation")
 
 
 def transmit_packets(
@@ -61,8 +67,7 @@ def transmit_packets(
     units = computed_units(design, TRANSMITTER)
     design = design if back_off_db is None else design.replace(back_off=back_off_db)
     check_computable(design)
-    if modulation is None and design.has_modulation_list:
-        raise InputError(f"the design takes {' or '.join(design.modulations)}: choose one with --modulation")
+    check_modulation_chosen(design, modulation)
     inputs = [payload] if isinstance(payload, str | os.PathLike) else []
     given = read_bytes(inputs[0], MAX_BYTES) if inputs else payload
     if not isinstance(given, bytes | bytearray):

@@ -15,15 +15,12 @@ from gfdm_model.files.captures.signal_writer import StreamWriter, opened
 from gfdm_model.files.captures.streams import raw_stream
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.reading import PathLike
-from gfdm_model.link.air import Air
+from gfdm_model.link.air import LEVEL_DB, Air, link_simulation
 from gfdm_model.link.channel_set import ChannelSet
 from gfdm_model.link.impairments import Impairments
-from gfdm_model.link.profiles import PROFILES
 from gfdm_model.link.raw_stream import RawStream
-from gfdm_model.link.stimulus import Simulation
 from gfdm_model.link.user_arrays import as_numbers
 
-LEVEL_DB = -18.0
 _PIECE = 1 << 16
 
 
@@ -68,12 +65,11 @@ def channel(
     are those of `Simulation`, and the output's those of `transmit`.
     """
     design, impairments = load_design(design), impairments or Impairments()
-    has_delays = isinstance(profile, str) and profile in PROFILES and PROFILES[profile].needs_sample_rate
-    simulation = Simulation(
+    simulation = link_simulation(
         snr_db=snr_db,
         seed=seed,
         profile=profile,
-        sample_rate=sample_rate if has_delays else None,
+        sample_rate=sample_rate,
         delay_spread=delay_spread,
         transmit_correlation=transmit_correlation,
         receive_correlation=receive_correlation,
@@ -81,7 +77,7 @@ def channel(
     )
     air = Air(design, simulation, impairments, sample_rate)
     level_db = real_number("the level in dB", level_db, -200, 60)
-    recordings = _recordings(samples, samples_format, design.transmit)
+    recordings = recordings_of(samples, samples_format, design.transmit)
     sent = raw_stream(recordings, design.transmit, "transmit")
     length = air.length(sent)
     sink = StreamWriter(output, (length, design.receive), "a simulated recording", split=split, clip=False)
@@ -96,11 +92,16 @@ def channel(
     )
 
 
-def _recordings(samples: Any, form: str | None, antennas: int) -> list[Recording]:
+def recordings_of(
+    samples: Any, form: str | None, antennas: int, *, interleaved: bool = False
+) -> list[Recording]:
+    """Of an array, a file or a list of files. A lone raw file can only hold the antennas in turn."""
     paths = [samples] if isinstance(samples, str | os.PathLike) else samples
     if not (isinstance(paths, list | tuple) and all(isinstance(each, str | os.PathLike) for each in paths)):
         return [Recording("the stream", as_numbers("samples", samples), ())]
-    in_turn = antennas if len(paths) == 1 and is_raw(paths[0], form) else None
+    if interleaved and len(paths) > 1:
+        raise InputError(f"interleaved samples are one file, not {len(paths)}")
+    in_turn = antennas if len(paths) == 1 and (interleaved or is_raw(paths[0], form)) else None
     return [each for path in paths for each in read_samples(path, form, interleaved=in_turn)]
 
 

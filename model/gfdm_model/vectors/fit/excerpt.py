@@ -17,6 +17,7 @@ _LEAST_BLOCKS, _MOST_BLOCKS = 4, 64
 # A signal that does not fit has no near leaf, so its search would go on for very long.
 NODES_FOR_EACH_LEVEL = 128
 _ESTIMATE_ERROR = 1e-3  # of the signal
+_FLOOR = 1e-12
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,15 @@ class Excerpt:
         """y [block, subcarrier, row] and F [subcarrier, row, column]."""
         received = received_vectors(self.design, self.samples)[:, :: self.every]
         return received, np.ascontiguousarray(channel_matrices(self.design, self.response)[:: self.every])
+
+    def equalised(self) -> Complexes:
+        """[block, subcarrier, column]: the symbols after an unbiased MMSE filter."""
+        received, matrix = self.problem()
+        adjoint = matrix.conj().swapaxes(1, 2)
+        floor = self.noise_variance + _FLOOR * (1 + np.mean(np.abs(matrix) ** 2))
+        weights = np.linalg.solve(adjoint @ matrix + floor * np.eye(self.design.levels), adjoint)
+        gains = np.einsum("kcr,krc->kc", weights, matrix).real.clip(min=_FLOOR)
+        return np.asarray(np.einsum("kcr,bkr->bkc", weights, received) / gains)
 
     def residuals(self, nodes_for_each_level: int = NODES_FOR_EACH_LEVEL) -> Reals:
         """[block, subcarrier]: the mean of |y − F·x|² over the rows, for the nearest x that is found."""
