@@ -1,19 +1,27 @@
 """The burst receiver in floating point. It shares only its method and its decoder with the bit-true one."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Array, Complexes, Reals
+from gfdm_model.arithmetic.arrays import Array, Complexes, Reals, split_parts
 from gfdm_model.arithmetic.kernel import kernel
 from gfdm_model.chain.part import Detector
 from gfdm_model.chain.runner import Runner
 from gfdm_model.design.design import Design
 from gfdm_model.parts.burst_receiver import rows
 from gfdm_model.parts.burst_receiver.borrowed import PAYLOAD_DECODER
-from gfdm_model.parts.burst_receiver.finder import MEAN_PARTS, frequency_format
+from gfdm_model.parts.burst_receiver.finder import (
+    MEAN_PARTS,
+    START,
+    TRIGGERS,
+    candidate_fields,
+    frequency_format,
+    full_strength,
+)
 from gfdm_model.parts.burst_receiver.geometry import PRODUCT_SIGNS, geometry_of, payload_design
 from gfdm_model.parts.burst_receiver.header import LEAST_NOISE_OCTAVES, parsed
 from gfdm_model.parts.burst_receiver.scalars import in_octaves
@@ -26,6 +34,8 @@ from gfdm_model.parts.transmitter.layout import Kind, layout_of
 from gfdm_model.parts.transmitter.packet import HEADER_BITS, MODULATIONS, REFERENCE_SEED, Header, sequence
 
 _SILENCE = 1e-7  # of full scale
+_LISTS = ("verdict", "payload_bins", "has_new_channel", "estimated_response", "estimated_noise")
+_Lists = defaultdict[str, list[Any]]
 
 
 @kernel
@@ -79,14 +89,20 @@ class FloatingBurstReceiver:
         self._history = np.zeros((kept + self._geometry.period, design.receive), np.complex128)
         self._peak: dict[str, Any] = {"time": -math.inf, "strength": 0, "is_certain": True}
         self._packet: _Packet | None = None
-        self._triggers = 0
+        self._triggers, self._made = 0, _Lists(list)
 
     def run(self, adc: Complexes) -> dict[str, Array]:
-        """For the next samples [time, receive]: each candidate, and the stages from `header` on."""
+        """For the next samples [time, receive]: the finder's stages, `_LISTS`, and those from `header` on.
+
+        They have the units of the bit-true codes, and signals are not rounded.
+        """
         design, geometry = self._design, self._geometry
         centred = _without_dc(np.ascontiguousarray(adc), self._dc, self._time, 1 << geometry.dc_shift)
         samples, origin = np.concatenate([self._history, centred]), self._time - len(self._history)
-        peaks = list(self._peaks(samples, origin))
+        correlation = self._correlation(samples)
+        peaks, candidates = list(self._peaks(correlation, samples, origin)), []
+        found = np.zeros(len(adc), np.int64)
+        found[[peak["time"] + geometry.hold - self._time for peak in peaks]] = 1
         self._time, self._history = self._time + len(adc), samples[len(adc) :]
         for peak in [*peaks, None]:
             stop = peak["time"] + geometry.hold if peak else self._time
@@ -94,26 +110,35 @@ class FloatingBurstReceiver:
                 packet.take(samples[packet.end + 1 - design.block_size - origin :][: design.block_size])
             if peak:
                 if self._packet and self._packet.header and self._packet.is_open:
-                    self._path.detect(None)
+                    self._packet.cut()
                 self._triggers += 1
-                self._packet = _Packet(design, self._path, peak, self._triggers)
-        starts = [peak["time"] - geometry.arrival for peak in peaks]
-        strengths = [peak["strength"] for peak in peaks]
-        return self._path.flush() | {"candidate_start": np.array(starts), "peak": np.array(strengths)}
+                self._packet = _Packet(design, self._path, self._made, peak, self._triggers)
+                candidates.append(self._packet.candidate)
+        return {
+            "strength": np.abs(correlation) * full_strength(design),
+            "found": found,
+            **rows.record_codes("candidate", candidate_fields(design), candidates),
+            **{name: np.array(self._made.pop(name, [])) for name in _LISTS},
+            **self._path.flush(),
+        }
 
-    def _peaks(self, samples: Complexes, origin: int) -> Iterator[dict[str, Any]]:
-        """Those that become certain within these samples."""
-        design, geometry, period = self._design, self._geometry, self._geometry.period
+    def _correlation(self, samples: Complexes) -> Complexes:
+        """At each sample after the history. A clean short training gives 1."""
+        period = self._geometry.period
         phases = samples / np.maximum(np.abs(samples), _SILENCE)
         sums = np.cumsum((phases[period:] * phases[:-period].conj()).sum(axis=1))
-        first, count = self._time - origin - period, len(samples) - len(self._history)
+        first, count = len(self._history) - period, len(samples) - len(self._history)
         correlation = np.zeros(count, np.complex128)
         for back, sign in enumerate(PRODUCT_SIGNS[::-1]):
             correlation += sign * (
                 sums[first - back * period :][:count] - sums[first - (back + 1) * period :][:count]
             )
-        correlation /= len(PRODUCT_SIGNS) * period * design.receive
-        strengths = np.abs(correlation)
+        return correlation / (len(PRODUCT_SIGNS) * period * self._design.receive)
+
+    def _peaks(self, correlation: Complexes, samples: Complexes, origin: int) -> Iterator[dict[str, Any]]:
+        """Those that become certain within these samples."""
+        design, geometry, period = self._design, self._geometry, self._geometry.period
+        strengths, count = np.abs(correlation), len(correlation)
         for n in [*np.flatnonzero(strengths > design.search_threshold), count]:
             age = self._time + n - self._peak["time"]
             if age > geometry.hold and not self._peak["is_certain"]:
@@ -128,11 +153,19 @@ class FloatingBurstReceiver:
 class _Packet:
     """Angles are in radians."""
 
-    def __init__(self, design: Design, path: PayloadPath, peak: dict[str, Any], triggers: int) -> None:
-        self._design, self._path, self._peak, self._triggers = design, path, peak, triggers
+    def __init__(
+        self, design: Design, path: PayloadPath, made: _Lists, peak: dict[str, Any], triggers: int
+    ) -> None:
+        self._design, self._path, self._made, self._peak = design, path, made, peak
         self._layout, self._geometry = layout, geometry = layout_of(design), geometry_of(design)
         self._levels = np.maximum(np.sqrt(np.mean(np.abs(peak["recent"]) ** 2, axis=0)), _SILENCE)
         self.end = peak["time"] + geometry.hold - geometry.delay + design.block_samples  # of the next block
+        self.candidate = {
+            "start": peak["time"] - geometry.arrival & START.high,
+            "frequency": round(peak["frequency"] / (2 * np.pi) / frequency_format(design).lsb),
+            "level": list(map(in_octaves, self._levels)),
+            "triggers": triggers & TRIGGERS.high,
+        }
         self.header: Header | None = None
         self._kinds = [Kind.TRAINING] * layout.training_blocks + [Kind.HEADER] * layout.header_blocks
         self._number, self._phase, self._slope, self._weights = 0, 0.0, 0.0, np.ones(design.receive)
@@ -167,11 +200,31 @@ class _Packet:
         elif kind == Kind.HEADER:
             self._read_header(polarity * bins, self._trainings[slot])
         else:
-            if self._kinds[self._number - 1] != Kind.PAYLOAD:
-                self._path.set_channel(self._response(), self._noise)
-            block = np.fft.ifft(self._centred(bins), axis=0, norm="ortho")
-            self._path.detect(block[np.arange(-design.cyclic_prefix, design.block_size)].T)
+            self._detect(self._centred(bins), self._kinds[self._number - 1] != Kind.PAYLOAD)
         self._number, self.end = self._number + 1, self.end + design.block_samples
+
+    def cut(self) -> None:
+        self._path.detect(None)
+        self._keep_block(np.zeros_like(self._trainings[0]), has_new_channel=False)
+
+    def _detect(self, bins: Complexes, has_new_channel: bool) -> None:
+        design, formats = self._design, self._design.formats
+        if has_new_channel:
+            self._path.set_channel(response := self._response(), self._noise)
+            by_bin = split_parts(np.moveaxis(response, 2, 0))
+            self._made["estimated_response"].append(by_bin / formats["response"].lsb)
+            self._made["estimated_noise"].append(self._noise / formats["noise"].lsb)
+        block = np.fft.ifft(bins, axis=0, norm="ortho")
+        self._path.detect(block[np.arange(-design.cyclic_prefix, design.block_size)].T)
+        self._keep_block(bins, has_new_channel)
+
+    def _keep_block(self, bins: Complexes, has_new_channel: bool) -> None:
+        design = self._design
+        grouped = bins[self._layout.data_bins].swapaxes(1, 2).reshape(-1, design.rows)
+        self._made["payload_bins"].append(
+            split_parts(grouped) * (design.fft_gain / design.formats["spectrum"].lsb)
+        )
+        self._made["has_new_channel"].append(has_new_channel)
 
     def _tracked(self, bins: Complexes, share: float = 1.0) -> Complexes:
         return np.asarray(bins * np.exp(-1j * share * (self._phase + self._slope * self._offsets)))
@@ -195,6 +248,7 @@ class _Packet:
             return
         bits = self._distances.sum(axis=-1).argmin(axis=-1)
         header, faults = parsed(design, bits)
+        self._made["verdict"].append(faults)
         if faults:
             return
         mean: Reals = self._distances[np.arange(HEADER_BITS), bits].sum(axis=0) / (places[-1] + 1)
@@ -205,14 +259,8 @@ class _Packet:
             noises.min() * smoothing_of(design).noise_rise,
         )
         self.header, self._kinds = header, self._layout.kinds(header)[1:].tolist()
-        self._path.start(
-            header,
-            start=self._peak["time"] - self._geometry.arrival,
-            frequency=round(self._peak["frequency"] / (2 * np.pi) / frequency_format(design).lsb),
-            level=list(map(in_octaves, self._levels)),
-            triggers=self._triggers,
-            snr=list(map(in_octaves, np.sqrt(nominal_power(design) / measured))),
-        )
+        snr = list(map(in_octaves, np.sqrt(nominal_power(design) / measured)))
+        self._path.start(header, **self.candidate, snr=snr)
 
     def _response(self) -> Complexes:
         """[receive, transmit, D]"""
