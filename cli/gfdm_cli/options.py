@@ -384,3 +384,13 @@ channel_options = _gathered("channel", [_MODULATION, *_CHANNEL], _with_channels_
 profile_options = _gathered("channel", _PROFILE, _with_channels_read)
 air_options = _gathered("air", _AIR, _with_channels_read)
 impairment_options = _gathered("impairments", _IMPAIRMENTS, lambda given: gfdm_model.Impairments(**given))
+# For a raw recording of packets. `recording` holds keyword arguments of `receive` and `read_recording`.
+recording_options = _gathered(
+    "recording",
+    [
+        *(option for option in _CAPTURED if option.name in ("samples_format", "interleaved")),
+        _Option("--oversampling", int, "N", "Captured: the recording has N times the sample rate."),
+        _Option("--gain", float, "X", "Captured: after it, full scale is 1.  [default: a power of two]"),
+    ],
+    dict,
+)

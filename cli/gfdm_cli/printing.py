@@ -15,7 +15,7 @@ import click
 from gfdm_model import GfdmWarning
 
 if TYPE_CHECKING:
-    from gfdm_model import Burst
+    from gfdm_model import Burst, ReceivedPacket
 
 _BAR_STEPS = 1000
 FRAMES = {"encoder": "codewords", "decoder": "codewords", "transmitter": "packets"}
@@ -49,11 +49,16 @@ def note_bursts(bursts: Sequence["Burst"]) -> None:
     click.get_current_context().meta[_BURSTS] = bursts
 
 
+def describe_quality(burst: "Burst | ReceivedPacket") -> str:
+    antennas = f" ({', '.join(f'{snr:.1f}' for snr in burst.snr_db_each)})" if burst.snr_db_each[1:] else ""
+    evm = "" if burst.evm_db is None else f", EVM {burst.evm_db:.1f} dB"
+    return f"Es/N0 {burst.snr_db:.1f} dB{antennas}{evm}"
+
+
 def _burst_lines(bursts: Sequence["Burst"]) -> Iterator[str]:
     for each in bursts[:_NAMED]:
-        antennas = f" ({', '.join(f'{snr:.1f}' for snr in each.snr_db_each)})" if each.snr_db_each[1:] else ""
         yield (
-            f"burst at sample {each.start}: Es/N0 {each.snr_db:.1f} dB{antennas}, EVM {each.evm_db:.1f} dB, "
+            f"burst at sample {each.start}: {describe_quality(each)}, "
             f"frequency offset {each.frequency_offset:+.3g} cycles a sample"
         )
     if len(bursts) > _NAMED:
@@ -113,6 +118,10 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
             return f"random codewords{noise}, seed {seed}"
         case {"kind": "packets", "seed": seed}:
             return f"random packets, seed {seed}"
+        case {"kind": "radio packets", "snr_db": float(snr), "seed": seed}:
+            return f"simulated packets at Es/N0 = {snr:g} dB, seed {seed}"
+        case {"kind": "recording", "gain": float(gain)}:
+            return f"a recording, gain {gain:.6g}"
         case {"kind": "corners"}:
             return "directed cases"
     return "stored inputs"

@@ -1,0 +1,1 @@
+"""A modem's packets in a recording: simulating them, and receiving them."""

@@ -1,0 +1,1 @@
+"""Packet error rates against SNR, with their intervals."""
