@@ -35,6 +35,8 @@ def test_the_design_file_loads():
         ("vectors/stages.md", "(2, 64, 2) {}\n5\n"),
         ("vectors/captures.md", "(1, 3, 2, 64)"),
         ("vectors/recordings.md", "72 () 0"),
+        ("vectors/packets.md", "True 3 True"),
+        ("word-lengths/packet-error-rates.md", "[10, 0]"),
         ("vectors/radio-link.md", "(1807, 2) (2, 2, 8)"),
         ("word-lengths/word-lengths.md", "True"),
     ],

@@ -107,6 +107,9 @@ OUTPUTS = [
 ]
 SLOW_OUTPUTS = [
     (f"ser d.toml --snr 9 {FEW} -o out", "ser.png"),
+    ("per modem --modulation qpsk --snr 9 -o out", "per.png"),
+    ("receive modem --samples y.npy -o out/a.bin", "a.bin"),
+    ("receive modem --samples y.npy -o a.bin --plot out/a.svg", "a.svg"),
     (f"loss d.toml --at-ser 0.1 --budgets 4,8 {FEW} -o out", "loss.csv"),
     ("wordlength d.toml --max-loss-db 1 --at-ser 0.1 -o out/a.toml", "a.toml"),
     ("wordlength d.toml --max-loss-db 1 --at-ser 0.1 --report out", "uniform.toml"),

@@ -39,6 +39,15 @@ def test_ser_on_a_cluster_prints_the_local_numbers(cluster, capsys):
 
 
 @pytest.mark.full
+def test_per_on_a_cluster_prints_the_local_numbers(cluster, capsys):
+    arguments = ["per", "modem", "--modulation=qpsk", "--snr=2.5", "--packets=20", "--json"]
+    assert main(arguments) == 0
+    local = json.loads(capsys.readouterr().out)
+    assert main([*arguments, "--scheduler", cluster.scheduler_address]) == 0
+    assert json.loads(capsys.readouterr().out) == local and local["points"][0]["errors"] > 0
+
+
+@pytest.mark.full
 def test_wordlength_on_a_cluster_finds_the_local_formats(cluster, tmp_path, capsys):
     write_design(
         load_design("small").replace(subcarriers=256, subsymbols=1, cyclic_prefix=32), tmp_path / "d.toml"

@@ -27,7 +27,7 @@ _DEAD_DB, _UNSEEN_DB = 20, -6  # under the best antenna; and an Es/N0 that the r
 _GROWTH = 2.0  # of the errors' power, in a channel that changes
 _CLEARER = 12  # codes of the status record's SNR: 4.5 dB
 _LOOKED_AT = 8192  # samples of a packet
-_TRIED, _OVERSAMPLINGS, _PREFIXES = 8, (2, 3, 4, 5, 6, 8, 10, 16), 3  # the first is in shortest packets
+_TRIED, _OVERSAMPLINGS = 8, (2, 3, 4, 5, 6, 8, 10, 16)  # the first is in shortest packets
 
 SWAPPED = "has I and Q swapped"
 _END = Fault("end", "is cut short by the recording's end")
@@ -139,7 +139,7 @@ def _others(design: Design, stream: RawStream, start: int) -> Iterator[tuple[Des
         bins = sign * turns * spacing
         text = f"is about {bins:+} bins off, and the receiver takes ±{spacing / 2:g}: tune the radio"
         yield design, stream.turned(-bins / design.block_size), start, text
-    for prefix in likely_prefixes(stream, start, design)[:_PREFIXES]:
+    for prefix in reversed(likely_prefixes(stream, start, design)):
         try:
             other = design.replace(cyclic_prefix=prefix)
         except InputError:
