@@ -10,7 +10,9 @@ from gfdm_model import (
     Codewords,
     Corners,
     Design,
+    Impairments,
     Packets,
+    RadioPackets,
     Simulation,
     Stimulus,
     load_design,
@@ -52,6 +54,18 @@ SETS: dict[str, tuple[Design, Stimulus]] = {
     "transmitter": (
         TWO_STAGE.replace(version=2, subcarriers=64, subsymbols=2, cyclic_prefix=16, modem=True),
         Packets(channels=3, packet_bytes=130, rate="5/6", training_interval=2, seed=9),
+    ),
+    "burst_receiver": (
+        TWO_STAGE.replace(version=2, subcarriers=32, subsymbols=2, cyclic_prefix=8, modem=True),
+        RadioPackets(
+            channels=1,
+            packet_bytes=40,
+            modulation="16qam",
+            rate="5/6",
+            training_interval=1,
+            impairments=Impairments(frequency_offset=0.4, clock_offset=40, dc_offset=-10),
+            seed=10,
+        ),
     ),
 }
 

@@ -249,6 +249,11 @@ _CAPTURED = [
     _Option("--sent", str, "FILE", "Captured: the true labels, [channel, block, transmit, M·A]."),
     _Option("--codes", bool, None, "Captured: the values are integer codes, taken unchanged."),
 ]
+_RECORDED = [
+    *(option for option in _CAPTURED if option.name in ("samples_format", "interleaved")),
+    _Option("--oversampling", int, "N", "Captured: the recording has N times the sample rate."),
+    _Option("--gain", float, "X", "Captured: after it, full scale is 1.  [default: a power of two]"),
+]
 _BURST_BLOCKS = _Option(
     "--blocks", int, "N", "Captured: the blocks of each burst, or of each channel of a stream."
 )
@@ -257,6 +262,8 @@ _OF_A_MODEM = [
     _Option("--length", int, "BITS", "Codewords: shorten each message to this."),
     _Option("--packet-bytes", int, "N", "Packets: the bytes of each.  [default: 100]"),
     _Option("--training-interval", int, "N", "Packets: train again after every N blocks."),
+    _Option("--packets", int, "N", "Packets: in each recording of the burst receiver.  [default: 1]"),
+    *_IMPAIRMENTS,
 ]
 _STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, *_OF_A_MODEM, _CORNERS, _SIGN_OFF, *_CAPTURED]
 _FLAGS = {option.name: option.flag for option in _STIMULUS}
@@ -288,16 +295,12 @@ class StimulusOptions:
             self.refuse_with("--sign-off", allowed=("sign_off", "seed"))
             assert self.design is not None
             return gfdm_model.find_sign_off(self.design, top=top, seed=given.get("seed", 0))
-        if top == "transmitter" and self.is_for_a_modem(top):
-            self.refuse_with(f"--top {top}", allowed=[field.name for field in fields(gfdm_model.Packets)])
-            return gfdm_model.Packets(**given)
         if self.is_for_a_modem(top):
-            own = ("channels", "blocks", "seed", "rate", "length", *(["snr_db"] if top == "decoder" else []))
-            self.refuse_with(f"--top {top}", allowed=own)
-            return gfdm_model.Codewords(chain=top, **given)
+            return self._of_a_modem(top)
         if coded := [option.flag for option in _OF_A_MODEM if option.name in given]:
             raise click.UsageError(
-                f"{coded[0]} is for a modem's own tops: add --top encoder, decoder or transmitter"
+                f"{coded[0]} is for a modem's own tops: "
+                "add --top encoder, decoder, transmitter or burst_receiver"
             )
         if captured := [option.flag for option in _CAPTURED if option.name in given]:
             allowed = [*(option.name for option in _CAPTURED), "blocks", "modulation"]
@@ -306,7 +309,8 @@ class StimulusOptions:
             if "samples" not in given or not (has_channel or "preamble" in given):
                 raise click.UsageError(
                     f"{captured[0]} is for captured signals, which need --samples, --noise-variance, "
-                    "and one of --taps and --response; or --samples, --preamble and --blocks"
+                    "and one of --taps and --response; or --samples, --preamble and --blocks; "
+                    "or for a modem's packets --top burst_receiver"
                 )
             capture = gfdm_model.read_capture(design=self.design, **given)
             protect(*capture.files)
@@ -318,6 +322,30 @@ class StimulusOptions:
             self.refuse_with("--corners", allowed=("corners", "blocks", "seed", "modulation"))
             return gfdm_model.Corners(**{name: value for name, value in given.items() if name != "corners"})
         return gfdm_model.Simulation(**_with_channels_read(given))
+
+    def _of_a_modem(self, top: str) -> "gfdm_model.Stimulus":
+        from gfdm_model.chains import chain_of
+
+        assert self.design is not None
+        chain, given = chain_of(gfdm_model.load_design(self.design), top), dict(self.given)
+        if chain.frames == "codewords":
+            own = ("channels", "blocks", "seed", "rate", "length", *(["snr_db"] if top == "decoder" else []))
+            self.refuse_with(f"--top {top}", allowed=own)
+            return gfdm_model.Codewords(chain=top, **given)
+        if chain.frames == "packets":
+            self.refuse_with(f"--top {top}", allowed=[field.name for field in fields(gfdm_model.Packets)])
+            return gfdm_model.Packets(**given)
+        if "samples" in given:
+            self.refuse_with(f"--top {top} and --samples", allowed=("samples", *(o.name for o in _RECORDED)))
+            recording = gfdm_model.read_recording(self.design, **given)
+            protect(*recording.files)
+            return recording
+        radios = {each.name: given.pop(each.name) for each in _IMPAIRMENTS if each.name in given}
+        known = (*(field.name for field in fields(gfdm_model.RadioPackets)), *(each.name for each in _AIR))
+        self.refuse_with(f"--top {top}", allowed=(*known, *radios))
+        return gfdm_model.RadioPackets(
+            impairments=gfdm_model.Impairments(**radios), **_with_channels_read(given)
+        )
 
     def vectors(self, stored: str | None, top: str = "receiver") -> "gfdm_model.VectorSet":
         """The DESIGN's for this stimulus, or the set in the folder `stored`."""
@@ -385,12 +413,4 @@ profile_options = _gathered("channel", _PROFILE, _with_channels_read)
 air_options = _gathered("air", _AIR, _with_channels_read)
 impairment_options = _gathered("impairments", _IMPAIRMENTS, lambda given: gfdm_model.Impairments(**given))
 # For a raw recording of packets. `recording` holds keyword arguments of `receive` and `read_recording`.
-recording_options = _gathered(
-    "recording",
-    [
-        *(option for option in _CAPTURED if option.name in ("samples_format", "interleaved")),
-        _Option("--oversampling", int, "N", "Captured: the recording has N times the sample rate."),
-        _Option("--gain", float, "X", "Captured: after it, full scale is 1.  [default: a power of two]"),
-    ],
-    dict,
-)
+recording_options = _gathered("recording", _RECORDED, dict)

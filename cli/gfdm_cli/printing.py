@@ -15,10 +15,9 @@ import click
 from gfdm_model import GfdmWarning
 
 if TYPE_CHECKING:
-    from gfdm_model import Burst, ReceivedPacket
+    from gfdm_model import Burst, Design, ReceivedPacket
 
 _BAR_STEPS = 1000
-FRAMES = {"encoder": "codewords", "decoder": "codewords", "transmitter": "packets"}
 _NAMED = 4
 _BURSTS, _JSON = "gfdm.bursts", "gfdm.json"
 # What both a detection and a vector set count.
@@ -127,9 +126,17 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
     return "stored inputs"
 
 
-def describe_counts(vectors: int, cut_short: int, overflows: Mapping[str, int], top: str = "receiver") -> str:
+def frames_of(design: "Design", top: str) -> str:
+    from gfdm_model.chains import chain_of
+
+    return chain_of(design, top).frames
+
+
+def describe_counts(
+    vectors: int, cut_short: int, overflows: Mapping[str, int], frames: str = "blocks"
+) -> str:
     by_signal = ", ".join(f"{name} {count}" for name, count in overflows.items())
-    counts = f"{FRAMES[top]} {vectors}" if top in FRAMES else f"vectors {vectors}, cut short {cut_short}"
+    counts = f"vectors {vectors}, cut short {cut_short}" if frames == "blocks" else f"{frames} {vectors}"
     return f"{counts}, overflows: {by_signal or 'none'}"
 
 

@@ -10,7 +10,7 @@ from gfdm_cli.printing import report, warn_if_clipped
 @click.command(epilog=DESIGN_HELP)
 @click.argument("design", required=False)
 @click.option("--vectors", metavar="DIR", help="A stored vector set, in place of DESIGN.")
-@top_option(help="Or encoder, decoder or transmitter.")
+@top_option(help="Or encoder, decoder, transmitter or burst_receiver.")
 @stimulus_options
 @json_option
 def coverage(design: str | None, vectors: str | None, top: str, stimulus: StimulusOptions) -> None:

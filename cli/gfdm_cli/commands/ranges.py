@@ -2,7 +2,7 @@ import click
 
 import gfdm_model
 from gfdm_cli.options import StimulusOptions, design_command, stimulus_options, top_option
-from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_clipped
+from gfdm_cli.printing import describe_stimulus, frames_of, progress_bar, report, warn_if_clipped
 
 
 @design_command()
@@ -10,7 +10,7 @@ from gfdm_cli.printing import describe_stimulus, progress_bar, report, warn_if_c
 @click.option(
     "--steps", is_flag=True, help="Also list each pass of the FFT, and each level of the QR and the tree."
 )
-@top_option(help="Or decoder or transmitter.")
+@top_option(help="Or decoder, transmitter or burst_receiver.")
 @stimulus_options
 def ranges(
     design: str, output: str | None, steps: bool, top: str, stimulus: StimulusOptions, overwrite: bool
@@ -27,7 +27,8 @@ def ranges(
     warn_if_clipped(found.stimulus, {name: each.overflows for name, each in found.signals.items()})
     text = f"{steps_as_text(found)}\n\n" if steps else ""
     text += f"{ranges_as_text(found)}\n\n{source.channels} "
-    text += "packets, " if top == "transmitter" else f"channels of {source.blocks} blocks, "
+    frames = frames_of(loaded, top)
+    text += f"channels of {source.blocks} {frames}, " if frames in ("blocks", "codewords") else f"{frames}, "
     text += describe_stimulus(found.stimulus)
     if output is not None:
         gfdm_model.write_ranges(found, output, overwrite=overwrite)

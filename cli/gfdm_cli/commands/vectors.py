@@ -22,6 +22,7 @@ from gfdm_cli.printing import (
     describe_counts,
     describe_stimulus,
     fields_of,
+    frames_of,
     report,
     summarise,
     warn_if_clipped,
@@ -37,7 +38,7 @@ from gfdm_cli.printing import (
 @click.option(
     "--top",
     metavar="NAME",
-    help="A modem's encoder, decoder or transmitter; or with --sign-off any top.  [default: receiver]",
+    help="One of a modem's own; or with --sign-off any top.  [default: receiver]",
 )
 @click.option("--vectors", "stored", metavar="DIR", help="Take the design and the inputs from a stored set.")
 @click.option(
@@ -85,11 +86,11 @@ def vectors(
     result = {"output": output, "warnings": [], **fields_of(made, "channels", "blocks", *COUNTS)}
     frames = next(
         (f"{made.channels} x {made.blocks} {axis}s" for axis in ("block", "codeword") if axis in made.extent),
-        f"{made.channels} packets",
+        f"{made.channels} {frames_of(made.design, made.chain)}",
     )
     lines = [
         f"Wrote {output}: {frames}, {describe_stimulus(made.stimulus)}",
-        describe_counts(made.vectors, made.cut_short, made.overflows, made.chain),
+        describe_counts(made.vectors, made.cut_short, made.overflows, frames_of(made.design, made.chain)),
     ]
     if made.given:
         result["from"] = made.given

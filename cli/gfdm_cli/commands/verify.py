@@ -15,9 +15,9 @@ from gfdm_cli.options import (
     stimulus_options,
 )
 from gfdm_cli.printing import (
-    FRAMES,
     describe_counts,
     describe_stimulus,
+    frames_of,
     progress_bar,
     report,
     summarise,
@@ -113,24 +113,25 @@ def verify(design: str | None, vectors: str | None, stimulus: StimulusOptions, *
         )
     warn_if_clipped(verdict.stimulus, verdict.overflows)
     warn(*verdict.warnings)
-    report(dataclasses.asdict(verdict) | {"warnings": []}, _describe(verdict))
+    report(dataclasses.asdict(verdict) | {"warnings": []}, _describe(verdict, loaded))
     return verdict.passed
 
 
-def _describe(verdict: "Verdict") -> str:
-    lines = [line for part in verdict.parts for line in (*_details(part), _outcome(part), "")]
-    lines = lines or _details(verdict)
+def _describe(verdict: "Verdict", design: "gfdm_model.Design") -> str:
+    lines = [line for part in verdict.parts for line in (*_details(part, design), _outcome(part), "")]
+    lines = lines or _details(verdict, design)
     return "\n".join([*lines, *summarise("unexercised", verdict.unexercised), _outcome(verdict)])
 
 
-def _details(verdict: "Verdict") -> list[str]:
+def _details(verdict: "Verdict", design: "gfdm_model.Design") -> list[str]:
+    frames = frames_of(design, verdict.top)
     origin = f"from {', '.join(verdict.dut)}" if verdict.dut else "generated"
     bound = f" (at most {verdict.cycles_per_block_bound} for any input)"
     if verdict.dut:
         bound = f" (the limit is {limit})" if (limit := verdict.cycles_per_block_limit) else ""
     lines = [
         f"{verdict.module} ({origin}) in {verdict.simulator}, {describe_stimulus(verdict.stimulus)}",
-        describe_counts(verdict.vectors, verdict.cut_short, verdict.overflows, verdict.top),
+        describe_counts(verdict.vectors, verdict.cut_short, verdict.overflows, frames),
         *map(str, verdict.comparisons),
         *(f"mismatch: {mismatch}" for mismatch in verdict.first_mismatches),
         *(f"fault: {fault}" for fault in verdict.faults),
@@ -138,7 +139,7 @@ def _details(verdict: "Verdict") -> list[str]:
     extras = {
         "clocks a block": f"{verdict.cycles_per_block}{bound}" if verdict.cycles_per_block else None,
         "latency in clocks": verdict.latency,
-        f"{FRAMES.get(verdict.top, 'blocks')} of the soak": verdict.soak_blocks or None,
+        f"{frames} of the soak": verdict.soak_blocks or None,
         "blocks a second": verdict.blocks_per_second and f"{verdict.blocks_per_second:.0f}",
         "files": verdict.folder,
         "waveforms": verdict.waves,

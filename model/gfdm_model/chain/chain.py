@@ -20,6 +20,11 @@ class Chain(Unit):
 
     inputs: Callable[[Design], Sequence[Stage]]
     parts: tuple[Part, ...]
+    frames: str = "blocks"  # what a message calls those that `verify` counts
+    # In a block or a codeword, with the largest modulation and before any decoding.
+    frame_bits: Callable[[Design], int] = lambda design: (
+        design.transmit * design.data_size * design.constellation.bits
+    )
     # Random inputs for sign-off and the soak: from a seed and a number, one burst of so many frames.
     pattern: Callable[[Design, int, int, int], Inputs]
     soak_pattern: Callable[[Design, int, int, int], Inputs] | None = None  # if the soak has more kinds

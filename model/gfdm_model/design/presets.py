@@ -26,7 +26,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "algorithm": "two-stage",
         "clocks_per_sample": 4,
         "modem": True,
-        # All but the last are those of `packet`: no operand is wider than a hard multiplier.
+        # All but the last two are those of `packet`: no operand is wider than a hard multiplier.
         "formats": {
             "samples": "fxp-s13/9",
             "response": "fxp-s13/9",
@@ -43,6 +43,7 @@ PRESETS: dict[str, dict[str, Any]] = {
             "amplitude": "fxp-s13/9",
             "correlation": "fxp-s20/5",
             "ifft": "fxp-s14/11",
+            "tracked": "fxp-s14/9",
         },
     },
 }

@@ -9,6 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.chain.stage import Extent, Stage
 from gfdm_model.chains import RECEIVER, chains_of, stage_table
@@ -281,7 +283,10 @@ def _check_hash(path: Path, digest: object, limit: int = MAX_FILE_BYTES) -> byte
 def _read_stage(stage: Stage, path: Path, entry: dict[str, Any], extent: Extent) -> Codes:
     words = math.prod(stage.shape(extent))
     limit = words * (hex_digits(stage) + len("\r\n")) + MAX_MANIFEST_BYTES
-    codes = parse_hex(stage, _check_hash(path, entry.get("sha256"), limit), path)
+    content = _check_hash(path, entry.get("sha256"), limit)
+    if not (words or content):  # a list that nothing went into
+        return np.zeros(codes_shape(stage, extent), np.int64)
+    codes = parse_hex(stage, content, path)
     if len(codes) != words:
         raise InputError(f"{path} has {len(codes)} words, and its shape in the manifest needs {words}")
     return codes.reshape(codes_shape(stage, extent))

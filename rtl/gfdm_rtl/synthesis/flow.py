@@ -8,15 +8,13 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from gfdm_model.chains import check_top, packing, tops_of
+from gfdm_model.chains import chain_of, check_top, tops_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, one_of, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
 from gfdm_model.files.reading import PathLike
-from gfdm_model.parts.ldpc.code import CODEWORD_BITS
-from gfdm_model.parts.transmitter.packet import block_labels
 from gfdm_rtl.export.verilog import module_name, unit_verilog
 from gfdm_rtl.synthesis.area import area_by_unit, shortages
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
@@ -154,9 +152,7 @@ def _place(
         area, mhz, path = placed_area(routed), clock_rate(routed), critical_path(routed, netlist)
     except (OSError, LookupError, TypeError, ValueError) as error:
         raise ToolError(f"cannot read {ROUTED}: {error!r}") from None
-    is_codeword = packing(design, report.top).output.frame == "codeword"
-    symbols = block_labels(design) if report.top == "transmitter" else design.transmit * design.data_size
-    bits = CODEWORD_BITS if is_codeword else symbols * design.constellation.bits
+    bits = chain_of(design, report.top).frame_bits(design)
     clocks = timing(design, top=report.top).cycles_per_block
     return dataclasses.replace(
         report,

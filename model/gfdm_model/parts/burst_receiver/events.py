@@ -194,7 +194,7 @@ def _loads(design: Design, stages: Stages) -> Seen:
     every, densest = _statuses(stages), MODULATIONS.index(design.modulations[-1])
     is_busiest = len(every) > 3 and not stages["status_crc_ok"].any()
     seen = {
-        f"back to back and too noisy to decode, at rate {RATES[rate]} and interval {interval}": (
+        f"back to back and too noisy to decode at rate {RATES[rate]} and interval {interval}": (
             is_busiest and all(each[1:4] == (densest, rate, interval) for each in every)
         )
         for rate, interval in enumerate(scenes.BUSIEST_INTERVALS)

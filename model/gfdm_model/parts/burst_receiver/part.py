@@ -27,6 +27,7 @@ from gfdm_model.parts.burst_receiver.tracker import TRACKER
 from gfdm_model.parts.burst_receiver.unmapper import UNMAPPER
 from gfdm_model.parts.burst_receiver.unpacker import UNPACKER, outputs
 from gfdm_model.parts.ldpc.part import DECODING
+from gfdm_model.parts.transmitter.packet import block_bits
 
 
 def _constants(design: Design) -> Iterator[tuple[str, Array, Codes]]:
@@ -90,6 +91,8 @@ def burst_receiver(detector: Detector) -> Chain:
             Part(limits=detector.limits),
             Part(limits=DECODING.limits, variants=DECODING.variants),
         ),
+        frames="recordings",
+        frame_bits=block_bits,
         inputs=_inputs,
         members=(*front, payload_detector(detector), UNMAPPER, PAYLOAD_DECODER, UNPACKER),
         ports=_ports,

@@ -14,7 +14,7 @@ from gfdm_model.parts.burst_receiver.tracker import cuts_port
 from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS
 from gfdm_model.parts.ldpc.decoder import llr_format
 from gfdm_model.parts.ldpc.frames import BEAT_BITS, LENGTH, RATE
-from gfdm_model.parts.transmitter.packet import CRC_BYTES, Header, block_labels, sequence
+from gfdm_model.parts.transmitter.packet import CRC_BYTES, Header, block_bits, sequence
 
 CODING = ("length", "modulation", "rate", "seed")
 
@@ -27,7 +27,7 @@ class _Unmapper:
     def __init__(self, design: Design) -> None:
         self.headers, self.lengths = deque[Header](), deque[int]()  # of packets, and of this one's messages
         self.waiting = self.scrambler = np.zeros(0, np.int64)
-        self.block_bits = block_labels(design) * design.constellation.bits
+        self.block_bits = block_bits(design)
 
     def run(self, stages: Stages) -> Stages:
         self.headers += (

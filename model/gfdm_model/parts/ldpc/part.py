@@ -159,6 +159,8 @@ ENCODER = Chain(
     name=stimuli.ENCODER,
     rate=Rate.CODEWORD,
     parts=(ENCODING,),
+    frames="codewords",
+    frame_bits=lambda design: CODEWORD_BITS,
     inputs=lambda design: [
         _bits("message", MESSAGE_BITS, "the bits to send. Those from `length` on are ignored"),
         RATE,
@@ -182,6 +184,8 @@ DECODER = Chain(
     name=stimuli.DECODER,
     rate=Rate.CODEWORD,
     parts=(DECODING,),
+    frames="codewords",
+    frame_bits=lambda design: CODEWORD_BITS,
     inputs=_decoder_inputs,
     reads=("code_llr", "rate", "length"),
     compute=lambda run: decode_each(run.design, run.stages, run.tally, run.departures),

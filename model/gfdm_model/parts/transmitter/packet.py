@@ -58,6 +58,11 @@ def block_labels(design: Design) -> int:
     return design.transmit * design.subsymbols * len(design.data_subcarriers)
 
 
+def block_bits(design: Design) -> int:
+    """With the largest modulation."""
+    return block_labels(design) * design.constellation.bits
+
+
 def sequence_start(seed: int) -> int:
     return seed | SEQUENCE_TAIL << HEADER_FIELDS["seed"]
 

@@ -231,6 +231,8 @@ TRANSMITTER = Chain(
     name=stimuli.TRANSMITTER,
     rate=Rate.BURST,
     parts=(TRANSMITTING,),
+    frames="packets",
+    frame_bits=packet.block_bits,
     inputs=_inputs,
     members=(
         Unit(

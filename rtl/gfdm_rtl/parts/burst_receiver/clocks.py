@@ -8,7 +8,7 @@ from gfdm_model.design.steps import per_design
 from gfdm_model.parts.burst_receiver.geometry import geometry_of, payload_design
 from gfdm_model.parts.ldpc.code import CODEWORD_BITS, MESSAGE_BITS
 from gfdm_model.parts.transmitter.layout import SIGNS, layout_of
-from gfdm_model.parts.transmitter.packet import block_labels
+from gfdm_model.parts.transmitter.packet import block_bits
 from gfdm_rtl.parts.burst_receiver import aligner, dc_filter, finder, unmapper
 from gfdm_rtl.parts.burst_receiver.estimator import filter_clocks
 from gfdm_rtl.parts.burst_receiver.header import decision_clocks
@@ -48,7 +48,7 @@ def clocks_of(design: Design) -> Clocks:
         measuring + max(header - measuring, gathering, detector.cycles_per_block, inner.data_size) + _HANDOVER
     )
     word = max(decoder.cycles_per_block, unmapper.WORD_CLOCKS)
-    words = block_labels(design) * design.constellation.bits / CODEWORD_BITS
+    words = block_bits(design) / CODEWORD_BITS
     slowest = max(payload, math.ceil(words * word) + 2)
 
     before_payload = len(SIGNS) * layout.period + (count + layout.header_blocks) * block

@@ -6,7 +6,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.parts.burst_receiver.geometry import payload_design
 from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS
 from gfdm_model.parts.ldpc.frames import BEAT_BITS
-from gfdm_model.parts.transmitter.packet import CRC_BYTES, SEQUENCE_BITS, SEQUENCE_TAIL, block_labels
+from gfdm_model.parts.transmitter.packet import CRC_BYTES, SEQUENCE_BITS, SEQUENCE_TAIL, block_bits
 from gfdm_rtl.parts.transmitter.mapper import advanced
 from gfdm_rtl.primitives.arithmetic import add_or_subtract
 from gfdm_rtl.primitives.indexing import Counter, index_range, select, split
@@ -20,7 +20,7 @@ WORD_CLOCKS = CODEWORD_BITS // 2 + 6
 
 
 def block_clocks(design: Design) -> int:
-    return block_labels(design) * design.constellation.bits // 2 + 2
+    return block_bits(design) // 2 + 2
 
 
 class Unmapper(UnitComponent):
