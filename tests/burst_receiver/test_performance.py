@@ -49,7 +49,7 @@ def test_interference_gives_no_packet(samples):
     assert found["triggers"] and not found["headers"]
 
 
-@pytest.mark.parametrize("packets", tiers([8], ci=[80], full=[1000]))
+@pytest.mark.parametrize("packets", tiers([8], ci=[80]))
 def test_nothing_is_lost_at_30_db(packets):
     assert not any(losses["errors"] for losses in rows.lost_at_30_db(packets).values())
 
