@@ -35,7 +35,8 @@ def test_the_whole_equals_the_model_on_every_scene_at_its_own_rate():
 def test_the_preset_takes_a_sample_every_4_clocks():
     assert_passed(verdict := verify(MODEM, top=TOP))
     assert verdict.cycles_per_block == 4 * MODEM.block_samples
-    assert {each.partition(":")[0] for each in verdict.unexercised} <= {"neighbour", "overflow", "table"}
+    kinds = {each.partition(":")[0] for each in verdict.unexercised}
+    assert kinds <= {"neighbour", "overflow", "table", "long run"}
 
 
 @pytest.mark.full

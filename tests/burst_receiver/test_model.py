@@ -1,13 +1,17 @@
 """The bit-true burst receiver against its page, and what it makes of each mishap."""
 
+import binascii
+import zlib
+
 import numpy as np
 import pytest
 
 from burst_designs import SMALL, TOP, scene_vectors
-from gfdm_model import InputError, load_design
+from gfdm_model import InputError, RadioPackets, load_design
 from gfdm_model.chain.runner import Runner
 from gfdm_model.chains import check_computable, computed_units
 from gfdm_model.design.signals import new_tally
+from gfdm_model.packets.listener import listen
 from gfdm_model.parts.burst_receiver import scenes
 from gfdm_model.parts.burst_receiver.geometry import geometry_of
 from gfdm_model.parts.burst_receiver.scalars import angle, arctangents, logarithm, power
@@ -60,6 +64,29 @@ def test_the_dc_filter_and_the_strength_are_those_of_the_page():
     np.testing.assert_array_equal(stages["strength"], sizes.max(axis=0) + sizes.min(axis=0) // 2)
 
 
+def test_the_start_jitters_by_few_samples_on_a_long_channel():
+    """At the peak's top it would be 7.6."""
+    link, errors = RadioPackets(channels=60, packet_bytes=1, modulation="qpsk", snr_db=21), []
+    for channel in range(link.channels):
+        sent = link.sent(MODEM, channel)
+        errors += [
+            each.start - sent.starts[0] for each in listen(MODEM, [link.recorded(MODEM, channel, sent)])
+        ]
+    assert len(errors) == link.channels and np.std(errors) < 5
+
+
+def test_the_near_misses_are_each_bit_of_a_crc_and_of_its_residue():
+    def header_residue(error):
+        return binascii.crc_hqx(np.packbits(error >> np.arange(16) & 1).tobytes(), 0)
+
+    def payload_residue(error):
+        return zlib.crc32(error.to_bytes(4, "little")) ^ zlib.crc32(bytes(4))
+
+    for errors, residue in ((scenes.HEADER_MISSES, header_residue), (scenes.PAYLOAD_MISSES, payload_residue)):
+        bits = [1 << n for n in range(len(errors) // 2)]
+        assert errors[: len(bits)] == sorted(map(residue, errors[len(bits) :])) == bits
+
+
 @pytest.mark.parametrize("design", [SMALL, MODEM], ids=["small", "modem"])
 def test_the_estimator_passes_each_delay_within_the_prefix(design):
     geometry, smoothing = geometry_of(design), smoothing_of(design)
@@ -95,7 +122,7 @@ def test_the_packet_after_each_mishap_is_received(name):
 
 
 def test_a_louder_packet_cuts_the_one_under_it_and_is_received():
-    stages = whole(MODEM, numbers("cut")[-1])
+    stages = whole(MODEM, numbers("cut")[7])
     assert stages["status_is_cut"].tolist() == [1, 0, 0] and stages["status_crc_ok"].tolist() == [0, 1, 1]
     frames = np.diff(np.flatnonzero(stages["is_last_byte"]), prepend=-1)
     assert frames[0] < stages["status_length"][0] and (frames[1:] == stages["status_length"][1:]).all()
@@ -104,7 +131,11 @@ def test_a_louder_packet_cuts_the_one_under_it_and_is_received():
 @pytest.mark.parametrize("design", tiers([SMALL], [], [MODEM]), ids=lambda design: str(design.subcarriers))
 def test_the_directed_scenes_reach_each_threshold_and_mishap(design):
     events = top_events(scene_vectors(design, range(scenes.DIRECTED)), TOP)
-    assert {each.kind for each in events if not (each.count or each.impossible)} <= {"overflow", "packet"}
+    assert {each.kind for each in events if not (each.count or each.impossible)} <= {
+        "overflow",
+        "packet",
+        "long run",
+    }
 
 
 @pytest.mark.parametrize(

@@ -155,6 +155,13 @@ def test_a_cut_packet_fails_and_the_next_arrives(kept, floating):
     assert not found.passed and faults(found)[1] in ("cut", "payload") and found.payload == without(1)
 
 
+def test_heavy_loss_is_not_taken_for_seeds_that_are_drawn():
+    every = gfdm.transmit_packets(MODEM, PAYLOAD[:800], modulation="qpsk", packet_bytes=100)
+    every.samples[every.starts[1] : every.starts[7]] = 0
+    found = gfdm.receive(MODEM, heard(every.samples))
+    assert (found.passed, found.missed, len(found.payload)) == (False, 6, 200)
+
+
 def test_a_file_played_in_a_loop_passes_with_a_warning():
     found = gfdm.receive(MODEM, heard(np.tile(sent().samples, (2, 1))))
     assert found.passed and found.payload == 2 * PAYLOAD and "starts again" in said(found)

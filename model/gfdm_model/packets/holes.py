@@ -30,7 +30,7 @@ def holes_in(recording: RecordedPackets, packets: Sequence[ReceivedPacket]) -> I
         return
     steps = sorted((later - earlier) % SEEDS for (_, earlier), (_, later) in itertools.pairwise(read))
     # Another transmitter may keep one seed, or draw them.
-    if counts := not steps or 0 < steps[(len(steps) - 1) // 2] <= _MOST_STEP:
+    if counts := not steps or 0 < steps[(len(steps) - 1) // 2] <= _MOST_STEP or _have_room(packets, read):
         yield from _skips(packets, read)
     elif steps[-1]:
         yield Hole(0, "the scrambler's seeds skip at random, so they cannot show whether packets are missing")
@@ -45,6 +45,15 @@ def holes_in(recording: RecordedPackets, packets: Sequence[ReceivedPacket]) -> I
         gaps = [*(gaps[n] for n in again), gaps[-1]]
     for start in _strays(recording, packets, gaps):
         yield Hole(1, f"the signal at sample {start} is as long as a packet, but lacks the short training")
+
+
+def _have_room(packets: Sequence[ReceivedPacket], read: list[tuple[int, int]]) -> bool:
+    """Whether the seeds may count after all: there was time for every packet that they skip."""
+    shortest = _FIT * min(packets[n].samples or 0 for n, _ in read)
+    return all(
+        0 < (seed - earlier) % SEEDS * shortest <= packets[n].start - packets[before].start
+        for (before, earlier), (n, seed) in itertools.pairwise(read)
+    )
 
 
 def _skips(packets: Sequence[ReceivedPacket], read: list[tuple[int, int]]) -> Iterator[Hole]:

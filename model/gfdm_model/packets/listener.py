@@ -64,16 +64,14 @@ class _Ledger:
         self._to_verdict = (layout.training_blocks + layout.header_blocks) * design.block_samples
         self._triggers, self._queues = deque[Trigger](), defaultdict[str, deque[Any]](deque)
         self._time, self._bytes = 0, b""
-        self._strengths: Array = np.zeros(self._search.hold)  # the latest
+        self._strengths: Array = np.zeros(self._search.hold + self._search.period)  # back to a peak's top
 
     def add(self, stages: Stages) -> None:
         queues, count = self._queues, len(stages["found"])
-        strengths = np.concatenate(
-            [self._strengths, stages["strength"]]
-        )  # a peak is `hold` before its `found`
+        strengths = np.concatenate([self._strengths, stages["strength"]])
         candidates = records_in(stages, "candidate", ("frequency", "level"))
         for n, each in zip(np.flatnonzero(stages["found"]).tolist(), candidates, strict=True):
-            strength = float(strengths[n]) / full_strength(self._design)
+            strength = float(strengths[n:][: len(self._strengths)].max()) / full_strength(self._design)
             self._triggers.append(Trigger(self._time + n - self._search.lag, strength, **each))
         self._time, self._strengths = self._time + count, strengths[count:]
         queues["verdict"] += stages["verdict"].tolist()

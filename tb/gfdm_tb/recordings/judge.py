@@ -74,7 +74,7 @@ def _without_dropped(
     )
     count = port.offset(next(field for field in port.fields if field.name == "dropped")) // 8
     kept = np.arange(len(heard)) + heard[:, count]
-    sure = {*range(sure_packets(vectors, play.channel)), *([len(records) - 1] if play.deaf else [])}
+    sure = {*range(sure_packets(vectors, play.channel)), *([len(records) - 1] if play.is_drained else [])}
     if (np.diff(kept) < 1).any() or (kept >= len(records)).any():
         return [f"`dropped` is {heard[:, count].tolist()} in turn, which does not fit {len(records)} packets"]
     frames = np.split(expected[BYTES], np.flatnonzero(expected[BYTES][:, -1]) + 1)

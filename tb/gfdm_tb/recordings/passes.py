@@ -50,7 +50,8 @@ def sessions_of(
         ).argmax()
         yield [writer.starved(int(busiest), prefix)]
     for channel in backlogs(vectors) if writer.is_at_the_adc else ():
-        yield [writer.deaf_host(channel)]
+        yield [writer.deaf_host(channel), writer.steady(shortest_good(writer), "resets")]
+        yield from ([each] for each in writer.waking_hosts(channel))
 
 
 def shortest_good(writer: Playwright) -> int:

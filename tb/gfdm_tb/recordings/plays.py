@@ -1,5 +1,6 @@
 """A play is one recording with the pauses on each port. It holds no expected value."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,19 @@ from gfdm_model import VectorSet
 from gfdm_model.arithmetic.arrays import Array
 from gfdm_model.chain.ports import Port
 from gfdm_model.chains import packing
+from gfdm_model.parts.burst_receiver.rows import records_in
 from gfdm_model.parts.burst_receiver.unpacker import HELD_PACKETS, held_bytes
+from gfdm_model.parts.ldpc.code import CODEWORD_BITS
+from gfdm_model.parts.transmitter.layout import layout_of
+from gfdm_model.parts.transmitter.packet import Header
+from gfdm_model.vectors.vector_set import stages_of
 from gfdm_rtl import timing
 from gfdm_tb.harness.rate import slowdown
 from gfdm_tb.harness.workload import LONG_PAUSE, recording_patience
 
 _START_CLOCKS = 2  # after a reset, before `tready` must be high
 _PLAY_CLOCKS = 500  # what judging a play costs
+_WAKES = 8
 _SPELL = 50  # beats in one mood
 # The share of the beats that wait, and the longest wait.
 _MOODS = np.array([(0, 1), (0, 1), (0.5, 1), (1, 1), (0.1, 12), (0.02, 60), (0.5, 6)])
@@ -36,6 +43,7 @@ class Play(NamedTuple):
     patience: int  # or else after so many
     stop: int = 0  # if not 0, the clock on which the next reset comes
     deaf: int = 0  # the outputs take nothing until the first input has given so many beats
+    is_drained: bool = False  # the output is empty before the last packet, which must then be kept
     is_live: bool = False  # the input may never be refused
     limit: int = 0  # if not 0, the clock by which the last beat must have left
 
@@ -130,7 +138,28 @@ class Playwright:
         samples = next(iter(play.streams.values()))
         samples.waits[start] += self._quiet
         samples.waits[start + 1] += self._slower * held_bytes(self.vectors.design) + LONG_PAUSE
-        return play._replace(deaf=start + 1)
+        return play._replace(deaf=start + 1, is_drained=True)
+
+    def waking_hosts(self, channel: int) -> list[Play]:
+        """Room appears while the longest of the packets that do not fit is being dropped."""
+        design, stages, play = self.vectors.design, self.vectors.stages, self.steady(channel, "deaf host")
+        own = {name: stage.of(stages, channel) for name, stage in stages_of(self.vectors).items()}
+        records = records_in(own, "status", (*Header._fields, "start"))[sure_packets(self.vectors, channel) :]
+        record = max(records, key=lambda each: each["length"])
+        header, layout = Header(*(int(record[name]) for name in Header._fields)), layout_of(design)
+        if (share := 1 - CODEWORD_BITS / header.coded_bits) <= 0:
+            return []  # its bytes come all at once
+        # They come for about this long, and end at some time within the latency.
+        span, latest = (
+            share * header.payload_blocks(design) * design.block_samples,
+            self._quiet / self.interval,
+        )
+        ends = record["start"] + layout.samples(len(layout.kinds(header)))
+        wakes = ends + np.linspace(0, latest, min(math.ceil(2 * latest / span), _WAKES), endpoint=False)
+        return [
+            play._replace(deaf=each)
+            for each in np.unique(wakes.clip(0, len(own["adc"])).astype(int)).tolist()
+        ]
 
     def interrupted(self, channel: int) -> Play:
         """A reset comes at any time, and often while an output is refused."""

@@ -11,7 +11,7 @@ from gfdm_model.parts.ldpc.frames import BEAT_BITS
 from gfdm_model.parts.transmitter import packet
 from gfdm_model.parts.transmitter.layout import has_modulation, layout_of
 
-_SEARCH_RULES = ("threshold", "hold", "memory", "lag", "level_shift", "full_level")
+_SEARCH_RULES = ("threshold", "hold", "memory", "lag", "mean_shift", "level_shift", "full_level")
 
 
 def _symbol_bits(design: Design) -> list[int]:

@@ -38,9 +38,11 @@ class Search(NamedTuple):
     hold: int
     memory: int
     lag: int  # from a packet's first sample to the one on which it is found
+    mean_shift: int
     level_shift: int
     full_level: int  # the logarithm of a level's sum at full scale
     later_peak: int = 0  # of equal peaks, the later one counts
+    later_end: int = 0  # a strength that equals its mean does not end a peak
 
 
 def full_strength(design: Design) -> int:
@@ -62,6 +64,7 @@ def search_of(design: Design) -> Search:
         hold=geometry.hold,
         memory=geometry.memory,
         lag=geometry.arrival + geometry.hold,
+        mean_shift=geometry.mean_shift,
         level_shift=geometry.level_shift,
         full_level=in_octaves(
             MEAN_PARTS * 2.0 ** (geometry.level_shift + design.formats["centred"].fraction)
@@ -81,7 +84,7 @@ class _State(NamedTuple):
     numbers: Codes
 
 
-_TIME, _RE, _IM, _BEST, _AGE, _PEAK_RE, _PEAK_IM, _TRIGGERS = range(8)
+_TIME, _RE, _IM, _BEST, _AGE, _MEAN, _PEAK_RE, _PEAK_IM, _TRIGGERS = range(9)
 
 
 def _state(design: Design) -> _State:
@@ -108,12 +111,36 @@ def _sector(re: int, im: int) -> int:
     return (within ^ 7 * (re < 0) ^ 15 * (im < 0)) if a | b else SECTORS
 
 
+@inline_kernel
+def _follow(strength: int, best: int, age: int, mean: int, search: Search) -> tuple[bool, int, int, int]:
+    """Whether the strength rises, and the three after it. `best` is 0 once the last peak is forgotten."""
+    excess = strength - (mean >> search.mean_shift)
+    if rises := strength > search.threshold and strength + search.later_peak > best:
+        best, age = strength, 0
+    elif not best:
+        age = search.memory
+    elif age or excess + search.later_end <= 0:
+        age += 1
+        best *= age < search.memory
+    return rises, best, age, mean + excess
+
+
+@kernel
+def followed(strengths: Codes, search: Search) -> tuple[Codes, Codes]:
+    """After each sample from a reset on: the highest peak that is remembered, and the time since its end."""
+    bests, ages, best, age, mean = np.empty_like(strengths), np.empty_like(strengths), 0, 0, 0
+    for n, strength in enumerate(strengths):
+        _, best, age, mean = _follow(strength, best, age, mean, search)
+        bests[n], ages[n] = best, age
+    return bests, ages
+
+
 @kernel
 def _find(centred: Codes, state: _State, search: Search, table: Codes) -> tuple[Codes, Codes, Codes]:
     strengths, found = np.empty(len(centred), np.int64), np.zeros(len(centred), np.int64)
     sectors, products, levels, numbers = state
     candidates, count = np.empty((len(centred) // search.hold + 1, 3 + levels.shape[1]), np.int64), 0
-    time, re, im, best, age = numbers[_TIME], numbers[_RE], numbers[_IM], numbers[_BEST], numbers[_AGE]
+    time, re, im, best, age, mean = numbers[:_PEAK_RE]
     place, wrap = time % search.period, len(products) - 1
     for n in range(len(centred)):
         cos = sin = 0
@@ -132,27 +159,19 @@ def _find(centred: Codes, state: _State, search: Search, table: Codes) -> tuple[
         a, b = magnitude(re), magnitude(im)
         strengths[n] = strength = max(a, b) + (min(a, b) >> 1)
 
-        # `best` is 0 once the last peak is forgotten.
-        if strength > search.threshold and strength + search.later_peak > best:
-            best, age, numbers[_PEAK_RE], numbers[_PEAK_IM] = strength, 0, re, im
+        rises, best, age, mean = _follow(strength, best, age, mean, search)
+        if rises:
+            numbers[_PEAK_RE], numbers[_PEAK_IM] = re, im
             levels[1] = levels[0]
-        elif best:
-            age += 1
-            if age == search.hold:
-                numbers[_TRIGGERS] += 1
-                row = candidates[count]
-                row[0], row[1], row[2] = (
-                    time - search.lag,
-                    angle(numbers[_PEAK_RE], numbers[_PEAK_IM], table),
-                    numbers[_TRIGGERS],
-                )
-                for r in range(levels.shape[1]):
-                    row[3 + r] = logarithm(levels[1, r]) - search.full_level
-                found[n], count = 1, count + 1
-            elif age == search.memory:
-                best = 0
+        elif age == search.hold:
+            numbers[_TRIGGERS] += 1
+            row, frequency = candidates[count], angle(numbers[_PEAK_RE], numbers[_PEAK_IM], table)
+            row[0], row[1], row[2] = time - search.lag, frequency, numbers[_TRIGGERS]
+            for r in range(levels.shape[1]):
+                row[3 + r] = logarithm(levels[1, r]) - search.full_level
+            found[n], count = 1, count + 1
         time, place = time + 1, place + 1 if place + 1 < search.period else 0
-    numbers[_TIME], numbers[_RE], numbers[_IM], numbers[_BEST], numbers[_AGE] = time, re, im, best, age
+    numbers[:_PEAK_RE] = time, re, im, best, age, mean
     return strengths, found, candidates[:count]
 
 

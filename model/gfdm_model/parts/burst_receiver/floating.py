@@ -47,6 +47,15 @@ def _without_dc(samples: Complexes, dc: Complexes, first: int, longest: int) -> 
     return centred
 
 
+@kernel
+def _is_over_its_mean(strengths: Reals, mean: Reals, share: float) -> Array:
+    excess = np.empty_like(strengths)
+    for n, strength in enumerate(strengths):
+        excess[n] = strength - mean[0]
+        mean[0] += share * excess[n]
+    return excess > 0
+
+
 class PayloadPath:
     """From blocks and their channel to packets: a floating-point detector, and the bit-true units."""
 
@@ -88,6 +97,7 @@ class FloatingBurstReceiver:
         kept = len(PRODUCT_SIGNS) * self._geometry.period + self._geometry.delay + design.block_samples
         self._history = np.zeros((kept + self._geometry.period, design.receive), np.complex128)
         self._peak: dict[str, Any] = {"time": -math.inf, "strength": 0, "is_certain": True}
+        self._mean = np.zeros(1)
         self._packet: _Packet | None = None
         self._triggers, self._made = 0, _Lists(list)
 
@@ -139,8 +149,9 @@ class FloatingBurstReceiver:
         """Those that become certain within these samples."""
         design, geometry, period = self._design, self._geometry, self._geometry.period
         strengths, count = np.abs(correlation), len(correlation)
+        is_over = _is_over_its_mean(strengths, self._mean, 2.0**-geometry.mean_shift)
         for n in [*np.flatnonzero(strengths > design.search_threshold), count]:
-            age = self._time + n - self._peak["time"]
+            age = self._time + n - self._end_of_peak(is_over, n)
             if age > geometry.hold and not self._peak["is_certain"]:
                 self._peak["is_certain"] = True
                 yield self._peak
@@ -148,6 +159,12 @@ class FloatingBurstReceiver:
                 recent = samples[self._time + n - origin + 1 - 2 * period :][: 2 * period]
                 found = {"strength": strengths[n], "frequency": np.angle(correlation[n]) / period}
                 self._peak = {"time": self._time + n, "is_certain": False, "recent": recent, **found}
+
+    def _end_of_peak(self, is_over: Array, stop: int) -> float:
+        """Moves the peak's time on, over the samples before `stop` that stay above their mean."""
+        while 0 <= (following := self._peak["time"] + 1 - self._time) < stop and is_over[following]:
+            self._peak["time"] += 1
+        return float(self._peak["time"])
 
 
 class _Packet:

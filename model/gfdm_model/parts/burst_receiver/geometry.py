@@ -21,12 +21,13 @@ class Geometry:
         self.level_shift = (period - 1).bit_length()
         # The search's strength has side peaks of half its height, 3 and 5 periods to each side.
         self.hold, self.memory = 11 * period // 2, 10 * period
-        # The peak lies at the middle of the channel's energy, and at the middle of a ramp.
-        self.arrival = (
-            len(SIGNS) * period + design.window // 2 - 1
-        )  # from a packet's first sample to its peak
-        self.early = (design.cyclic_prefix - design.window) // 3
-        self.delay = self.hold + design.window // 2 + self.early  # of the samples, behind the search
+        # A peak's top is flat. Its end, where the strength falls to its running mean, jitters half as much.
+        self.mean_shift = max(self.level_shift - 1, 1)
+        span = 1 << self.mean_shift
+        late = design.window // 2 + round(span * math.log(2 - math.exp(-period / span)))  # for one path
+        self.arrival = len(SIGNS) * period + late - 1  # from a packet's first sample to its peak's end
+        self.early = (design.cyclic_prefix - design.window) * 3 // 8
+        self.delay = self.hold + late + self.early  # of the samples, behind the search
         self.centre = design.cyclic_prefix // 2  # of the delays that the estimator takes
 
         def signed(bins: Codes) -> Codes:

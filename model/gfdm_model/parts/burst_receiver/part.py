@@ -54,6 +54,7 @@ def _limits(design: Design) -> Bounds:
 def _variants(design: Design) -> Iterator[Variant]:
     search = search_of(design)
     yield Variant("tie", "the later of two equal peaks", "peak", design, None, {"later_peak": 1})
+    yield Variant("tie", "a peak that lasts while it equals its mean", "peak", design, None, {"later_end": 1})
     for name, (side, change) in itertools.product(("threshold", "memory"), (("more", 1), ("less", -1))):
         departure = {name: getattr(search, name) + change}
         yield Variant("rule", f"a search whose {name} is one {side}", "peak", design, None, departure)

@@ -3,49 +3,40 @@
 Nearly all end with a packet that is easy to receive, which shows that the receiver has recovered.
 """
 
-import bisect
 import functools
+import itertools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from gfdm_model.arithmetic.arrays import Array, Codes, Complexes, split_parts
-from gfdm_model.chain.runner import Runner
+from gfdm_model.arithmetic.arrays import Codes, Complexes
 from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
-from gfdm_model.link.air import Air
-from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.encoding import encode
-from gfdm_model.link.impairments import Impairments
-from gfdm_model.link.raw_stream import RawStream
-from gfdm_model.link.stimulus import Simulation
-from gfdm_model.parts.burst_receiver.dc_filter import DC_FILTER
-from gfdm_model.parts.burst_receiver.finder import FINDER, RADIUS, search_of
+from gfdm_model.parts.burst_receiver.aligner import silent_level
+from gfdm_model.parts.burst_receiver.finder import TRIGGERS, followed, search_of
 from gfdm_model.parts.burst_receiver.geometry import geometry_of
+from gfdm_model.parts.burst_receiver.studio import LEVEL_DB, TRIES, Studio
 from gfdm_model.parts.burst_receiver.unpacker import HELD_PACKETS, held_bytes
-from gfdm_model.parts.ldpc.code import CODES, RATES
-from gfdm_model.parts.transmitter import floating
-from gfdm_model.parts.transmitter.layout import SIGNS, Kind, has_modulation, layout_of
+from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, RATES
+from gfdm_model.parts.transmitter.layout import has_modulation, layout_of
 from gfdm_model.parts.transmitter.packet import (
-    CRC_BYTES,
     HEADER_BITS,
+    HEADER_FIELDS,
     MODULATIONS,
     VERSION,
     Header,
     block_labels,
     header_bits,
 )
-from gfdm_model.parts.transmitter.stimuli import INTERVALS, SEEDS, at_most, short_length
+from gfdm_model.parts.transmitter.stimuli import INTERVALS
 
-LEVEL_DB, _CLEAN_DB = -18.0, 40.0
-MOST_SAMPLES = 60_000  # of one packet
 _MOST_VALUES = 3_000_000
 BUSIEST_INTERVALS = (0, 1, 2, 0)  # for each rate
-_TRIES, _NEAR, _DRAWS = 3000, 30, 30
-
-Test = Callable[[Stages], bool]
+QUIET_SAMPLES = 1 << 16
+_DRAWS, _LAST_CUT = 30, 9
 
 
 @dataclass(frozen=True)
@@ -71,16 +62,42 @@ def typical_samples(design: Design) -> int:
     )
 
 
-def affordable(design: Design, header: Header) -> Header:
-    return at_most(design, header, MOST_SAMPLES)
-
-
 def hold_edges(design: Design, stages: Stages) -> tuple[int, int]:
     """The higher peaks that rise on the last sample before a candidate is certain, and on the next."""
-    search, strengths, found = search_of(design), stages["strength"], np.flatnonzero(stages["found"][:-1])
-    rises = np.flatnonzero(np.diff(np.maximum.accumulate(strengths.clip(search.threshold))))
-    late = strengths[found + 1] > strengths[found - search.hold]
-    return int(np.sum(np.diff(rises) == search.hold)), int(np.sum(late))
+    search = search_of(design)
+    ages = followed(stages["strength"], search)[1]
+    in_time, late = (int(np.sum(ages[:-1][ages[1:] == 0] == search.hold - n)) for n in (1, 0))
+    return in_time, late
+
+
+def near_misses(polynomial: int) -> list[int]:
+    """Errors in a CRC, with the first bit sent as the lowest, that a check of too few bits would pass.
+
+    Half are one bit of the CRC. The others are one bit of the residue, which many receivers test instead.
+    """
+    width, errors = polynomial.bit_length() - 1, [1]
+    for _ in range(width):
+        errors.append((errors[-1] ^ polynomial * (errors[-1] & 1)) >> 1)  # over x
+    return [1 << n for n in range(width)] + [int(f"{each:0{width}b}"[::-1], 2) for each in errors[1:]]
+
+
+HEADER_MISSES, PAYLOAD_MISSES = near_misses(0x11021), near_misses(0x104C11DB7)
+
+
+def decoded_bytes(design: Design, header: Header, blocks: int) -> int:
+    """Of the whole codewords in so many blocks of payload."""
+    words = blocks * block_labels(design) * header.constellation.bits // CODEWORD_BITS
+    return words * CODES[header.rate].message_bits // 8
+
+
+def cut_in_the_crc(design: Design) -> tuple[Header, int] | None:
+    """A packet, and the blocks of payload that hold all of its bytes, but not all of its CRC."""
+    for blocks, name, rate in itertools.product(range(1, 200), design.modulations, range(len(RATES))):
+        header = Header(0, MODULATIONS.index(name), rate, training_interval=0, seed=0)
+        header = header._replace(length=decoded_bytes(design, header, blocks))
+        if 0 < header.length <= design.max_payload and header.payload_blocks(design) > blocks:
+            return header, blocks
+    return None
 
 
 def _added(first: Complexes, second: Complexes, start: int) -> Complexes:
@@ -89,98 +106,8 @@ def _added(first: Complexes, second: Complexes, start: int) -> Complexes:
     return both
 
 
-class _Scenes:
-    """Each method that takes `kind` gives the samples of one scene."""
-
-    def __init__(self, design: Design, generator: np.random.Generator) -> None:
-        self.design, self.random, self.layout = design, generator, layout_of(design)
-        self.search, self.short = search_of(design), len(SIGNS) * self.layout.period
-        self.weakest, self.densest = (MODULATIONS.index(design.modulations[end]) for end in (0, -1))
-
-    def pick(self, *options: Any) -> Any:
-        return options[self.random.integers(len(options))]
-
-    def header(self, blocks: float = 0, **fields: int) -> Header:
-        """With about so many blocks of payload; or else with a few, and often at an edge."""
-        header = Header(
-            length=1,
-            modulation=MODULATIONS.index(self.pick(*self.design.modulations)),
-            rate=self.pick(*range(len(RATES))),
-            training_interval=self.pick(0, 1, 2, self.pick(*range(INTERVALS))),
-            seed=self.pick(*range(SEEDS)),
-        )._replace(**fields)
-        if "length" in fields:
-            return header
-        if not blocks:
-            return header._replace(length=short_length(self.design, header, self.random))
-        bits = blocks * block_labels(self.design) * header.constellation.bits
-        length = int(bits * CODES[header.rate].message_bits / 1944 / 8) - CRC_BYTES
-        return header._replace(length=min(max(length, 1), self.design.max_payload))
-
-    def longest(self, **fields: int) -> Header:
-        return affordable(self.design, self.header(length=self.design.max_payload, **fields))
-
-    def packet(
-        self, header: Header, snr_db: float = _CLEAN_DB, level_db: float = LEVEL_DB, *,
-        bits: Array | None = None, profile: str = "exponential", reach: float = 0.3,
-    ) -> Complexes:  # fmt: skip
-        """`bits` take the place of its header's. The frequency is off by at most `reach` turns a period."""
-        design, layout = self.design, self.layout
-        bins = floating.spectra(design, header, self.random.bytes(header.length))
-        if bits is not None:
-            flips = np.resize(bits != header_bits(header), (layout.header_blocks, 1, layout.data_bins.size))
-            places = np.ix_(
-                layout.kinds(header) == Kind.HEADER, np.arange(design.transmit), layout.data_bins.ravel()
-            )
-            bins[places] *= np.where(flips, -1, 1)
-        sent, draw = floating.samples_of(design, bins), self.random.uniform
-        link = Simulation(snr_db=snr_db, seed=int(self.random.integers(1 << 62)), profile=profile)
-        radios = Impairments(
-            frequency_offset=draw(-reach, reach) * layout.spacing, clock_offset=draw(-40, 40)
-        )
-        stream = RawStream(design.transmit, range(len(sent)), lambda first, length: sent[first:][:length])
-        pieces = Air(design, link, radios, None).received(stream, 10 ** (-design.back_off / 10), level_db)
-        return np.concatenate(list(pieces))[: len(sent)]
-
-    def easy(self, level_db: float = LEVEL_DB, **fields: int) -> Complexes:
-        fields = {"length": min(self.pick(1, 2, 5, 20), self.design.max_payload), "rate": 0} | fields
-        header = self.header(**{"modulation": self.weakest, "training_interval": 0} | fields)
-        return self.packet(header, level_db=level_db, profile="awgn")
-
-    def noise(self, count: int, level_db: float = -60) -> Complexes:
-        return complex_normal(self.random, count, self.design.receive) * 10 ** (level_db / 20)
-
-    def gap(self) -> Complexes:
-        return self.noise(self.pick(0, 1, self.pick(*range(self.design.block_samples))))
-
-    def searched(self, samples: Complexes) -> Stages:
-        codes, _ = self.design.formats["adc"].encode(split_parts(samples))
-        return Runner(self.design, [DC_FILTER, FINDER]).run({"adc": codes})[0]
-
-    def edge(
-        self, scene: Callable[[int], Complexes], span: range, is_past: Test, is_wanted: Test
-    ) -> Complexes:
-        """The scene that `is_wanted`, near the first value in `span` at which it `is_past`."""
-        first = bisect.bisect_left(span, True, key=lambda each: is_past(self.searched(scene(each))))
-        near = sorted(span, key=lambda each: abs(each - span.start - first))[:_NEAR]
-        return next((each for each in map(scene, near) if is_wanted(self.searched(each))), scene(near[0]))
-
-    def probe(self, strength: int) -> Complexes:
-        """A short training, of which so much is silenced that its peak has just that strength."""
-        training, after = self.easy()[: self.short], self.noise(self.layout.period, -200)
-        kept, miss = np.ones((len(training), self.design.receive), bool), 1 << 30
-        for _ in range(_TRIES):
-            chosen = kept.copy()
-            steps = self.random.integers(kept.size, size=1 + min(abs(miss), 8 * kept.size) // 40)
-            chosen.flat[steps] = miss < 0
-            found = (
-                int(self.searched(np.concatenate([training * chosen, after]))["strength"].max()) - strength
-            )
-            if abs(found) <= max(abs(miss), 3 * RADIUS):
-                kept, miss = chosen, found
-            if not miss:
-                break
-        return np.concatenate([training * kept, after])
+class _Scenes(Studio):
+    """Each method gives the samples of one scene, of a `kind` from 0 up."""
 
     def link(self, kind: int) -> list[Complexes]:
         """A good packet, and then one that the decoder gives up on: its bytes show every bit before it."""
@@ -226,55 +153,67 @@ class _Scenes:
             self.easy()[: self.short],
             self.packet(self.header(1, modulation=self.weakest), 8, profile="awgn"),
         )
-        return [_added(first, second, self.search.memory - 1 - kind)]
+        late = geometry_of(self.design).arrival - self.short - self.design.window // 2
+        return [_added(first, second, self.search.memory - 1 + kind * late)]
 
-    def equal_peaks(self, kind: int) -> list[Complexes]:
+    def ties(self, kind: int) -> list[Complexes]:
+        """Two equal peaks; or a strength that falls to just its mean."""
+        departed = self.search._replace(later_end=1)
+
         def has_tie(samples: Complexes) -> bool:
             strengths = self.searched(samples)["strength"]
+            if kind:
+                return followed(strengths, self.search)[1][-1] != followed(strengths, departed)[1][-1]
             return bool(np.count_nonzero(strengths == strengths.max()) > 1)
 
-        packet, end = self.packet(self.header(1, modulation=self.weakest)), self.short + self.layout.period
-        tries = (packet[:end] + self.noise(end, LEVEL_DB - self.pick(6, 10, 15)) for _ in range(_TRIES))
+        packet, end = (
+            self.packet(self.header(1, modulation=self.weakest)),
+            self.short + 2 * self.layout.period,
+        )
+        tries = (packet[:end] + self.noise(end, LEVEL_DB - self.pick(6, 10, 15)) for _ in range(TRIES))
         return [next(filter(has_tie, tries), packet[:end]), packet[end:]]
 
     def bad_headers(self, kind: int) -> list[Complexes]:
         """Each has one fault. All but the wrong bits have a good CRC."""
         design, header = self.design, self.header(length=1, modulation=self.weakest)
-        faults = [
-            {"length": 0},
-            {"length": design.max_payload + 1},
-            {"length": 1 + (1 << design.max_payload.bit_length())},
-        ]
+        too_long = (1 + (1 << n) for n in range(design.max_payload.bit_length(), HEADER_FIELDS["length"]))
+        faults = [{"length": each} for each in (0, design.max_payload + 1, *too_long)]
         faults += [{"modulation": code} for code in range(4) if not has_modulation(design, code)]
         forged = [header_bits(header._replace(**each)) for each in faults]
         forged += [header_bits(header, VERSION ^ 1 << bit) for bit in range(3)]
         forged += [
             header_bits(header) ^ (np.arange(HEADER_BITS) == self.pick(*range(HEADER_BITS))) for _ in range(2)
         ]
-        forged += [
-            header_bits(header) ^ (np.arange(HEADER_BITS) == bit)
-            for bit in (HEADER_BITS - 16, HEADER_BITS - 1)
-        ]
+        if kind:
+            places = np.arange(HEADER_BITS)
+            forged = [
+                header_bits(header) ^ (each << HEADER_BITS - 16 >> places & 1) for each in HEADER_MISSES
+            ]
         blocks = self.layout.training_blocks + self.layout.header_blocks
-        packets = (self.packet(header, bits=bits, profile="awgn") for bits in forged[kind::2])
+        packets = (self.packet(header, bits=bits, profile="awgn") for bits in forged)
         return [*(each[: self.short + blocks * design.block_samples] for each in packets), self.easy()]
+
+    def bad_crcs(self, kind: int) -> list[Complexes]:
+        header = self.header(length=1, modulation=self.weakest, rate=len(RATES) - 1, training_interval=0)
+        packets = (self.packet(header, profile="awgn", crc_error=each) for each in PAYLOAD_MISSES[kind::2])
+        return [*packets, self.easy()]
+
+    def counters(self, kind: int) -> list[Complexes]:
+        """A long quiet after a packet; or enough triggers to set their count's top bit."""
+        if kind:
+            trigger = [self.easy()[: self.short], self.noise(2 * self.layout.period)]
+            return [*trigger * (1 << TRIGGERS.width - 1), self.easy()]
+        return [self.easy(), self.noise(QUIET_SAMPLES + self.short), self.easy()]
 
     def cut(self, kind: int) -> list[Complexes]:
         """A packet that another ends, in a block of each kind."""
         design, count = self.design, self.layout.training_blocks
         header = self.header(4.5 + 2 * self.short / design.block_samples, training_interval=int(kind < 8))
         kinds, known = self.layout.kinds(header)[1:], count + self.layout.header_blocks
-        whole = [
-            0,
-            1,
-            known - 1,
-            known,
-            known + 1,
-            known + 2,
-            known + count + 1,
-            len(kinds) - 1,
-            len(kinds) - 1,
-        ][kind]
+        places = (0, 1, known - 1, known, known + 1, known + 2, known + count + 1, len(kinds) - 1)
+        whole = places[min(kind, len(places) - 1)]
+        if kind == _LAST_CUT and (last := cut_in_the_crc(design)):
+            header, whole = last[0], known + last[1]
         start = whole * design.block_samples + design.block_samples * 7 // 8
         first, second = (
             self.packet(header, profile="awgn"),
@@ -333,6 +272,19 @@ class _Scenes:
             found += [samples, self.noise(self.design.block_samples, -200)]
         return found
 
+    def silent_edge(self, kind: int) -> list[Complexes]:
+        """An antenna counts as silent, or just does not. The packet is too noisy to decode, so that shows."""
+        header = self.header(1.5, modulation=self.densest, rate=len(RATES) - 1)
+        packet, level = self.packet(header, 5, profile="awgn"), silent_level(self.design) + kind
+
+        def scene(step: int) -> Complexes:
+            return packet * np.where(np.arange(self.design.receive), 1, 2.0 ** (step / 128 - 12))
+
+        def heard(stages: Stages) -> int:
+            return int(stages["candidate_level"][:1, 0].max(initial=level - 1))
+
+        return [self.edge(scene, range(12 * 128), lambda x: heard(x) >= level, lambda x: heard(x) == level)]
+
     def overload(self, kind: int) -> list[Complexes]:
         """The level jumps after the short training, or in the payload; or it is too high from the start."""
         samples = self.packet(
@@ -383,6 +335,15 @@ class _Scenes:
             self.packet(self.longest(modulation=self.weakest, rate=0, training_interval=max(interval, 0)), 25)
         ]
 
+    def intervals(self, kind: int) -> list[Complexes]:
+        """A receiver that lacks a bit of the interval would expect a training after the first block."""
+        headers = [
+            self.header(1.5, modulation=self.weakest, rate=0, training_interval=1 | 1 << bit)
+            for bit in range(HEADER_FIELDS["training_interval"])
+        ]
+        headers.append(headers[0]._replace(training_interval=headers[0].payload_blocks(self.design)))
+        return [self.packet(each, profile="awgn") for each in headers]
+
     def backlog(self, kind: int) -> list[Complexes]:
         """More packets than the output holds; or its last byte, and then one more."""
         most = self.longest(modulation=self.densest, rate=len(RATES) - 1, training_interval=0)
@@ -400,25 +361,31 @@ class _Scenes:
         ]
 
 
-_DIRECTED: dict[Callable[[_Scenes, int], list[Complexes]], int] = {
+_SHORT: dict[Callable[[_Scenes, int], list[Complexes]], int] = {
     _Scenes.link: 8,
     _Scenes.threshold: 2,
     _Scenes.hold: 2,
-    _Scenes.memory: 1,
-    _Scenes.equal_peaks: 1,
-    _Scenes.bad_headers: 2,
-    _Scenes.cut: 9,
+    _Scenes.memory: 2,
+    _Scenes.ties: 2,
+    _Scenes.cut: _LAST_CUT + 1,
     _Scenes.block_edge: 2,
     _Scenes.stopped: 3,
     _Scenes.interference: 2,
     _Scenes.antennas: 4,
     _Scenes.overload: 6,
     _Scenes.busiest: 4,
-    _Scenes.longest_packet: 2,
-    _Scenes.backlog: 2,
+    _Scenes.silent_edge: 2,
+    _Scenes.intervals: 1,
     _Scenes.edges_of_lengths: 4,
 }
-SCENES = [(scene, kind) for scene, kinds in _DIRECTED.items() for kind in range(kinds)]
+_LONG = {
+    _Scenes.bad_headers: 2,
+    _Scenes.bad_crcs: 2,
+    _Scenes.counters: 2,
+    _Scenes.longest_packet: 2,
+    _Scenes.backlog: 2,
+}
+SCENES = [(scene, kind) for scene, kinds in (_SHORT | _LONG).items() for kind in range(kinds)]
 DIRECTED = len(SCENES)
 
 
@@ -440,8 +407,5 @@ def pattern(design: Design, seed: int, number: int, count: int) -> RawSamples:
 def soak_pattern(design: Design, seed: int, number: int, count: int) -> RawSamples:
     """The short scenes in no fixed order. Some recordings end in the middle, so that a reset comes there."""
     generator = np.random.default_rng((seed, number))
-    short = [
-        n for n, (scene, _) in enumerate(SCENES) if scene not in (_Scenes.longest_packet, _Scenes.backlog)
-    ]
-    samples = _samples(design, seed, DIRECTED * number + int(generator.choice(short)))
+    samples = _samples(design, seed, DIRECTED * number + int(generator.integers(sum(_SHORT.values()))))
     return RawSamples(samples[: generator.integers(1, len(samples))] if number % 4 == 3 else samples)

@@ -12,13 +12,13 @@ from gfdm_model.parts.transmitter.packet import Header, header_bits, labels_of
 from gfdm_model.parts.transmitter.settings import level
 
 
-def spectra(design: Design, header: Header, payload: bytes) -> Complexes:
+def spectra(design: Design, header: Header, payload: bytes, crc_error: int = 0) -> Complexes:
     """[block, transmit, D]: each block's unitary DFT."""
     layout = layout_of(design)
     kinds = layout.kinds(header)
     bins = layout.known_points(kinds, header_bits(header))
     bins[0] *= math.sqrt(layout.spacing * design.transmit)
-    symbols = header.constellation.points[labels_of(design, header, payload)]
+    symbols = header.constellation.points[labels_of(design, header, payload, crc_error)]
     carried = np.zeros((len(symbols), *bins.shape[1:]), np.complex128)
     by_subcarrier = symbols.reshape(*symbols.shape[:2], design.subsymbols, -1).swapaxes(2, 3)
     carried[..., layout.data_bins] = by_subcarrier @ mixing(design).T

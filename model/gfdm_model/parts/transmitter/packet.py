@@ -89,19 +89,20 @@ def header_bits(header: Header, version: int = VERSION) -> Codes:
     return np.array([*bits, *(crc >> n & 1 for n in reversed(range(16)))])
 
 
-def coded_bits(header: Header, payload: bytes) -> Array:
-    """Whole codewords, and then a shortened one for what is left."""
-    code, checked = CODES[header.rate], payload + zlib.crc32(payload).to_bytes(CRC_BYTES, "little")
+def coded_bits(header: Header, payload: bytes, crc_error: int = 0) -> Array:
+    """Whole codewords, and then a shortened one for what is left. `crc_error` is for testing a receiver."""
+    code, crc = CODES[header.rate], zlib.crc32(payload) ^ crc_error
+    checked = payload + crc.to_bytes(CRC_BYTES, "little")
     bits, k = np.unpackbits(np.frombuffer(checked, np.uint8), bitorder="little"), code.message_bits
     coded, shortened = encode(code, np.pad(bits, (0, -len(bits) % k))).ravel(), -header.message_bits % k
     parity = len(coded) - CODEWORD_BITS + k
     return np.delete(coded, slice(parity - shortened, parity))
 
 
-def labels_of(design: Design, header: Header, payload: bytes) -> Codes:
+def labels_of(design: Design, header: Header, payload: bytes, crc_error: int = 0) -> Codes:
     """[block, transmit, symbol], in data order. The antennas take turns in the stream of bits."""
     blocks, width = header.payload_blocks(design), header.constellation.bits
     bits = sequence(header.seed, blocks * block_labels(design) * width)
-    bits[: header.coded_bits] ^= coded_bits(header, payload)
+    bits[: header.coded_bits] ^= coded_bits(header, payload, crc_error)
     labels = bits.reshape(blocks, -1, design.transmit, width) @ (1 << np.arange(width)[::-1])
     return np.ascontiguousarray(labels.swapaxes(1, 2))

@@ -113,6 +113,7 @@ def finder(design: Design, top: str) -> Inventory:
     logic.fetched(search.period, 2 * product * (len(CHANGES) - 1))
     logic.sums(2, int((CHANGES != 0).sum()), product + 1)
     logic.add_stage(4, strength)
+    logic.add_stage(2, strength + search.mean_shift)
     logic.least(1, 2 * strength)
     logic.mux_stage(4 * strength)
     logic.add_stage(1, START.width)

@@ -157,13 +157,18 @@ class Finder(UnitComponent):
         peak = [
             Signal.like(x, name=f"peak{n}", reset_less=True) for n, x in enumerate((*correlation, *levels))
         ]
-        is_due, is_last, is_forgotten = registered(
-            m, "age_is", [age == search.hold, age == search.memory, age > search.memory]
+        is_open, is_due, is_last, is_forgotten = registered(
+            m, "age_is", [age == 1, age == search.hold, age == search.memory, age > search.memory]
         )
+        mean = Signal(len(strength) + search.mean_shift)
+        decayed = registered(m, "decayed", (mean - mean[search.mean_shift :])[: len(mean)])
+        lasts = named(m, "lasts", is_open & (strength > mean[search.mean_shift :]))
         rises = named(m, "rises", strength > bar)
         found = named(m, "found", is_due & ~rises)
         with m.If(valid):
-            m.d.sync += [start.eq(start + 1), age.eq(age + ~is_forgotten)]
+            m.d.sync += [start.eq(start + 1), mean.eq(decayed + strength)]
+            with m.If(~lasts):
+                m.d.sync += age.eq(age + ~is_forgotten)
             with m.If(rises):
                 m.d.sync += [bar.eq(strength), age.eq(1), Cat(peak).eq(Cat(*correlation, *levels))]
             with m.Elif(is_last):

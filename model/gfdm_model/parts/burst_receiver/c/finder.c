@@ -1,7 +1,7 @@
 /* ---- finder: the search for short trainings, which looks at phases alone */
 
 static const struct {
-    int64_t threshold, hold, memory, lag, level_shift, full_level;
+    int64_t threshold, hold, memory, lag, mean_shift, level_shift, full_level;
 } FINDING = {{ rules }};
 static const Complex SECTOR_PHASORS[] = {{ sector_phasors }};
 /* The correlation grows by these times the products of 0, 1, ... periods ago. */
@@ -17,7 +17,7 @@ typedef struct {
     int sectors[PERIOD][R];
     Complex products[KEPT_PRODUCTS], correlation, peak;
     int64_t levels[R], peak_levels[R], triggers;
-    int64_t best, age; /* `best` is 0 once the last peak is forgotten */
+    int64_t mean, best, age; /* `best` is 0 once the last peak is forgotten */
 } Finder;
 
 /* One less below zero. */
@@ -57,13 +57,15 @@ static int find_candidate(Finder *f, int64_t time, const int64_t *centred, Candi
 {
     static const int64_t ARCTANGENTS[] = {{ arctangents | indent(4) }};
     const int64_t strength = next_strength(f, time, centred);
+    const int64_t excess = strength - (f->mean >> FINDING.mean_shift);
+    f->mean += excess;
     if (strength > FINDING.threshold && strength > f->best) {
         f->best = strength;
         f->age = 0;
         f->peak = f->correlation;
         for (int r = 0; r < R; r++)
             f->peak_levels[r] = f->levels[r];
-    } else if (f->best && ++f->age == FINDING.hold) {
+    } else if (f->best && (f->age || excess <= 0) && ++f->age == FINDING.hold) {
         candidate->start = (time - FINDING.lag) & {{ start_mask }};
         candidate->frequency = angle_of(f->peak, ARCTANGENTS);
         candidate->triggers = ++f->triggers & {{ triggers_mask }};
