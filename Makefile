@@ -2,7 +2,8 @@
 
 DESIGN ?= small
 PYTHON ?= python3
-export DESIGN
+FILE ?= README.md
+export DESIGN FILE
 
 BIN := .venv/bin
 LOCK := requirements.lock
@@ -12,11 +13,15 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraint $(L
 # The tests start Python hundreds of times, so it must be allowed to keep its bytecode.
 PYTEST := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: verify paper bench mutants sweep estimate test test-claims test-full lint lock clean
+.PHONY: verify modem paper bench mutants sweep estimate test test-claims test-full lint lock clean
 .NOTPARALLEL:
 
 verify: .venv/has-product
 	$(BIN)/gfdm verify "$$DESIGN" -o build/verify
+
+# One simulated modem sends FILE to another, in build/modem.
+modem: .venv/has-product
+	$(BIN)/python scripts/modem/link.py -- "$$FILE"
 
 # The paper's figures and tables, in build/paper. The script runs its own threads.
 paper: .venv/has-product

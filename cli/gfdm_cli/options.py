@@ -63,6 +63,9 @@ json_option = click.option(
 # Each of these two is given its help by the command.
 top_option = functools.partial(option_with_default, "--top", default="receiver", metavar="NAME")
 prefix_option = functools.partial(option_with_default, "--prefix", default="gfdm", metavar="NAME")
+built_top_option = click.option(
+    "--top", metavar="NAME", help="Such as detector, search or one unit.  [default: receiver, or modem]"
+)
 folder_option = click.option("-o", "--output", required=True, metavar="DIR", help="The folder to write.")
 device_option = click.option("--device", metavar="NAME", help="The FPGA, such as LFE5U-45F or XC7Z020.")
 seed_option = option_with_default("--seed", default=0, metavar="N", help="The random seed.")

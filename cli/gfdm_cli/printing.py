@@ -121,6 +121,8 @@ def describe_stimulus(stimulus: Mapping[str, Any]) -> str:
             return f"simulated packets at Es/N0 = {snr:g} dB, seed {seed}"
         case {"kind": "recording", "gain": float(gain)}:
             return f"a recording, gain {gain:.6g}"
+        case {"kind": "registers"}:
+            return "its registers"
         case {"kind": "corners"}:
             return "directed cases"
     return "stored inputs"

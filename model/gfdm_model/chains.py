@@ -18,6 +18,7 @@ from gfdm_model.design.steps import per_design
 from gfdm_model.errors import InputError, one_of
 from gfdm_model.link.patterns import draw_pattern
 from gfdm_model.parts.burst_receiver.part import burst_receiver
+from gfdm_model.parts.burst_receiver.rows import BURST_RECEIVER
 from gfdm_model.parts.frontend.fft import FFT
 from gfdm_model.parts.frontend.framer import FRAMER, with_prefix
 from gfdm_model.parts.frontend.inputs import clipped_inputs, input_stages, response_port
@@ -31,7 +32,7 @@ from gfdm_model.parts.two_stage.part import TWO_STAGE
 
 DETECTORS = {"sphere": SPHERE, "two-stage": TWO_STAGE}
 
-RECEIVER = "receiver"
+RECEIVER, MODEM = "receiver", "modem"
 # The tops that give labels, so that a user's own design may stand in for them with other arithmetic.
 TOPS = (RECEIVER, "detector", "search")
 RECEIVER_FLAGS = ("marked", "saturated", "cut_short", "misframed", "overrun")
@@ -95,7 +96,24 @@ def _with_ports(unit: Unit) -> Iterator[Unit]:
 
 @per_design
 def _tops(design: Design) -> dict[str, Top]:
-    return {unit.name: Top(unit, chain) for chain in chains_of(design) for unit in _with_ports(chain)}
+    tops = {unit.name: Top(unit, chain) for chain in chains_of(design) for unit in _with_ports(chain)}
+    if not design.modem:
+        return tops
+    halves = (TRANSMITTER, receiving := burst_receiver(detector_of(design)))
+    return tops | {MODEM: Top(Unit(name=MODEM, members=halves, ports=_modem_ports), receiving)}
+
+
+def _modem_ports(pack: Packer) -> Ports:
+    """Those of both halves. Each takes its vectors from its own chain."""
+    sending, receiving = (packing(pack.design, top) for top in (TRANSMITTER.name, BURST_RECEIVER))
+    others = {"status": receiving.outputs["status"], "dac": sending.output}
+    inputs = {"adc": receiving.inputs["adc"], "payload": sending.inputs["payload"]}
+    return Ports(output=receiving.output, other_outputs=others, has_registers=True, **inputs)
+
+
+def chosen_top(design: Design, top: str | None) -> str:
+    """By default, all of the design."""
+    return check_top(design, (MODEM if design.modem else RECEIVER) if top is None else top)
 
 
 def tops_of(design: Design) -> list[str]:
@@ -107,7 +125,7 @@ def check_top(design: Design, top: str, *others: str) -> str:
     """`others` are further names that the caller takes."""
     if isinstance(top, str) and top in _tops(design):
         return top
-    if top in (unit.name for chain in _modem_chains(design) for unit in _with_ports(chain)):
+    if top in (MODEM, *(unit.name for chain in _modem_chains(design) for unit in _with_ports(chain))):
         raise InputError(
             f"the top {top} is a modem's: add a [modem] table to the design, or use the preset modem"
         )

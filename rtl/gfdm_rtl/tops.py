@@ -18,6 +18,7 @@ from gfdm_rtl.parts.burst_receiver import part as burst_receiver
 from gfdm_rtl.parts.frontend import part as frontend
 from gfdm_rtl.parts.hardware import Delays, DetectorHardware, Hardware
 from gfdm_rtl.parts.ldpc import part as ldpc
+from gfdm_rtl.parts.modem import part as modem
 from gfdm_rtl.parts.sphere import part as sphere
 from gfdm_rtl.parts.transmitter import part as transmitter
 from gfdm_rtl.parts.two_stage import part as two_stage
@@ -27,10 +28,8 @@ from gfdm_rtl.primitives.unit import UnitComponent
 
 PARTS = {FRONT_END: frontend.UNITS, SPHERE: sphere.UNITS, TWO_STAGE: two_stage.UNITS}
 PARTS |= {ENCODING: ldpc.ENCODING, DECODING: ldpc.DECODING, TRANSMITTING: transmitter.UNITS}
-PARTS |= {RECEIVING: burst_receiver.UNITS}
+PARTS |= {RECEIVING: (*burst_receiver.UNITS, *modem.UNITS)}
 _DETECTORS = {SPHERE: sphere.Sphere(), TWO_STAGE: two_stage.TwoStage()}
-
-DEFAULT_TOP = RECEIVER
 
 
 def hardware_of(design: Design, top: str) -> Hardware:
@@ -59,7 +58,7 @@ def build_unit(design: Design, top: str) -> UnitComponent:
     )
 
 
-def timing(design: DesignSource, *, top: str = DEFAULT_TOP, clock_ratio: float | None = None) -> Timing:
+def timing(design: DesignSource, *, top: str = RECEIVER, clock_ratio: float | None = None) -> Timing:
     """Worst-case clocks, for any input.
 
     With `clock_ratio`, the receiver's terms for a live signal are those for a sample every so many clocks.

@@ -50,6 +50,7 @@ class Job:
     find: Callable[[str], Simulator]  # a simulator, by its name
     announce: Callable[[str], None] | None
     progress: Progress | None
+    is_kept: bool = True  # its `output` is the user's, and not a part of a temporary folder
 
     @property
     def module(self) -> str:

@@ -9,10 +9,9 @@ from typing import Any
 import cocotb
 
 from gfdm_model import InputError, VectorSet
-from gfdm_model.chains import TOPS, packing
+from gfdm_model.chains import RECEIVER, TOPS, packing
 from gfdm_model.errors import one_of, whole_number
 from gfdm_model.scoring.errors import ErrorJudge
-from gfdm_rtl.tops import DEFAULT_TOP
 from gfdm_tb.harness import drivers, scoreboard, workload
 from gfdm_tb.harness.answers import Answers
 from gfdm_tb.harness.scoreboard import BenchFault
@@ -39,7 +38,7 @@ class Drivers:
     """
 
     def __init__(
-        self, dut: Any, vectors: VectorSet, *, top: str = DEFAULT_TOP, patience: int | None = None
+        self, dut: Any, vectors: VectorSet, *, top: str = RECEIVER, patience: int | None = None
     ) -> None:
         self._vectors, self._top = vectors, one_of("top", top, TOPS)
         clocks = workload.patience(vectors, top) if patience is None else patience
@@ -89,7 +88,7 @@ class Scoreboard:
         self,
         vectors: VectorSet,
         *,
-        top: str = DEFAULT_TOP,
+        top: str = RECEIVER,
         by: str = "value",
         tolerance: float | None = None,
         max_excess: float | None = None,

@@ -1,7 +1,7 @@
 """Running the benches on a compiled design, and judging what they report."""
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ _PASSES = {
     "flags": ("wrong_tlast", "lost_samples"),
     "live": ("line_rate", "late_channel", "overrun", "misframed"),
     "four_state": ("four_state",),
+    "registers": ("registers",),
 }
 # Only a design that oscillates with no delay is this slow.
 _SECONDS_PER_CLOCK = 0.2
@@ -61,6 +62,24 @@ def run_passes(
         "four_state": len(brief_script(vectors, settings.top)),
     }
     total = sum(frames.get(name, 0) for name in passes) + live * live_blocks(vectors)
+    clocks = expected_clocks(vectors, settings.top, live, settings.clock_ratio)
+    clocks += timing_clocks(vectors, settings.top)
+    return run_benches(
+        build, benches, settings, work, clocks, frames, progress and (lambda n: progress(n, max(total, n)))
+    )
+
+
+def run_benches(
+    build: Build,
+    benches: Sequence[str],
+    settings: Settings,
+    work: Path,
+    clocks: int,
+    frames: Mapping[str, int] = {},
+    progress: Callable[[int], None] | None = None,
+) -> Findings:
+    """`clocks` is about how long they take, and `frames` the fewest that each pass must compare."""
+    passes, live = [name for bench in benches for name in _PASSES[bench]], "live" in benches
     work.mkdir(parents=True, exist_ok=True)
     for name in passes:
         (work / f"{name}.json").unlink(missing_ok=True)
@@ -71,13 +90,9 @@ def run_passes(
         nonlocal checked
         if line == PROGRESS_MARK and progress:
             checked += 1
-            progress(checked, max(total, checked))
+            progress(checked)
 
-    timeout = _SECONDS_PER_CLOCK * (
-        expected_clocks(vectors, settings.top, live, settings.clock_ratio)
-        + timing_clocks(vectors, settings.top)
-        + settings.patience
-    )
+    timeout = _SECONDS_PER_CLOCK * (clocks + settings.patience)
     environment = settings.save(work / "settings.json")
     modules = ",".join(f"gfdm_tb.benches.{name}" for name in benches)
     outcome = build.run(modules, work=work, env=environment, on_line=count, timeout=timeout)

@@ -34,7 +34,7 @@ class Verdict:
     waves: Path | None
     replay: str | None  # after a failure: the command that repeats the run with waveforms
     unexercised: tuple[str, ...] = ()  # what this run could not have caught, each as "kind: what"
-    parts: tuple["Verdict", ...] = ()  # of the top "all": each top's own
+    parts: tuple["Verdict", ...] = ()  # of "all": each top's own. Of a modem: its registers' and each half's
     blocks_per_second: float | None = None  # of a soak, the build aside
     max_excess: float | None = None  # this and the next three are by errors
     errors: int | None = None  # wrong labels

@@ -1,11 +1,14 @@
 """The main job: vectors, Verilog, simulation, verdict."""
 
-import dataclasses
 import functools
 import os
+import shutil
+import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from gfdm_model import (
     Design,
@@ -16,10 +19,10 @@ from gfdm_model import (
     load_design,
     make_vectors,
 )
-from gfdm_model.chains import chain_of, check_top, effort_of, packing, tops_of
+from gfdm_model.chains import MODEM, chain_of, check_top, chosen_top, effort_of, packing, tops_of
 from gfdm_model.design.design import result_settings
 from gfdm_model.errors import one_of, whole_number
-from gfdm_model.files.atomic import check_folder_writable
+from gfdm_model.files.atomic import check_folder_writable, write_atomic
 from gfdm_model.files.designs.design_file import DesignSource
 from gfdm_model.files.migrations import upgrade_step
 from gfdm_model.files.reading import PathLike
@@ -31,7 +34,6 @@ from gfdm_model.sign_off.by_errors import error_vectors
 from gfdm_model.vectors.given import given_inside
 from gfdm_model.vectors.vector_set import check_chain
 from gfdm_rtl import timing
-from gfdm_rtl.tops import DEFAULT_TOP
 from gfdm_tb.builds import compiling_ahead
 from gfdm_tb.dut import find_top_module, is_vhdl
 from gfdm_tb.exercise import Checklist, unexercised
@@ -39,6 +41,7 @@ from gfdm_tb.harness import workload
 from gfdm_tb.harness.rate import own_rate
 from gfdm_tb.harness.scoreboard import check_criterion, judge_for
 from gfdm_tb.job import Job, Run
+from gfdm_tb.modem import HALVES, adapter_name, adapter_verilog, play_registers
 from gfdm_tb.passes import Progress
 from gfdm_tb.recordings.simulation import simulate_recordings
 from gfdm_tb.simulation import simulate
@@ -83,9 +86,8 @@ def verify(
     """Simulate the design's RTL, or the Verilog or VHDL files `dut`, and compare it with the model.
 
     With no `stimulus` it plays the sign-off set of `seed`, makes each flag rise, varies the inputs' timing
-    and ends with a short soak. `top` may be "all"; by default it is the one whose inputs the stimulus has.
-    By "value" every bit must be equal, and the design must
-    keep its rate, or else `cycles_per_block`.
+    and ends with a short soak. `top` may be "all"; by default it is the whole design, or what the stimulus
+    is for. By "value" every bit must be equal, and the design must keep its rate, or else `cycles_per_block`.
     By "distance" any labels pass that are as near as ML's, within
     `tolerance`, and the metric and the node count are ignored. By "errors" the labels and LLRs may have
     `max_excess` more errors than ML, against what was sent.
@@ -101,7 +103,7 @@ def verify(
     check_platform()
     design, sources = load_design(design), _dut_files(dut)
     chain = getattr(stimulus, "chain", None)
-    top = (chain or DEFAULT_TOP) if top is None else top
+    top = (chain or chosen_top(design, None)) if top is None else top
     if top != EVERY_TOP:
         check_top(design, top, EVERY_TOP)
     job = Job(
@@ -129,7 +131,7 @@ def verify(
     if stimulus is not None and seed is not None:
         raise InputError("seed is for the default stimulus: any other has a seed of its own")
     seed = whole_number("the seed", seed or 0, 0, MAX_SEED)
-    job = dataclasses.replace(
+    job = replace(
         job, simulator=_simulator_for(job), dut_top=dut_top or (find_top_module(sources) if sources else None)
     )
     _check_pace(job)
@@ -139,7 +141,11 @@ def verify(
     else:
         blocks = whole_number("the blocks of a soak", soak, 1, MAX_SOAK_BLOCKS)
         verify_top = functools.partial(_soak, blocks=blocks, link=_soak_link(job, stimulus), seed=seed)
-    return _every_top(job, chain, verify_top) if top == EVERY_TOP else verify_top(job)[0]
+
+    def verify_any(job: Job) -> tuple[Verdict, Checklist]:
+        return _by_halves(job, chain, verify_top) if job.top == MODEM else verify_top(job)
+
+    return _every_top(job, chain, verify_any) if top == EVERY_TOP else verify_any(job)[0]
 
 
 def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Checklist]:
@@ -154,15 +160,15 @@ def _play(job: Job, vectors: VectorSet | None, seed: int) -> tuple[Verdict, Chec
     trusted = _checked_given(job, vectors) if job.by == "value" else []
     judge = judge_for(vectors, job.top, job.by, job.tolerance, job.max_excess)
     if isinstance(judge, DistanceJudge):
-        job, judge = dataclasses.replace(job, tolerance=judge.tolerance), None
+        job, judge = replace(job, tolerance=judge.tolerance), None
     elif judge:
-        job = dataclasses.replace(job, max_excess=judge.max_excess)
+        job = replace(job, max_excess=judge.max_excess)
     play = functools.partial(simulate, job, vectors, judge)
     if packing(job.design, job.top).in_recordings:
         play = functools.partial(simulate_recordings, job, vectors)
     verdict, exercised = _verdict(job, play)
     notes = [f"the vectors take {name} on trust from another design: score it apart" for name in trusted]
-    return dataclasses.replace(verdict, warnings=(*verdict.warnings, *notes)), exercised
+    return replace(verdict, warnings=(*verdict.warnings, *notes)), exercised
 
 
 def _checked_given(job: Job, vectors: VectorSet) -> list[str]:
@@ -210,21 +216,65 @@ def _verdict(job: Job, play: Callable[[Path], Run]) -> tuple[Verdict, Checklist]
 def _every_top(
     job: Job, chain: str | None, verify_top: Callable[[Job], tuple[Verdict, Checklist]]
 ) -> Verdict:
-    """The first top's verdict, with the findings of all. A stimulus serves only the tops of its `chain`."""
+    """A stimulus serves only the tops of its `chain`."""
     parts, checklists, left_out = [], defaultdict[str, list[Checklist]](list), []
     for top in tops_of(job.design):
         if chain not in (None, own := chain_of(job.design, top).name):
             left_out.append(f"top: {top}, which takes other inputs")
             continue
         output, live = job.output and job.output / top, job.live and top == "receiver"
-        verdict, exercised = verify_top(dataclasses.replace(job, top=top, output=output, live=live))
+        verdict, exercised = verify_top(replace(job, top=top, output=output, live=live))
         parts.append(verdict)
         checklists[own].append(exercised)
+    left = dict.fromkeys(entry for each in checklists.values() for entry in unexercised(*each))
+    return _merged(job, parts, (*left, *left_out))
+
+
+def _by_halves(
+    job: Job, chain: str | None, verify_top: Callable[[Job], tuple[Verdict, Checklist]]
+) -> tuple[Verdict, Checklist]:
+    """The registers come first, since they are quickest. It stops at the first part that fails."""
+    folder = job.output or Path(tempfile.mkdtemp(prefix="gfdm-verify-"))
+    registers, checklist = _verdict(
+        replace(job, output=folder / "registers"), functools.partial(play_registers, job)
+    )
+    parts = [replace(registers, replay=None)]
+    with job.sources() as sources:
+        job.keep_verilog(sources, folder)
+        kept = job.dut or (folder / "simulation" / sources[0].name,)
+    for half in HALVES:
+        if chain not in (None, half):
+            checklist[f"top: {half}, which takes other inputs"] = False
+        elif parts[-1].passed:
+            adapter = folder / "simulation" / f"{adapter_name(half)}.v"
+            write_atomic(
+                adapter, adapter_verilog(job.design, job.module, half).encode(), overwrite=job.overwrite
+            )
+            own: dict[str, Any] = {
+                "top": half,
+                "dut": (*kept, adapter),
+                "dut_top": adapter_name(half),
+                "output": folder / half,
+            }
+            verdict, exercised = verify_top(
+                replace(job, **own, cycles_per_block=job.rate_limit, is_kept=bool(job.output))
+            )
+            parts.append(verdict)
+            checklist |= {entry: done and checklist.get(entry, True) for entry, done in exercised.items()}
+    if not (job.output or job.waves) and parts[-1].passed:
+        shutil.rmtree(folder)
+        parts = [replace(part, folder=None) for part in parts]
+    measured = {name: getattr(parts[-1], name) for name in ("latency", "cycles_per_block")}
+    return replace(_merged(job, parts, unexercised(checklist)), **measured), checklist
+
+
+def _merged(job: Job, parts: list[Verdict], left: tuple[str, ...]) -> Verdict:
+    """The first part's verdict, with the findings of all."""
     failed = [part for part in parts if not part.passed]
     shown = (failed or parts)[0]
-    return dataclasses.replace(
+    return replace(
         parts[0],
-        top=EVERY_TOP,
+        top=job.top,
         passed=not failed,
         compared=sum(part.compared for part in parts),
         mismatches=sum(part.mismatches for part in parts),
@@ -233,10 +283,7 @@ def _every_top(
         folder=job.output.absolute() if job.output else shown.folder,
         waves=shown.waves,
         replay=shown.replay,
-        unexercised=(
-            *dict.fromkeys(e for each in checklists.values() for e in unexercised(*each)),
-            *left_out,
-        ),
+        unexercised=left,
         parts=tuple(parts),
     )
 
@@ -258,6 +305,10 @@ def _check_combination(job: Job) -> None:
     check_criterion(job.design, job.top, job.by, job.tolerance, job.max_excess)
     if job.dut_top is not None and not job.dut:
         raise InputError("dut_top names a module in the dut files, and there are none")
+    if job.top == MODEM and is_vhdl(job.dut):
+        raise InputError(
+            "a whole modem must be in Verilog: verify VHDL as the transmitter and the burst_receiver"
+        )
     if job.top == EVERY_TOP and job.dut:
         raise InputError("the dut files have one top module: verify each unit on its own, by its name")
     is_paced = job.top != EVERY_TOP and job.cycles_per_block and timing(job.design, top=job.top).sample_clocks
@@ -346,4 +397,4 @@ def _vectors_for(design: Design, stimulus: Stimulus | VectorSet) -> VectorSet:
                 f"the vectors were made with {key} = {theirs.get(key)!r}, and the design has {value!r}"
                 + (upgrade_step(stimulus.design.version, design.version) if is_default else "")
             )
-    return dataclasses.replace(stimulus, design=design)
+    return replace(stimulus, design=design)

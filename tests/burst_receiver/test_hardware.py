@@ -35,6 +35,7 @@ def test_the_whole_equals_the_model_on_every_scene_at_its_own_rate():
 def test_the_preset_takes_a_sample_every_4_clocks():
     assert_passed(verdict := verify(MODEM, top=TOP))
     assert verdict.cycles_per_block == 4 * MODEM.block_samples
+    assert verdict.latency <= timing(MODEM, top=TOP).latency <= 300e-6 * 80e6
     kinds = {each.partition(":")[0] for each in verdict.unexercised}
     assert kinds <= {"neighbour", "overflow", "table", "long run"}
 
@@ -42,7 +43,8 @@ def test_the_preset_takes_a_sample_every_4_clocks():
 @pytest.mark.full
 @pytest.mark.parametrize("seed", range(10))
 def test_a_random_design_passes_the_default_verdict(seed):
-    assert_passed(verify(random_burst_receiver(seed), top=TOP))
+    assert_passed(verdict := verify(design := random_burst_receiver(seed), top=TOP))
+    assert verdict.latency <= timing(design, top=TOP).latency
 
 
 @pytest.mark.parametrize("top", tiers(["unpacker"], [], [*UNITS[:-1], TOP]))

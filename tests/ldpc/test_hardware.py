@@ -232,8 +232,5 @@ def test_the_receivers_tools_take_a_modem(tmp_path, capsys):
     capture = [f"--samples={tmp_path}/x.npy", f"--taps={tmp_path}/h.npy", "--noise-variance=0.1"]
     assert main(["detect", design, *capture, "-o", str(tmp_path / "labels.npy")]) == 0
     assert main(["loss", design, "--at-ser=0.1", "--channels=50"]) == 0
-    assert main(["plan", design, "--sample-rate=1e6", "--clock=80e6", "--packet-blocks=80"]) == 0
-    printed = capsys.readouterr()
-    assert "decoder_lanes" not in printed.out and "receiver alone" in printed.err
     assert main(["ranges", design, "--top=encoder"]) == 2
     assert "no signal with a number format" in capsys.readouterr().err

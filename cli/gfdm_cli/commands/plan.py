@@ -31,9 +31,9 @@ if TYPE_CHECKING:
     metavar="HZ",
     help="Such as 7.68e6. A 3GPP profile takes it too.",
 )
-@click.option("--clock", type=float, required=True, metavar="HZ", help="The receiver's clock.")
+@click.option("--clock", type=float, required=True, metavar="HZ", help="The core's clock.")
 @click.option(
-    "--packet-blocks", type=int, required=True, metavar="N", help="The fewest blocks that share a channel."
+    "--packet-blocks", type=int, metavar="N", help="The fewest blocks that share a channel; not for a modem."
 )
 @option_with_default(
     "--channel-delay",
@@ -90,10 +90,13 @@ def plan(
 
 def _requirements(design: str, options: dict[str, Any]) -> str:
     device = options["device"]
+    packets = (
+        f", packets of {options['packet_blocks']} blocks, channels {options['channel_delay']} samples late"
+    )
     return (
         f"{click.format_filename(design)}: {options['sample_rate'] / 1e6:g} MS/s, "
-        f"a {options['clock'] / 1e6:g} MHz clock, "
-        f"packets of {options['packet_blocks']} blocks, channels {options['channel_delay']} samples late"
+        f"a {options['clock'] / 1e6:g} MHz clock"
+        + (packets if options["packet_blocks"] else "")
         + (f", on the {device}" if device else "")
         + (f", with seed {options['seed']}" if options["max_loss_db"] else "")
     )
@@ -106,8 +109,12 @@ def _describe(found: "Plan") -> Iterator[str]:
     if found.area:
         yield "\n" + ", ".join(f"{name} = {value}" for name, value in found.settings.items())
         yield f"a block may take {found.cycles_per_block} clocks, and comes every {found.clocks_per_block}"
-        yield f"a channel must last {found.blocks_per_channel} or more blocks"
-        yield f"latency: at most {found.latency_us:.1f} us from a block's end to its labels"
+        if found.payload_rate:
+            yield f"payload: up to {found.payload_rate / 1e6:.1f} Mbit/s within a packet"
+            yield f"latency: at most {found.latency_us:.1f} us from a packet's end to its last byte"
+        else:
+            yield f"a channel must last {found.blocks_per_channel} or more blocks"
+            yield f"latency: at most {found.latency_us:.1f} us from a block's end to its labels"
         yield f"\nestimated for {found.device or found.family}"
         for name, title in zip(found.area._fields, RESOURCE_TITLES, strict=True):
             yield f"  {title:<12}{getattr(found.area, name):>8}" + (
@@ -120,7 +127,7 @@ def _describe(found: "Plan") -> Iterator[str]:
     if found.ml_gaps:
         yield f"\n{text_table(*gaps_table(found.ml_gaps))}"
     if found.passed:
-        yield "\nPASSED: the receiver keeps up for any input."
+        yield f"\nPASSED: the {'modem' if found.payload_rate else 'receiver'} keeps up for any input."
     else:
         yield f"\nFAILED, limited by {found.limited_by}: {found.reason}."
         yield f"Would the other algorithm do? {found.other_algorithm}."

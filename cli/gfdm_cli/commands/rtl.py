@@ -1,16 +1,20 @@
 from typing import Any
 
-from gfdm_cli.options import design_command, folder_option, prefix_option, top_option
+from gfdm_cli.options import built_top_option, design_command, folder_option, prefix_option
 from gfdm_cli.printing import report
 
 
 @design_command()
 @folder_option
-@top_option(help="receiver, detector, search, one unit, or one of a modem's tops.")
+@built_top_option
 @prefix_option(help="Starts each module's name.")
-def rtl(design: str, output: str, top: str, **options: Any) -> None:
+def rtl(design: str, output: str, top: str | None, **options: Any) -> None:
     """Write the Verilog, with a datasheet, a FuseSoC core and a self-checking bench."""
+    from gfdm_model import load_design
+    from gfdm_model.chains import chosen_top
     from gfdm_rtl import write_rtl
 
-    files = write_rtl(design, output, top=top, **options)
+    loaded = load_design(design)
+    top = chosen_top(loaded, top)
+    files = write_rtl(loaded, output, top=top, **options)
     report({"output": output, "top": top, "files": files}, "\n".join(f"Wrote {file}" for file in files))

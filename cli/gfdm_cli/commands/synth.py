@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
-from gfdm_cli.options import design_command, device_option, top_option
+from gfdm_cli.options import built_top_option, design_command, device_option
 from gfdm_cli.printing import report
 
 if TYPE_CHECKING:
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 @design_command(context_settings={"show_default": True})
-@top_option(help="receiver, detector, search, one unit, or one of a modem's tops.")
+@built_top_option
 @click.option("--family", default="ecp5", metavar="NAME", help="ecp5, or xc7 for cell counts alone.")
 @device_option
 @click.option("--estimate", is_flag=True, help="Only estimate the area: at once, and with no tool.")

@@ -16,6 +16,27 @@ from gfdm_model.chain.stage import Rate, Rows, Stage, Stages
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError
 
+# Each pin of `s_axil`: whether it is an input, and its bits.
+AXI_LITE = {
+    "awaddr": (True, 8),
+    "awvalid": (True, 1),
+    "awready": (False, 1),
+    "wdata": (True, 32),
+    "wstrb": (True, 4),
+    "wvalid": (True, 1),
+    "wready": (False, 1),
+    "bresp": (False, 2),
+    "bvalid": (False, 1),
+    "bready": (True, 1),
+    "araddr": (True, 8),
+    "arvalid": (True, 1),
+    "arready": (False, 1),
+    "rdata": (False, 32),
+    "rresp": (False, 2),
+    "rvalid": (False, 1),
+    "rready": (True, 1),
+}
+
 
 @dataclass(frozen=True, eq=False)
 class Field:
@@ -152,7 +173,8 @@ class Port:
         """[beat]: `tlast`, in one recording."""
         if self.ends:
             return self.ends.of(stages, channel) > 0
-        return np.asarray((self.beats_of(stages, channel, 0) + 1) % self.beats == 0)
+        beats = self.beats_of(stages, channel, 0) + 1
+        return np.asarray(beats % (self.beats if self.in_recordings else len(beats)) == 0)
 
     def user(self, stages: Stages, channel: int, block: int, **raised: bool) -> int:
         """One block's `tuser`. A flag that is also a stage is set if any of the block's entries is."""
@@ -172,7 +194,15 @@ class Ports:
     `output` has the pins `m_axis_t…`, and any other output `x` has `m_axis_x_t…`.
     """
 
-    def __init__(self, *, output: Port, other_outputs: Mapping[str, Port] = {}, **inputs: Port) -> None:
+    def __init__(
+        self,
+        *,
+        output: Port,
+        other_outputs: Mapping[str, Port] = {},
+        has_registers: bool = False,
+        **inputs: Port,
+    ) -> None:
+        self.has_registers = has_registers
         self.inputs, self.output, self.outputs = inputs, output, {"output": output, **other_outputs}
 
     def sinks(self) -> dict[str, Port]:
@@ -225,7 +255,13 @@ class Ports:
             widths |= {f"{prefix}_{pin}": 1 for pin in ("tvalid", "tready", "tlast")}
             if port.per_block:
                 widths[f"{prefix}_tuser"] = len(port.flags)
-        return widths
+        return widths | {f"s_axil_{pin}": bits for pin, (_, bits) in AXI_LITE.items() if self.has_registers}
+
+    @staticmethod
+    def is_input(pin: str) -> bool:
+        if pin.startswith("s_axil_"):
+            return AXI_LITE[pin.removeprefix("s_axil_")][0]
+        return pin.startswith("m_axis") == pin.endswith("_tready")
 
 
 class Packer:

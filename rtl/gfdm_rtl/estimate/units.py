@@ -8,15 +8,14 @@ from gfdm_rtl.tops import hardware_of
 
 
 def inventories(design: Design, top: str) -> dict[str, Inventory]:
-    whole = unit_of(design, top)
-    units = {unit.name: unit for unit in whole.leaves() if unit.ports} or {top: whole}
+    whole, own = unit_of(design, top), hardware_of(design, top)
+    units = {unit.name: unit for unit in whole.leaves() if unit.ports}
+    units |= {top: whole} if own.borrows or not units else {}
     areas = {name: hardware_of(design, name).area for name in sorted(units)}
     found = {name: area(units[name].view(design), top) for name, area in areas.items() if area}
     assert found.keys() == units.keys(), "each unit needs an inventory"
-    if (own := hardware_of(design, top)).borrows and own.area:
-        found[top] = own.area(design, top)
-        for other, name in own.borrows(design):
-            found |= inventories(other, name)
+    for other, name in own.borrows(design) if own.borrows else ():
+        found |= inventories(other, name)
     return found | {PORTS: _ports(design, top)}
 
 

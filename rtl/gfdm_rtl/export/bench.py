@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from gfdm_model import Design, Simulation, VectorSet, make_vectors, recompute_vectors
+from gfdm_model import Design, Packets, Simulation, VectorSet, make_vectors, recompute_vectors
 from gfdm_model.chain.ports import Port
 from gfdm_model.chains import RECEIVER, chain_of, effort_of, packing
 from gfdm_model.errors import InputError
@@ -71,21 +71,27 @@ def _recording_bench(design: Design, top: str, name: str) -> dict[str, str]:
     ports, bounds, chain = packing(design, top), timing(design, top=top), chain_of(design, top).name
     stages = make_vectors(design, Picked(picks=(Pick(0, (0,)),), seed=0, chain=chain)).stages
     files, streams = {}, {}
+    sent = make_vectors(design, Packets(channels=1, packet_bytes=1)).stages  # by a modem, at the same time
     for prefix, port in ports.named().items():
-        beats = list(zip(port.pack(stages, 0), port.lasts(stages, 0).tolist(), strict=True))
+        own = stages if port.in_recordings else sent
+        beats = list(zip(port.pack(own, 0), port.lasts(own, 0).tolist(), strict=True))
         path = f"bench/{name}_{prefix}.hex"
         files[path] = "".join(f"{word:0{port.bits // 4}x} {last:x}\n" for word, last in beats)
-        streams[prefix] = {"path": path, "bits": port.bits, "beats": len(beats)}
+        streams[prefix] = {
+            "path": path,
+            "bits": port.bits,
+            "beats": len(beats),
+            "interval": (bounds.sample_clocks or 0) * port.in_recordings,
+        }
     bench = render(
         "gfdm_rtl/export/recording_bench.v",
         name=name,
         checksums={path: checksum(text) for path, text in files.items()},
         timescale=TIMESCALE,
         reset_clocks=RESET_CLOCKS,
-        interval=bounds.sample_clocks or 0,
+        ports=ports,
         quiet=bounds.latency + 64,
         streams=streams,
-        pins=ports.pins(),
     )
     return {f"bench/{name}_bench.v": stamped(bench, ".v"), **files}
 

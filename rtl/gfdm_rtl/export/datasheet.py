@@ -12,6 +12,7 @@ from gfdm_model.templating import render
 from gfdm_rtl.export import field_table
 from gfdm_rtl.export.bench import RESET_CLOCKS
 from gfdm_rtl.export.stage_signals import stage_signals
+from gfdm_rtl.parts.modem.registers import registers_of
 from gfdm_rtl.synthesis.estimated import estimate_area
 from gfdm_rtl.synthesis.families import FAMILIES
 from gfdm_rtl.tops import detector_hardware, timing
@@ -29,6 +30,7 @@ def datasheet_text(design: Design, top: str, name: str) -> str:
         ports=ports,
         layout=layout_of(design) if design.modem else None,
         held={"packets": HELD_PACKETS, "bytes": held_bytes(design)} if design.modem else None,
+        registers=registers_of(design) if ports.has_registers else (),
         reset_clocks=RESET_CLOCKS,
         field_headings=field_table.HEADINGS,
         fields={prefix: list(field_table.field_rows(port)) for prefix, port in ports.named().items()},
@@ -42,7 +44,7 @@ def datasheet_text(design: Design, top: str, name: str) -> str:
                 each.field.stage.name,
                 "`, `".join(each.paths(["<e>"])),
                 each.field.stage.format,
-                field_table.element(each.field, ports.in_recordings),
+                field_table.element(each.field, each.in_recordings),
                 each.stream,
             )
             for each in stage_signals(design, top)

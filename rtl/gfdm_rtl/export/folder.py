@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from gfdm_model.chains import chosen_top, packing
 from gfdm_model.cmodel.folder import cmodel_files
+from gfdm_model.design.design import Design
 from gfdm_model.files.atomic import stage_texts, staged_folder
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_writer import design_toml
@@ -12,7 +14,7 @@ from gfdm_model.templating import render
 from gfdm_rtl.export.bench import bench_files
 from gfdm_rtl.export.datasheet import datasheet_text
 from gfdm_rtl.export.verilog import DEFAULT_PREFIX, generate_verilog, module_name
-from gfdm_rtl.tops import DEFAULT_TOP
+from gfdm_rtl.parts.modem.registers import registers_of
 
 _CMODEL = "cmodel"
 
@@ -21,7 +23,7 @@ def write_rtl(
     design: DesignSource,
     folder: PathLike,
     *,
-    top: str = DEFAULT_TOP,
+    top: str | None = None,
     prefix: str = DEFAULT_PREFIX,
     overwrite: bool = False,
 ) -> list[Path]:
@@ -31,7 +33,8 @@ def write_rtl(
     Other files in the folder are left alone, and one that was changed or is not ours is replaced only with
     `overwrite`. Returns the files, with the design's Verilog first.
     """
-    name, design = module_name(top, prefix), load_design(design)
+    design = load_design(design)
+    name = module_name(top := chosen_top(design, top), prefix)
     cmodel = cmodel_files(design, prefix)
 
     def listed(file: Path) -> bool:
@@ -49,8 +52,22 @@ def write_rtl(
             f"{name}.md": stamped(datasheet_text(design, top, name), ".md"),
             f"{name}.resolved.toml": resolved,
             f"{name}.core": stamped(core, ".core"),
+            **register_files(design, top, name),
             **bench,
             **{f"{_CMODEL}/{path}": text for path, text in cmodel.items()},
         }
         stage_texts(staging, files)
     return [Path(folder) / path for path in files]
+
+
+def register_files(design: Design, top: str, name: str) -> dict[str, str]:
+    if not (ports := packing(design, top)).has_registers:
+        return {}
+    streams = {"payload": ports.inputs["payload"], "status": ports.outputs["status"]}
+    values = {"name": name, "design": design, "registers": registers_of(design), "streams": streams}
+    return {
+        f"{name}_registers{suffix}": stamped(
+            render(f"gfdm_rtl/parts/modem/registers{suffix}.j2", **values), suffix
+        )
+        for suffix in (".h", ".rdl")
+    }

@@ -7,7 +7,6 @@
 {{timescale}}
 module {{name}}_bench;
   localparam RESET_CLOCKS = {{reset_clocks}};
-  localparam INTERVAL = {{interval}};  // clocks from one sample of an ADC to the next; 0 if there is none
   localparam QUIET = {{quiet}};  // clocks with no beat on any port, after which the recording has ended
 
   reg aclk = 0, aresetn = 0, ended = 0;
@@ -55,10 +54,12 @@ module {{name}}_bench;
   always @(posedge aclk) if (aresetn) begin
 {% if is_input %}
     if ({{prefix}}_tready === 1'bx) fail("{{prefix}}_tready is X");
-    if (INTERVAL && {{prefix}}_tvalid && !{{prefix}}_tready) fail("{{prefix}} refused a sample");
+{% if port.interval %}
+    if ({{prefix}}_tvalid && !{{prefix}}_tready) fail("{{prefix}} refused a sample");
+{% endif %}
     if ({{prefix}}_tvalid && {{prefix}}_tready) {{prefix}}_count = {{prefix}}_count + 1;
     if (!{{prefix}}_tvalid || {{prefix}}_tready) begin
-      {{prefix}}_tvalid <= {{prefix}}_count < {{port.beats}} && (INTERVAL ? clock % INTERVAL == 0 && clock > RESET_CLOCKS + 1 : ($random(seed) & 7) != 0);
+      {{prefix}}_tvalid <= {{prefix}}_count < {{port.beats}} && {{ "clock %% %d == 0 && clock > RESET_CLOCKS + 1" % port.interval if port.interval else "($random(seed) & 7) != 0" }};
       { {{prefix}}_tdata, {{prefix}}_tlast } <= {{prefix}}_beats[{{prefix}}_count];
     end
 {% else %}
@@ -77,8 +78,8 @@ module {{name}}_bench;
 {% endfor %}
 
   {{name}} dut (
-{% for pin in pins %}
-    .{{pin}}({{pin}}){{"," if not loop.last}}
+{% for pin, bits in ports.pins().items() %}
+    .{{pin}}({{pin if "_axil_" not in pin else "%d'd0" % bits if ports.is_input(pin) else ""}}){{"," if not loop.last}}
 {% endfor %}
   );
 

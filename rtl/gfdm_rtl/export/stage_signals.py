@@ -12,6 +12,7 @@ from gfdm_rtl.tops import inner_tops
 class StageSignal(NamedTuple):
     stream: str  # its path below the top module; `_valid` and `_ready` follow it
     field: Field
+    in_recordings: bool
 
     def paths(self, entries: Iterable[object] = ()) -> list[str]:
         """Of each real number, in the order of `Field.codes`."""
@@ -26,7 +27,11 @@ def stage_signals(design: Design, top: str) -> list[StageSignal]:
     """The top's inputs, then the outputs of each unit in it."""
     inputs = {f"core.{top}_{name}": port for name, port in packing(design, top).inputs.items()}
     streams = inputs | dict(_outputs(design, top, "core"))
-    return [StageSignal(stream, field) for stream, port in streams.items() for field in port.fields]
+    return [
+        StageSignal(stream, field, port.in_recordings)
+        for stream, port in streams.items()
+        for field in port.fields
+    ]
 
 
 def _outputs(design: Design, top: str, scope: str) -> Iterator[tuple[str, Port]]:

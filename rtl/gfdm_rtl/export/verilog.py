@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from amaranth.back import verilog
 from amaranth.hdl import Fragment
 
+from gfdm_model.chains import chosen_top
 from gfdm_model.errors import ToolError, check_prefix
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.ownership import stamped
@@ -19,7 +20,7 @@ from gfdm_rtl.export.names import name_by_reader, plain_names, read_fields
 from gfdm_rtl.primitives.unit import UnitComponent
 from gfdm_rtl.shell.axi import AxiShell
 from gfdm_rtl.synthesis.tools import why_it_stopped
-from gfdm_rtl.tops import DEFAULT_TOP, build_unit
+from gfdm_rtl.tops import build_unit
 
 DEFAULT_PREFIX = "gfdm"
 _WAKE = """
@@ -32,10 +33,11 @@ def module_name(top: str, prefix: str = DEFAULT_PREFIX) -> str:
     return f"{check_prefix(prefix)}_{top}"
 
 
-def generate_verilog(design: DesignSource, *, top: str = DEFAULT_TOP, prefix: str = DEFAULT_PREFIX) -> str:
+def generate_verilog(design: DesignSource, *, top: str | None = None, prefix: str = DEFAULT_PREFIX) -> str:
     """Every module of one top, as one text. The top module is `<prefix>_<top>`."""
-    name = module_name(top, prefix)
-    return stamped(_lanes_once(unit_verilog(build_unit(load_design(design), top), name)), ".v")
+    design = load_design(design)
+    name = module_name(top := chosen_top(design, top), prefix)
+    return stamped(_lanes_once(unit_verilog(build_unit(design, top), name)), ".v")
 
 
 def unit_verilog(unit: UnitComponent, name: str) -> str:

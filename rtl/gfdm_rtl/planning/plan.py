@@ -1,4 +1,4 @@
-"""The smallest receiver that meets a link's requirements, or why there is none."""
+"""The smallest receiver or modem that meets a link's requirements, or why there is none."""
 
 import dataclasses
 import math
@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from gfdm_model.chains import check_computable, detector_of
+from gfdm_model.chains import MODEM, check_computable, detector_of
 from gfdm_model.design.catalogue import ALGORITHMS
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import KEYS, MAX_CLOCK_RATIO, keys_of
@@ -20,16 +20,16 @@ from gfdm_model.studies.word_lengths.confirmation import Confirmed
 from gfdm_model.studies.word_lengths.envelope import Envelope
 from gfdm_model.studies.word_lengths.goal import CONFIRM, Goal
 from gfdm_rtl.parts.frontend.framer import framer_slack
+from gfdm_rtl.planning.modem import Radio, smallest_modem
 from gfdm_rtl.planning.sizing import Limit, Link, smallest_core
 from gfdm_rtl.synthesis.area import unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_DEVICE, Device, find_device
 from gfdm_rtl.synthesis.report import Area
-from gfdm_rtl.tops import detector_hardware
+from gfdm_rtl.tops import detector_hardware, timing
 
 # The placed receivers of docs/reference/synthesis.md, which a test holds to this table.
 MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 92.0}}
 _ESTIMATE_ERROR = 0.1
-_BESIDE = ("this is for the top receiver alone: the modem's other tops are neither timed nor counted",)
 # LLRs are for a code, which works at a far lower SNR. There a low budget costs much more.
 _HARD_SER, _SOFT_INFORMATION = 1e-3, 0.75
 
@@ -42,6 +42,7 @@ class Plan:
     of the device. They are also there for a core that keeps up and does not fit. `latency_us` runs from a
     block's last sample to its first label, with the wait for the channel. With `max_loss_db`, `goal`
     says what was asked, `loss` is the measurement, and `ml_gaps` are those of `WordLengths`.
+    A modem's latency runs from a packet's last sample to its last byte. Its `payload_rate` is in bit/s.
     After a failure, `other_algorithm` says whether that one would keep up and fit.
     """
 
@@ -54,6 +55,7 @@ class Plan:
     cycles_per_block: int | None = None
     blocks_per_channel: int | None = None
     latency_us: float | None = None
+    payload_rate: float | None = None
     area: Area | None = None
     device: str | None = None
     family: str
@@ -83,7 +85,7 @@ def plan(
     *,
     sample_rate: float,
     clock: float,
-    packet_blocks: int,
+    packet_blocks: int | None = None,
     channel_delay: int = 0,
     device: str | Device | None = None,
     max_loss_db: float | None = None,
@@ -98,6 +100,7 @@ def plan(
 
     Packets of `packet_blocks` follow each other with no gap. Each has its own channel, which starts
     `channel_delay` samples after the packet does. Without a `device` any size will do, in the ECP5's units.
+    A modem takes any packets, so it needs neither. It gets fewer `iterations` only if nothing else will do.
 
     No result changes, unless `max_loss_db` allows a lower node budget. The whole design's loss is then
     measured as `find_word_lengths` confirms one, with the options that follow: by default at an SER of 1e-3,
@@ -107,12 +110,17 @@ def plan(
     check_computable(design)
     clock = real_number("the clock in Hz", clock, 1e3, 1e10)
     ratio = clock / real_number("the sample rate in Hz", sample_rate, clock / MAX_CLOCK_RATIO, 1e11)
-    link = Link(
-        clock,
-        round(ratio, 9),  # so that rates given in decimals can be whole multiples
-        whole_number("the blocks in a packet", packet_blocks, 1, MAX_COUNT),
-        whole_number("the channel's delay in samples", channel_delay, -MAX_COUNT, MAX_COUNT),
-    )
+    ratio = round(ratio, 9)  # so that rates given in decimals can be whole multiples
+    link: Link | Radio = Radio(clock, ratio)
+    if not design.modem:
+        if packet_blocks is None:
+            raise InputError("give --packet-blocks: the fewest blocks that share a channel")
+        link = Link(
+            clock,
+            ratio,
+            whole_number("the blocks in a packet", packet_blocks, 1, MAX_COUNT),
+            whole_number("the channel's delay in samples", channel_delay, -MAX_COUNT, MAX_COUNT),
+        )
     if max_loss_db is None:
         if (at_ser, at_information, envelope) != (None, None, None):
             raise InputError("a target and channels are for measuring a loss: add --max-loss-db")
@@ -128,13 +136,16 @@ def plan(
             design, max_loss_db=max_loss_db, **target, envelope=envelope, seed=seed, jobs=jobs, device=part
         )
         found = _with_its_goal(_within_a_loss(goal, link, part, progress), goal)
+    if design.modem and (packet_blocks is not None or channel_delay):
+        unused = "--packet-blocks and --channel-delay change nothing for a modem, which takes any packets"
+        found = dataclasses.replace(found, warnings=(*found.warnings, unused))
     if found.passed:
         return found
     others = (_other(name, design, link, part) for name in ALGORITHMS if name != design.algorithm)
     return dataclasses.replace(found, other_algorithm="; ".join(others))
 
 
-def _planned(design: Design, link: Link, device: Device | None) -> Plan:
+def _planned(design: Design, link: Link | Radio, device: Device | None) -> Plan:
     counted_on = device or DEFAULT_DEVICE
     result = Plan(
         clocks_per_block=link.block_clocks(design),
@@ -145,24 +156,19 @@ def _planned(design: Design, link: Link, device: Device | None) -> Plan:
         return dataclasses.replace(
             result, limited_by="clock", reason="the receiver takes at most a sample a clock"
         )
-    if isinstance(core := smallest_core(design, link, counted_on), Limit):
+    if isinstance(link, Radio):
+        core = smallest_modem(design, link, counted_on, must_fit=device is not None)
+    else:
+        core = smallest_core(design, link, counted_on)
+    if isinstance(core, Limit):
         return dataclasses.replace(result, limited_by=core.name, reason=core.reason)
 
-    bounds, area = link.timing(core), counted_on.area_of(core)
-    # What `late_cycles` allows beyond the FIFO is time that the channel has to spare.
-    spare = (bounds.late_cycles or 0) - math.floor(framer_slack(core) * link.clock_ratio)
-    keys = [name for name in keys_of(core) if not KEYS[name].changes_bits or name == "node_budget"]
-    keys = [name for name in keys if name != "clock_ratio" and KEYS[name].section != "modem"]  # not chosen
-    result = dataclasses.replace(
-        result,
-        design=core.replace(clock_ratio=link.clock_ratio),
-        settings={name: getattr(core, name) for name in sorted(keys, key=_setting_order)},
-        cycles_per_block=bounds.cycles_per_block,
-        blocks_per_channel=bounds.blocks_per_channel,
-        latency_us=(bounds.latency + max(link.lateness(bounds) - spare, 0)) / link.clock * 1e6,
-        area=area,
-        warnings=_clock_warnings(core, link.clock / 1e6, counted_on.family) + _BESIDE * core.modem,
-    )
+    if isinstance(link, Radio):
+        result = _with_modem(result, design, core, link, counted_on)
+    else:
+        result = _with_receiver(result, core, link, counted_on)
+    area = result.area
+    assert area is not None
     if device is None:
         return result
     share = {
@@ -179,6 +185,47 @@ def _planned(design: Design, link: Link, device: Device | None) -> Plan:
         if name != "multipliers" and part > 1 - _ESTIMATE_ERROR
     )
     return dataclasses.replace(result, share=share, warnings=result.warnings + tight)
+
+
+def _with_receiver(result: Plan, core: Design, link: Link, device: Device) -> Plan:
+    bounds = link.timing(core)
+    # What `late_cycles` allows beyond the FIFO is time that the channel has to spare.
+    spare = (bounds.late_cycles or 0) - math.floor(framer_slack(core) * link.clock_ratio)
+    return dataclasses.replace(
+        result,
+        design=core.replace(clock_ratio=link.clock_ratio),
+        settings=_settings(core),
+        cycles_per_block=bounds.cycles_per_block,
+        blocks_per_channel=bounds.blocks_per_channel,
+        latency_us=(bounds.latency + max(link.lateness(bounds) - spare, 0)) / link.clock * 1e6,
+        area=device.area_of(core),
+        warnings=_clock_warnings(core, link.clock / 1e6, device.family),
+    )
+
+
+def _with_modem(result: Plan, design: Design, core: Design, radio: Radio, device: Device) -> Plan:
+    warnings = [f"no whole modem has been placed: check {radio.clock / 1e6:g} MHz with synth"]
+    if core.iterations < design.iterations:
+        warnings.append(
+            f"iterations is {core.iterations}, not {design.iterations}: gfdm per gives what that costs"
+        )
+    return dataclasses.replace(
+        result,
+        design=core,
+        settings={name: value for name, value in _settings(core).items() if name != "input_fifo"},
+        cycles_per_block=timing(core, top=MODEM).cycles_per_block,
+        latency_us=radio.latency_us(core),
+        payload_rate=radio.payload_rate(core),
+        area=device.area_of(core, MODEM),
+        warnings=tuple(warnings),
+    )
+
+
+def _settings(core: Design) -> dict[str, Any]:
+    keys = [
+        name for name in keys_of(core) if not KEYS[name].changes_bits or name in ("node_budget", "iterations")
+    ]
+    return {name: getattr(core, name) for name in sorted(keys, key=_setting_order) if name != "clock_ratio"}
 
 
 def _setting_order(name: str) -> tuple[bool, bool]:
@@ -198,7 +245,7 @@ def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
 
 
 def _within_a_loss(
-    goal: Goal, link: Link, device: Device | None, progress: Callable[[int, int], None] | None
+    goal: Goal, link: Link | Radio, device: Device | None, progress: Callable[[int, int], None] | None
 ) -> Plan:
     """The first plan whose loss is confirmed, from the lowest budget up."""
     hardware = detector_hardware(goal.design)
@@ -238,7 +285,7 @@ def _with_its_goal(found: Plan, goal: Goal) -> Plan:
     )
 
 
-def _other(other: str, design: Design, link: Link, device: Device | None) -> str:
+def _other(other: str, design: Design, link: Link | Radio, device: Device | None) -> str:
     foreign = dict.fromkeys(ALGORITHMS[design.algorithm].keys)
     shared = {name: spec for name, spec in design.formats.items() if name in INPUT_SIGNALS}
     try:

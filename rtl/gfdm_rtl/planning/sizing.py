@@ -2,11 +2,13 @@
 
 import bisect
 import math
+import operator
 from typing import NamedTuple
 
+from gfdm_model.chains import RECEIVER
 from gfdm_model.design.design import Design
 from gfdm_model.design.keys import MAX_INPUT_FIFO, MIN_INPUT_FIFO
-from gfdm_model.studies.word_lengths.pricing import cost_on
+from gfdm_model.studies.word_lengths.pricing import cost_of_area
 from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.synthesis.devices import Device
 from gfdm_rtl.tops import detector_hardware, receiver_timing
@@ -70,16 +72,23 @@ def _with_least_fifo(design: Design, link: Link) -> Design:
     return design.replace(input_fifo=depth)
 
 
+class Size(NamedTuple):
+    is_too_large: bool
+    cost: float
+
+
+def size_on(device: Device, core: Design, top: str = RECEIVER) -> Size:
+    area = device.area_of(core, top)
+    return Size(any(map(operator.gt, area, device.available)), cost_of_area(device, area))
+
+
 def smallest_core(design: Design, link: Link, device: Device) -> Design | Limit:
     """It may not fit the device; but if any does, it is one of those."""
-
-    def size(core: Design) -> tuple[bool, float]:
-        area = zip(device.area_of(core), device.available, strict=True)
-        return any(used > there for used, there in area), cost_on(device, core)
-
     detector = detector_hardware(design)
     cores = filter(link.is_served_by, detector.cores(design, link.clock_ratio, link.is_served_by))
-    found = min((_with_least_fifo(each, link) for each in cores), key=size, default=None)
+    found = min(
+        (_with_least_fifo(each, link) for each in cores), key=lambda core: size_on(device, core), default=None
+    )
     result = found or limit_of(detector.fastest(design), link)
     assert result is not None
     return result

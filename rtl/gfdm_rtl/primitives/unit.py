@@ -32,6 +32,7 @@ class UnitComponent(wiring.Component):
     """Has a stream for each port of the unit `name`, or of the copy of it that is placed as `top`."""
 
     name: ClassVar[str]
+    bus: Any  # AXI4-Lite, if it has registers
 
     def __init__(self, design: Design, top: str | None = None) -> None:
         self.top = top or self.name

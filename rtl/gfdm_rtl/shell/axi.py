@@ -43,6 +43,9 @@ class AxiShell(Elaboratable):
             self._receive(m, name, port, getattr(unit, name))
         for prefix, (name, port) in zip(unit.ports.sources(), unit.ports.outputs.items(), strict=True):
             self._send(m, prefix, port, getattr(unit, name))
+        for name, pin in self._pins("s_axil_").items():
+            inner = getattr(unit.bus, name)
+            m.d.comb += inner.eq(pin) if unit.ports.is_input(f"s_axil_{name}") else pin.eq(inner)
         return m
 
     def _pins(self, prefix: str) -> dict[str, Signal]:

@@ -20,9 +20,9 @@ class Device:
     available: Area
     speed_grade: int | None = field(default=None, compare=False)  # if its name gave one
 
-    def area_of(self, design: Design) -> Area:
-        """The receiver's, by the estimate."""
-        return total(estimated_units(design, "receiver", self.family).values())
+    def area_of(self, design: Design, top: str = "receiver") -> Area:
+        """By the estimate."""
+        return total(estimated_units(design, top, self.family).values())
 
 
 # From Lattice's ECP5 data sheet (FPGA-DS-02012), and AMD's overviews DS180 and DS190.

@@ -3,26 +3,25 @@
 import dataclasses
 from collections.abc import Mapping
 
-from gfdm_model.chains import check_computable, check_top
+from gfdm_model.chains import check_computable, chosen_top
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_rtl.estimate.weights import estimated_units
 from gfdm_rtl.synthesis.area import total, unmet
 from gfdm_rtl.synthesis.devices import DEFAULT_FAMILY, Device, target_of
 from gfdm_rtl.synthesis.report import Area, Synthesis
-from gfdm_rtl.tops import DEFAULT_TOP
 
 
 def estimate_area(
     design: DesignSource,
     *,
-    top: str = DEFAULT_TOP,
+    top: str | None = None,
     family: str = DEFAULT_FAMILY,
     device: str | Device | None = None,
 ) -> Synthesis:
     """What Yosys would count, in milliseconds. The report has not `passed` if that does not fit."""
     design, (family, part) = load_design(design), target_of(family, device)
     check_computable(design)
-    blocks = estimated_units(design, check_top(design, top), family)
+    blocks = estimated_units(design, top := chosen_top(design, top), family)
     return dataclasses.replace(area_report(top, family, part, blocks), estimated=True)
 
 

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from gfdm_model.chains import chain_of, check_top, tops_of
+from gfdm_model.chains import chain_of, chosen_top, tops_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, ToolError, one_of, real_number, whole_number
 from gfdm_model.files.atomic import check_folder_writable, staged_folder
@@ -31,7 +31,7 @@ from gfdm_rtl.synthesis.placement import (
 )
 from gfdm_rtl.synthesis.report import Synthesis
 from gfdm_rtl.synthesis.tools import NEXTPNR, YOSYS, Tool
-from gfdm_rtl.tops import DEFAULT_TOP, build_unit, timing
+from gfdm_rtl.tops import build_unit, timing
 
 SCRIPT, NETLIST, ROUTED, REPORT = "synth.ys", "netlist.json", "nextpnr.json", "report.json"
 _FILES = (SCRIPT, NETLIST, ROUTED, REPORT, YOSYS.log, NEXTPNR.log)
@@ -40,7 +40,7 @@ _FILES = (SCRIPT, NETLIST, ROUTED, REPORT, YOSYS.log, NEXTPNR.log)
 def synthesise(
     design: DesignSource,
     *,
-    top: str = DEFAULT_TOP,
+    top: str | None = None,
     family: str = DEFAULT_FAMILY,
     device: str | Device | None = None,
     place: bool = True,
@@ -63,7 +63,7 @@ def synthesise(
     output is replaced only with `overwrite`.
     """
     design = load_design(design)
-    check_top(design, top)
+    top = chosen_top(design, top)
     family, part = target_of(family, device)
     place = FAMILIES[family].is_placed and place
     placement = Placement(

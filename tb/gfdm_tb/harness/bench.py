@@ -99,25 +99,37 @@ class Bench:
 
 @contextlib.contextmanager
 def bench_pass(dut: Any, name: str) -> Iterator[Bench]:
+    bench = None
+    with reporting(name) as report:
+        try:
+            yield (bench := Bench(dut, report))
+        except BenchFault:
+            raise
+        except BaseException:
+            # cocotbext-axi stops at an X without naming the signal, and the pass is cancelled.
+            try:
+                if bench:
+                    require_known(dut, bench.ports)
+            except BenchFault as fault:
+                report.faults.append(str(fault))
+            raise
+        finally:
+            if bench and bench.answers:
+                bench.answers.save(report_path(name).with_name(ANSWERS))
+    assert not report.mismatches, report.first_mismatches[0]
+
+
+@contextlib.contextmanager
+def reporting(name: str) -> Iterator[Report]:
     """Leaves the report `name`.json, however the pass ends."""
-    report, bench = Report(), None
+    report = Report()
     try:
-        yield (bench := Bench(dut, report))
+        yield report
     except BenchFault as fault:
         report.faults.append(str(fault))
         raise
-    except BaseException as error:
-        # cocotbext-axi stops at an X without naming the signal, and the pass is cancelled.
-        try:
-            if bench:
-                require_known(dut, bench.ports)
-        except BenchFault as fault:
-            report.faults.append(str(fault))
-        if isinstance(error, Exception) and not report.faults:
-            report.error = traceback.format_exc()
+    except Exception:
+        report.error = None if report.faults else traceback.format_exc()
         raise
     finally:
-        if bench and bench.answers:
-            bench.answers.save(report_path(name).with_name(ANSWERS))
         report.save(report_path(name))
-    assert not report.mismatches, report.first_mismatches[0]

@@ -58,7 +58,7 @@ class Drivers:
         dut.aresetn.value = 0
         Clock(dut.aclk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
         self.sources = {name: Source(dut, name) for name in ports.sinks()}
-        self.sinks = {name: _sink(dut, name) for name in ports.sources()}
+        self.sinks = {name: sink_on(dut, name) for name in ports.sources()}
         self.sink = self.sinks[OUTPUT]
         self.ends: dict[str, Any] = {**self.sources, **self.sinks}
 
@@ -192,7 +192,7 @@ class Drivers:
             raise BenchFault(f"the design hung: {what} in {self._patience} clocks") from None
 
 
-def _sink(dut: Any, prefix: str) -> AxiStreamSink:
+def sink_on(dut: Any, prefix: str) -> AxiStreamSink:
     logging.getLogger(f"cocotb.{dut._name}.{prefix}").setLevel(logging.WARNING)
     bus = _WholeBeats.from_prefix(dut, prefix)
     return AxiStreamSink(bus, dut.aclk, dut.aresetn, reset_active_level=False, byte_lanes=1)

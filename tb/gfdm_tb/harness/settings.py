@@ -14,7 +14,7 @@ PROGRESS_MARK = "frame checked"
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    vectors: str  # the folder of a vector set
+    vectors: str  # the folder of a vector set; or for a bench that makes its own, the design's file
     top: str
     stall_seed: int
     patience: int  # clocks without an output frame that count as a hang

@@ -56,7 +56,7 @@ def simulate_recordings(job: Job, vectors: VectorSet, folder: Path) -> Run:
             reached.add(UNKNOWN_VALUES)
         found = _findings(job, report)._replace(waves=waves)
         # A large set takes long to write, so a run that keeps nothing does not.
-        if job.output or job.waves or not found.passed:
+        if (job.output and job.is_kept) or job.waves or not found.passed:
             write_vectors(vectors, folder / "vectors", overwrite=job.overwrite)
         if found.passed and thorough and builds.soak:
             batches = Batches(job.design, job.top, short_soak(job.design, job.top), None, seed)

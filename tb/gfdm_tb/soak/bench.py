@@ -79,7 +79,7 @@ def _check_pins(pins: dict[str, Pin], ports: Ports) -> None:
             raise BenchFault(f"the design has no port {name}")
         if pins[name].width != width:
             raise BenchFault(f"{name} has {pins[name].width} bits, and the packing needs {width}")
-        if pins[name].is_input != (is_input := name.startswith("m_axis") == name.endswith("tready")):
+        if pins[name].is_input != (is_input := ports.is_input(name)):
             raise BenchFault(f"{name} must be an {'input' if is_input else 'output'}")
 
 

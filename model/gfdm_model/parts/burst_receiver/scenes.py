@@ -315,7 +315,7 @@ class _Scenes(Studio):
         long = self.longest(**fields) if kind == 0 else self.header(5, **fields)
         packets = [
             self.packet(each, profile="awgn")
-            for each in (long, *(self.header(n, **fields) for n in (1, 1, 2)))
+            for each in (long, *(self.fullest(n, **fields) for n in (1, 1, 2)))
         ]
         known = (
             self.short + (self.layout.training_blocks + self.layout.header_blocks) * self.design.block_samples

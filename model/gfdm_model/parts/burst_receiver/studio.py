@@ -66,6 +66,14 @@ class Studio:
         length = int(bits * CODES[header.rate].message_bits / 1944 / 8) - CRC_BYTES
         return header._replace(length=min(max(length, 1), self.design.max_payload))
 
+    def fullest(self, blocks: int, **fields: int) -> Header:
+        """The longest that has so many blocks of payload; or else one byte."""
+        header, lengths = self.header(**fields), range(1, self.design.max_payload + 1)
+        length = bisect.bisect(
+            lengths, blocks, key=lambda n: header._replace(length=n).payload_blocks(self.design)
+        )
+        return header._replace(length=max(length, 1))
+
     def longest(self, **fields: int) -> Header:
         return affordable(self.design, self.header(length=self.design.max_payload, **fields))
 

@@ -32,6 +32,10 @@ def find_fpga(device: str | Fpga | None) -> Fpga:
 
 
 def cost_on(device: Fpga, design: Design) -> float:
+    return cost_of_area(device, device.area_of(design))
+
+
+def cost_of_area(device: Fpga, area: Sequence[int]) -> float:
     """Each resource counts as the LUTs that are the same share of the device."""
-    shares = [used / there for used, there in zip(device.area_of(design), device.available, strict=True)]
+    shares = [used / there for used, there in zip(area, device.available, strict=True)]
     return device.available[0] * sum(share + _EXCESS * max(share - 1, 0) for share in shares)

@@ -4,7 +4,7 @@ import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
-from amaranth import Module
+from amaranth import Module, Signal, Value
 from amaranth.lib import data, stream
 from amaranth.lib.wiring import connect, flipped
 
@@ -25,7 +25,7 @@ from gfdm_rtl.parts.frontend.reorder import Reorder
 from gfdm_rtl.parts.ldpc.decoder import Decoder
 from gfdm_rtl.primitives.fifo import Fifo
 from gfdm_rtl.primitives.indexing import Counter
-from gfdm_rtl.primitives.streams import fires, fork, send
+from gfdm_rtl.primitives.streams import drive, fires, fork, send
 from gfdm_rtl.primitives.timing import Timing, row_timing
 from gfdm_rtl.primitives.unit import UnitComponent
 
@@ -50,6 +50,16 @@ class BurstReceiver(UnitComponent):
     """From the ADC's samples to checked bytes. Nothing feeds back, and only a full output loses a packet."""
 
     name = "burst_receiver"
+    _watched: tuple[Value, data.View] | None = None
+
+    def watched(self, threshold: Value) -> data.View:
+        """Gives the search that threshold. Returns a pulse for each event, and the latest status."""
+        pulses = dict.fromkeys(("is_triggered", "has_bad_header", "has_status", "drops"), 1)
+        self._watched = (
+            threshold,
+            Signal(data.StructLayout(pulses | {"status": self.status.p.shape()}), name="watched"),
+        )
+        return self._watched[1]
 
     @staticmethod
     def timing(design: Design) -> Timing:
@@ -100,6 +110,15 @@ class BurstReceiver(UnitComponent):
             [_queue(m, "codings", unmapper.headers), _queue(m, "headers", unpacker.headers)],
         )
         m.d.comb += tracker.verdicts.ready.eq(1)
+        if self._watched:
+            (finder.threshold, watched), verdicts = self._watched, tracker.verdicts
+            drive(
+                m,
+                watched,
+                is_triggered=fires(finder.candidates),
+                has_bad_header=verdicts.valid & verdicts.p.verdict.any(),
+            )
+            drive(m, watched, has_status=unpacker.status.valid, status=unpacker.status.p, drops=outbox.drops)
 
         # The borrowed units carry a mark in their flags.
         _join(m, aligner.output, fft.data, samples=aligner.output.p.aligned)

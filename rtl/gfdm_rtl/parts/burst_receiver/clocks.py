@@ -64,11 +64,26 @@ def clocks_of(design: Design) -> Clocks:
     # With a spare clock, the first units catch up after a candidate.
     sample = max(dc_filter.turn_clocks(design) + 1, design.clocks_per_sample, *(-(-a // b) for a, b in needs))
 
-    # From when the first block of payload is whole until the tracker has sent it.
-    stay = max(header + deciding + channel - sample * block, 0) + slowest
-    front = (geometry_of(design).delay + design.cyclic_prefix) * sample + dc_filter.STAGES + finder.STAGES
-    front += aligner.aligner_latency(design) + fft_latency(design)
-    back = detector.latency + decoder.latency + (math.ceil(words) + 1) * word + MESSAGE_BITS // 8
+    # The first block of payload waits longest: for the header, and then for its channel.
+    wait = max(header + deciding + channel - sample * block, 0)
     # One slot more is for a packet that another cuts short.
-    slots = math.ceil((design.block_size + stay) / (sample * block)) + 1
-    return Clocks(measuring, training, deciding, sample, slots, front + stay + back + 4 * _HANDOVER)
+    slots = math.ceil((design.block_size + wait + slowest) / (sample * block)) + 1
+    front = _samples_ahead(design) * sample + dc_filter.STAGES + finder.STAGES
+    front += aligner.aligner_latency(design) + fft_latency(design)
+    # The codewords of n blocks may all queue, but the blocks are so far apart. The pattern repeats.
+    queue = max(
+        (math.ceil(n * words) - 1) * word - (n - 1) * sample * block for n in range(1, CODEWORD_BITS + 1)
+    )
+    back = payload + detector.latency + unmapper.WORD_CLOCKS + queue + decoder.latency + MESSAGE_BITS // 8
+    return Clocks(measuring, training, deciding, sample, slots, front + wait + back + 4 * _HANDOVER)
+
+
+def _samples_ahead(design: Design) -> int:
+    """After a packet's last sample, by its `start`, until its last block is cut."""
+    return geometry_of(design).delay - geometry_of(design).early - design.window + 2
+
+
+def latency_at(design: Design, clock_ratio: float) -> float:
+    """In clocks, for samples that come no faster than they may."""
+    clocks = clocks_of(design)
+    return clocks.latency + _samples_ahead(design) * (clock_ratio - clocks.sample)

@@ -41,6 +41,7 @@ class Finder(UnitComponent):
     """Correlates each sample's phase with that a period before, and reports the peaks."""
 
     name = "finder"
+    threshold: Value | None = None  # in place of the design's
 
     @staticmethod
     def timing(design: Design) -> Timing:
@@ -172,7 +173,10 @@ class Finder(UnitComponent):
             with m.If(rises):
                 m.d.sync += [bar.eq(strength), age.eq(1), Cat(peak).eq(Cat(*correlation, *levels))]
             with m.Elif(is_last):
-                m.d.sync += bar.eq(search.threshold)
+                m.d.sync += bar.eq(search.threshold if self.threshold is None else self.threshold)
+        if self.threshold is not None:
+            with m.If((age == search.memory + 1) & ~valid):
+                m.d.sync += bar.eq(self.threshold)
 
         # Both loops run for ever, and have gone round many times when a peak is certain.
         turned, is_turned = angle(m, peak[0], peak[1], frequency_table(self.design), Const(1))

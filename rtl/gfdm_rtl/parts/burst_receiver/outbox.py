@@ -19,7 +19,7 @@ class Outbox(wiring.Component):
 
     def __init__(self, design: Design, byte: data.Layout, record: data.Layout) -> None:
         self._room, self.latency_text = held_bytes(design), str(fifo_latency(held_bytes(design)))
-        given = {"byte": In(stream.Signature(byte)), "record": In(stream.Signature(record))}
+        given = {"byte": In(stream.Signature(byte)), "record": In(stream.Signature(record)), "drops": Out(1)}
         super().__init__(
             given | {"output": Out(stream.Signature(byte)), "status": Out(stream.Signature(record))}
         )
@@ -40,7 +40,8 @@ class Outbox(wiring.Component):
         m.d.comb += [records.input.valid.eq(record.valid & is_kept), records.input.p.eq(record.p)]
         m.d.comb += records.input.p.dropped.eq(dropped)
         m.d.sync += has_started.eq((has_started | byte.valid) & ~record.valid)
-        m.d.sync += dropped.eq(dropped + (record.valid & ~is_kept))
+        m.d.comb += self.drops.eq(record.valid & ~is_kept)
+        m.d.sync += dropped.eq(dropped + self.drops)
         with m.If(held.input.valid != fires(self.output)):
             m.d.sync += free.eq(free + Mux(held.input.valid, -1, 1))
         connect(m, held.output, flipped(self.output))

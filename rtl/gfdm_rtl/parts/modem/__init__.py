@@ -1,0 +1,1 @@
+"""The whole modem: the transmitter and the burst receiver, with registers."""

@@ -1,0 +1,110 @@
+"""The top `modem`: its registers in each form, and two cores that talk."""
+
+import re
+import subprocess
+
+import numpy as np
+import pytest
+from systemrdl import RDLCompiler
+
+import link
+from burst_designs import SMALL, scene_vectors
+from gfdm_model import InputError, load_design
+from gfdm_rtl import estimate_area, generate_verilog
+from gfdm_rtl.export.folder import register_files
+from gfdm_rtl.parts.modem.registers import identity, registers_of
+from gfdm_tb import verify
+from modem_tops import assert_hand_over_bench_passes_and_can_fail, assert_passed
+
+MODEM = load_design("modem")
+FIELDS = [(register, field) for register in registers_of(MODEM) for field in register.fields]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    for name, text in register_files(MODEM, "modem", "gfdm_modem").items():
+        (tmp_path / name).write_text(text)
+    return tmp_path
+
+
+def test_systemrdl_compiles_to_the_registers(folder):
+    def reset(field):
+        return field.get_property("reset")
+
+    compiler = RDLCompiler()
+    compiler.compile_file(str(folder / "gfdm_modem_registers.rdl"))
+    assert [
+        (
+            r.inst_name,
+            r.absolute_address,
+            f.is_sw_writable,
+            f.inst_name,
+            f.low,
+            f.width,
+            f.get_property("reset"),
+        )
+        for r in compiler.elaborate().top.registers()
+        for f in r.fields()
+    ] == [(r.name, r.address, r.is_writable, f.name, f.low, f.width, f.reset) for r, f in FIELDS]
+
+
+@pytest.mark.needs("g++")
+def test_the_header_gives_each_field_and_serves_the_driver_as_plain_c(folder):
+    word, lines, expected = 0xA5C3F496, [], []
+    for register, field in FIELDS:
+        name, value = f"GFDM_MODEM_{register.name}".upper(), word >> field.low & (1 << field.width) - 1
+        call = f"GFDM_MODEM_GET{'_SIGNED' * field.is_signed}({word}u, {name}_{field.name.upper()})"
+        lines.append(f'printf("%u %lld\\n", {name}, (long long){call});')
+        value -= field.is_signed * (value >> field.width - 1 << field.width)
+        expected.append(f"{register.address} {value}")
+    body = "\n".join(lines)
+    (folder / "a.c").write_text(
+        f'#include <stdio.h>\n#include "gfdm_modem_registers.h"\nint main(void) {{{body}}}'
+    )
+    strict = ["g++", "-xc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-I."]
+    subprocess.run([*strict, "-c", link.HERE / "driver.c"], cwd=folder, check=True)
+    subprocess.run([*strict, "a.c"], cwd=folder, check=True)
+    assert subprocess.check_output([folder / "a.out"], text=True).splitlines() == expected
+
+
+def test_the_identity_changes_with_a_bit_and_not_with_the_speed():
+    assert identity(MODEM.replace(clocks_per_sample=8, decoder_lanes=27)) == identity(MODEM)
+    others = [{"iterations": 5}, {"search_threshold": 0.3}, {"formats": {"tracked": "fxp-s15/10"}}]
+    assert len({identity(MODEM), *(identity(MODEM.replace(**each)) for each in others)}) == 4
+
+
+def test_it_is_the_default_top_of_a_modem_alone():
+    assert estimate_area(MODEM).top == "modem" and estimate_area("packet").top == "receiver"
+    with pytest.raises(InputError, match="is a modem's"):
+        generate_verilog("packet", top="modem")
+
+
+@pytest.mark.full
+@pytest.mark.ci
+def test_a_file_passes_between_two_cores_and_a_lost_packet_fails(tmp_path, capsys):
+    (file := tmp_path / "a file").write_bytes(np.random.default_rng(0).bytes(1000))
+    link.send(SMALL, file, tmp_path, snr_db=30)
+    assert "PASSED" in capsys.readouterr().out and (tmp_path / "received").read_bytes() == file.read_bytes()
+    datasheet = (tmp_path / "core" / "gfdm_modem.md").read_text()
+    assert all(f"| {r.address:#04x} | `{r.name}` |" in datasheet for r in registers_of(SMALL))
+    with pytest.raises(SystemExit, match="the driver failed"):
+        link.send(SMALL, file, tmp_path, snr_db=8)
+
+
+@pytest.mark.full
+def test_the_default_verdict_covers_the_registers_and_both_halves():
+    assert_passed(verdict := verify(SMALL))
+    assert [each.top for each in verdict.parts] == ["modem", "transmitter", "burst_receiver"]
+
+
+@pytest.mark.full
+def test_a_wrong_counter_fails(tmp_path):
+    verilog, count = re.subn(r"(adds_to_bad_crcs <= )", r"\g<1>1'h0 & ", generate_verilog(SMALL), count=1)
+    (dut := tmp_path / "wrong.v").write_text(verilog)
+    verdict = verify(SMALL, scene_vectors(SMALL, [0]), top="modem", dut=dut, output=tmp_path / "run")
+    assert count and "bad_crcs, after some traffic, is 0" in verdict.faults[0]
+
+
+@pytest.mark.full
+def test_the_hand_over_bench_passes_and_can_fail(tmp_path):
+    assert_hand_over_bench_passes_and_can_fail(SMALL, "modem", tmp_path)
