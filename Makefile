@@ -21,15 +21,16 @@ verify: .venv/has-product
 
 # One simulated modem sends FILE to another, in build/modem.
 modem: .venv/has-product
-	$(BIN)/python scripts/modem/link.py -- "$$FILE"
+	$(BIN)/python scripts/modem/two_modems.py -- "$$FILE"
 
 # The paper's figures and tables, in build/paper. The script runs its own threads.
 paper: .venv/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/paper.py
 
-# Acquisition's speed, and the model's beside IT++, which needs g++ and libitpp-dev.
+# Acquisition's and the burst receiver's speed, and the model's beside IT++, which needs g++ and libitpp-dev.
 bench: .venv/has-product
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/acquisition.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/reception.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python scripts/bench/bench.py
 
 # How many one-site mutants of each detector and of the modem's tops the default verify catches, in build/mutants.

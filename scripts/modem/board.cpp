@@ -2,7 +2,7 @@
 //
 // The arguments end with send or receive, the user's file, the converter's file, and a file for each status.
 // The converter's file holds beats as bytes. The DAC's has one more after each: tvalid, and tlast above it.
-// link.py defines SAMPLE_CLOCKS, LATENCY, ADC_BYTES and DAC_BYTES.
+// two_modems.py defines SAMPLE_CLOCKS, LATENCY, ADC_BYTES and DAC_BYTES.
 
 #include <cstdlib>
 #include <cstring>

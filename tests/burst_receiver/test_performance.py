@@ -1,10 +1,10 @@
-"""Short runs of scripts/burst_receiver.py's rows. The bounds leave room for so few packets."""
+"""Short runs of scripts/modem/packet_errors.py's rows. The bounds leave room for so few packets."""
 
 from dataclasses import replace
 
 import pytest
 
-import burst_receiver as rows
+import packet_errors as rows
 from gfdm_model import RadioPackets, packet_error_rates
 from marks import tiers
 

@@ -9,13 +9,13 @@ import pytest
 from scipy.signal import resample_poly
 
 import gfdm_model as gfdm
-from burst_receiver import interference
 from gfdm_cli import main
 from gfdm_model import Impairments, InputError, RadioPackets
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.packets import listener, recorded
 from gfdm_model.parts.burst_receiver import finder
 from marks import IN_CI, tiers
+from packet_errors import interference
 
 MODEM = gfdm.load_design("modem")
 SIZE, GAP, SHORT, BLOCK = 300, 3000, 1408, 1152

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from systemrdl import RDLCompiler
 
-import link
+import two_modems
 from burst_designs import SMALL, scene_vectors
 from gfdm_model import InputError, load_design
 from gfdm_rtl import estimate_area, generate_verilog
@@ -62,7 +62,7 @@ def test_the_header_gives_each_field_and_serves_the_driver_as_plain_c(folder):
         f'#include <stdio.h>\n#include "gfdm_modem_registers.h"\nint main(void) {{{body}}}'
     )
     strict = ["g++", "-xc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-I."]
-    subprocess.run([*strict, "-c", link.HERE / "driver.c"], cwd=folder, check=True)
+    subprocess.run([*strict, "-c", two_modems.HERE / "driver.c"], cwd=folder, check=True)
     subprocess.run([*strict, "a.c"], cwd=folder, check=True)
     assert subprocess.check_output([folder / "a.out"], text=True).splitlines() == expected
 
@@ -83,12 +83,12 @@ def test_it_is_the_default_top_of_a_modem_alone():
 @pytest.mark.ci
 def test_a_file_passes_between_two_cores_and_a_lost_packet_fails(tmp_path, capsys):
     (file := tmp_path / "a file").write_bytes(np.random.default_rng(0).bytes(1000))
-    link.send(SMALL, file, tmp_path, snr_db=30)
+    two_modems.send(SMALL, file, tmp_path, snr_db=30)
     assert "PASSED" in capsys.readouterr().out and (tmp_path / "received").read_bytes() == file.read_bytes()
     datasheet = (tmp_path / "core" / "gfdm_modem.md").read_text()
     assert all(f"| {r.address:#04x} | `{r.name}` |" in datasheet for r in registers_of(SMALL))
     with pytest.raises(SystemExit, match="the driver failed"):
-        link.send(SMALL, file, tmp_path, snr_db=8)
+        two_modems.send(SMALL, file, tmp_path, snr_db=8)
 
 
 @pytest.mark.full

@@ -76,7 +76,7 @@ def _period(seed: int) -> Array:
 
 
 def sequence(seed: int, count: int) -> Array:
-    return np.resize(_period(seed), count)
+    return np.resize(_period(seed)[:count], count)
 
 
 def header_bits(header: Header, version: int = VERSION) -> Codes:

@@ -1,5 +1,6 @@
 """The packet's keys, and the transmitter's signals."""
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -30,8 +31,14 @@ class Keys(Values):
     @property
     def data_subcarriers(self) -> tuple[int, ...]:
         """In data order."""
-        pilots = set(self.pilot_subcarriers)
-        return tuple(k for k in self.allocation.active if k not in pilots)
+        return _without(self.allocation.active, self.subcarriers, self.pilots)
+
+
+@functools.lru_cache(maxsize=256)
+def _without(active: tuple[int, ...], subcarriers: int, pilots: str) -> tuple[int, ...]:
+    """Kept, since every packet asks several times."""
+    taken = set(allocate(subcarriers, pilots).active)
+    return tuple(k for k in active if k not in taken)
 
 
 def bins_of(design: Values, subcarriers: tuple[int, ...]) -> Codes:

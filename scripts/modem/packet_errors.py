@@ -1,4 +1,4 @@
-"""The figures of docs/word-lengths/packet-error-rates.md: `python scripts/burst_receiver.py [ROW...]`."""
+"""The figures of docs/word-lengths/packet-error-rates.md: `python scripts/modem/packet_errors.py [ROW...]`."""
 
 import math
 import sys
