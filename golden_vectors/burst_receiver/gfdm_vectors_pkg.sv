@@ -575,7 +575,7 @@ package gfdm_vectors_pkg;
   localparam int CHANNELS = 1;
   localparam int BLOCKS = 1;
 
-  localparam int ADC_WORDS = 4382;
+  localparam int ADC_WORDS = 4422;
   localparam int ADC_WORD_BITS = 32;
   localparam int ADC_WIDTH = 12;
   localparam int ADC_FRACTION = 11;
@@ -586,7 +586,7 @@ package gfdm_vectors_pkg;
   localparam int SAMPLE_COUNT_WORDS = 1;
   localparam int SAMPLE_COUNT_WORD_BITS = 24;
 
-  localparam int CENTRED_WORDS = 4382;
+  localparam int CENTRED_WORDS = 4422;
   localparam int CENTRED_WORD_BITS = 32;
   localparam int CENTRED_WIDTH = 14;
   localparam int CENTRED_FRACTION = 13;
@@ -594,14 +594,14 @@ package gfdm_vectors_pkg;
   localparam int CENTRED_PARTS = 2;
   localparam int CENTRED_IMAGINARY_LSB = 16;
 
-  localparam int STRENGTH_WORDS = 2191;
+  localparam int STRENGTH_WORDS = 2211;
   localparam int STRENGTH_WORD_BITS = 15;
   localparam int STRENGTH_WIDTH = 15;
   localparam int STRENGTH_FRACTION = 0;
   localparam int STRENGTH_SIGNED = 0;
   localparam int STRENGTH_PARTS = 1;
 
-  localparam int FOUND_WORDS = 2191;
+  localparam int FOUND_WORDS = 2211;
   localparam int FOUND_WORD_BITS = 1;
   localparam int FOUND_WIDTH = 1;
   localparam int FOUND_FRACTION = 0;

@@ -11,7 +11,7 @@ package gfdm_vectors_pkg is
   constant ROWS : integer := 4;
   constant LEVELS : integer := 4;
 
-  constant ADC_WORDS : integer := 4382;
+  constant ADC_WORDS : integer := 4422;
   constant ADC_WORD_BITS : integer := 32;
   constant ADC_WIDTH : integer := 12;
   constant ADC_FRACTION : integer := 11;
@@ -26,7 +26,7 @@ package gfdm_vectors_pkg is
   constant SAMPLE_COUNT_SIGNED : integer := 0;
   constant SAMPLE_COUNT_PARTS : integer := 1;
 
-  constant CENTRED_WORDS : integer := 4382;
+  constant CENTRED_WORDS : integer := 4422;
   constant CENTRED_WORD_BITS : integer := 32;
   constant CENTRED_WIDTH : integer := 14;
   constant CENTRED_FRACTION : integer := 13;
@@ -34,14 +34,14 @@ package gfdm_vectors_pkg is
   constant CENTRED_PARTS : integer := 2;
   constant CENTRED_IMAGINARY_LSB : integer := 16;
 
-  constant STRENGTH_WORDS : integer := 2191;
+  constant STRENGTH_WORDS : integer := 2211;
   constant STRENGTH_WORD_BITS : integer := 15;
   constant STRENGTH_WIDTH : integer := 15;
   constant STRENGTH_FRACTION : integer := 0;
   constant STRENGTH_SIGNED : integer := 0;
   constant STRENGTH_PARTS : integer := 1;
 
-  constant FOUND_WORDS : integer := 2191;
+  constant FOUND_WORDS : integer := 2211;
   constant FOUND_WORD_BITS : integer := 1;
   constant FOUND_WIDTH : integer := 1;
   constant FOUND_FRACTION : integer := 0;

@@ -1,4 +1,4 @@
-"""The figures of docs/word-lengths/packet-error-rates.md: `python scripts/modem/packet_errors.py [ROW...]`."""
+"""The figures of docs/word-lengths/packet-error-rates.md. Arguments name the rows to measure."""
 
 import math
 import sys
