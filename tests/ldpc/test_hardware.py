@@ -147,7 +147,7 @@ def test_the_commands_take_codewords(tmp_path, capsys):
     assert main(["score", folder, "--stage=decoded", f"--dump={folder}/decoded.hex"]) == 0
     for arguments, cause in (
         (["modem", "--top=encoder", "--snr=3"], "--snr cannot be used with --top encoder"),
-        (["modem", "--rate=1/2"], "add --top encoder, decoder or"),
+        (["modem", "--rate=1/2"], "add --top encoder, decoder, transmitter or"),
         (["packet", "--top=decoder"], "add a [modem] table"),
         (["modem", "--top=encoder", "--length=973"], "from 1 to 972"),
     ):

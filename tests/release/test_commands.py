@@ -59,7 +59,7 @@ def test_a_command_keeps_its_flags(command):
         then["defaults"]["--speed-grade"] = None
     if command == "transmit":  # it is still 12, but for a packet it is the design's
         then["defaults"]["--back-off"] = None
-    if command == "verify":  # it is still the receiver, unless the vectors are of another top
+    if command in ("verify", "rtl", "synth"):  # it is still the receiver, but for a modem or its vectors
         then["defaults"]["--top"] = None
     assert all(now[name]["is_flag"] for name in then["switches"].split())
     for word in then["values"].split():

@@ -8,7 +8,7 @@ from gfdm_model.design.design import Design
 from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS
 from gfdm_model.parts.ldpc.settings import LANES
 from gfdm_model.parts.transmitter.packet import block_bits
-from gfdm_rtl.parts.burst_receiver.clocks import latency_at
+from gfdm_rtl.parts.burst_receiver.clocks import clocks_of, samples_ahead
 from gfdm_rtl.planning.sizing import Limit, size_on
 from gfdm_rtl.synthesis.devices import Device
 from gfdm_rtl.tops import detector_hardware, timing
@@ -32,7 +32,8 @@ class Radio(NamedTuple):
         return timing(design, top=MODEM).cycles_per_block <= self.block_clocks(design)
 
     def latency_us(self, design: Design) -> float:
-        return latency_at(design, self.clock_ratio) / self.clock * 1e6
+        slower = samples_ahead(design) * (self.clock_ratio - clocks_of(design).sample)
+        return (timing(design, top=MODEM).latency + slower) / self.clock * 1e6
 
     def payload_rate(self, design: Design) -> float:
         """In bits a second, within a packet of the densest modulation and the highest rate."""

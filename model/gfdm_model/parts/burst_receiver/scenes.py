@@ -209,6 +209,8 @@ class _Scenes(Studio):
         """A packet that another ends, in a block of each kind."""
         design, count = self.design, self.layout.training_blocks
         header = self.header(4.5 + 2 * self.short / design.block_samples, training_interval=int(kind < 8))
+        if header.payload_blocks(design) < 3:
+            header = self.longest(modulation=self.weakest, rate=0, training_interval=header.training_interval)
         kinds, known = self.layout.kinds(header)[1:], count + self.layout.header_blocks
         places = (0, 1, known - 1, known, known + 1, known + 2, known + count + 1, len(kinds) - 1)
         whole = places[min(kind, len(places) - 1)]

@@ -68,7 +68,7 @@ def clocks_of(design: Design) -> Clocks:
     wait = max(header + deciding + channel - sample * block, 0)
     # One slot more is for a packet that another cuts short.
     slots = math.ceil((design.block_size + wait + slowest) / (sample * block)) + 1
-    front = _samples_ahead(design) * sample + dc_filter.STAGES + finder.STAGES
+    front = samples_ahead(design) * sample + dc_filter.STAGES + finder.STAGES
     front += aligner.aligner_latency(design) + fft_latency(design)
     # The codewords of n blocks may all queue, but the blocks are so far apart. The pattern repeats.
     queue = max(
@@ -78,12 +78,6 @@ def clocks_of(design: Design) -> Clocks:
     return Clocks(measuring, training, deciding, sample, slots, front + wait + back + 4 * _HANDOVER)
 
 
-def _samples_ahead(design: Design) -> int:
+def samples_ahead(design: Design) -> int:
     """After a packet's last sample, by its `start`, until its last block is cut."""
     return geometry_of(design).delay - geometry_of(design).early - design.window + 2
-
-
-def latency_at(design: Design, clock_ratio: float) -> float:
-    """In clocks, for samples that come no faster than they may."""
-    clocks = clocks_of(design)
-    return clocks.latency + _samples_ahead(design) * (clock_ratio - clocks.sample)
