@@ -277,7 +277,7 @@ class _Scenes(Studio):
     def silent_edge(self, kind: int) -> list[Complexes]:
         """An antenna counts as silent, or just does not. The packet is too noisy to decode, so that shows."""
         header = self.header(1.5, modulation=self.densest, rate=len(RATES) - 1)
-        packet, level = self.packet(header, 5, profile="awgn"), silent_level(self.design) + kind
+        packet, level = self.undecodable(header, 12), silent_level(self.design) + kind
 
         def scene(step: int) -> Complexes:
             return packet * np.where(np.arange(self.design.receive), 1, 2.0 ** (step / 128 - 12))
@@ -315,16 +315,8 @@ class _Scenes(Studio):
             "training_interval": BUSIEST_INTERVALS[kind],
         }
         long = self.longest(**fields) if kind == 0 else self.header(5, **fields)
-        packets = [
-            self.packet(each, profile="awgn")
-            for each in (long, *(self.fullest(n, **fields) for n in (1, 1, 2)))
-        ]
-        known = (
-            self.short + (self.layout.training_blocks + self.layout.header_blocks) * self.design.block_samples
-        )
-        for each in packets:
-            each[known:] += self.noise(len(each) - known, LEVEL_DB + 2)
-        return [each / 2 for each in packets]
+        headers = (long, *(self.fullest(n, **fields) for n in (1, 1, 2)))
+        return [self.undecodable(each) for each in headers]
 
     def longest_packet(self, kind: int) -> list[Complexes]:
         blocks = self.longest(modulation=self.weakest, rate=0, training_interval=0).payload_blocks(

@@ -104,6 +104,13 @@ class Studio:
         header = self.header(**{"modulation": self.weakest, "training_interval": 0} | fields)
         return self.packet(header, level_db=level_db, profile="awgn")
 
+    def undecodable(self, header: Header, snr_db: float = _CLEAN_DB) -> Complexes:
+        """Noise drowns all after the header."""
+        samples, layout = self.packet(header, snr_db, profile="awgn"), self.layout
+        known = self.short + (layout.training_blocks + layout.header_blocks) * self.design.block_samples
+        samples[known:] += self.noise(len(samples) - known, LEVEL_DB + 2)
+        return samples / 2
+
     def noise(self, count: int, level_db: float = -60) -> Complexes:
         return complex_normal(self.random, count, self.design.receive) * 10 ** (level_db / 20)
 
