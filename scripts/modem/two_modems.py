@@ -17,7 +17,7 @@ from gfdm_tb.simulators.verilator import OWN_MAIN, Verilator
 
 HERE = Path(__file__).parent
 SETTINGS = {"modulation": "16qam", "rate": "3/4"}  # those of driver.c
-RADIOS = gfdm.Impairments(frequency_offset=1.5, clock_offset=10, dc_offset=-20)
+RADIOS = gfdm.Impairments(frequency_offset=0.4, clock_offset=10, dc_offset=-20)
 _WITHIN_A_PACKET = 1  # tvalid without tlast
 
 
