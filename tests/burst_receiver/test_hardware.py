@@ -82,6 +82,10 @@ def test_a_receiver_that_is_too_slow_for_the_adc_fails():
         verify(SMALL, top=TOP, cycles_per_block=577)
 
 
+def test_the_latency_allows_for_two_codewords_that_end_in_one_small_block():
+    assert timing(random_burst_receiver(8), top=TOP).latency > 16_702  # as simulated
+
+
 def test_the_preset_keeps_up_and_its_new_units_are_small():
     assert timing(MODEM, top=TOP).sample_clocks == 4
     blocks = estimate_area(MODEM, top=TOP).blocks

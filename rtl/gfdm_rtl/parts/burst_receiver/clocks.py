@@ -3,12 +3,16 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
+from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.design.design import Design
 from gfdm_model.design.steps import per_design
 from gfdm_model.parts.burst_receiver.geometry import geometry_of, payload_design
-from gfdm_model.parts.ldpc.code import CODEWORD_BITS, MESSAGE_BITS
+from gfdm_model.parts.ldpc.code import CODES, CODEWORD_BITS, MESSAGE_BITS
+from gfdm_model.parts.ldpc.frames import BEAT_BITS
 from gfdm_model.parts.transmitter.layout import SIGNS, layout_of
-from gfdm_model.parts.transmitter.packet import block_bits
+from gfdm_model.parts.transmitter.packet import block_bits, block_labels
 from gfdm_rtl.parts.burst_receiver import aligner, dc_filter, finder, unmapper
 from gfdm_rtl.parts.burst_receiver.estimator import filter_clocks
 from gfdm_rtl.parts.burst_receiver.header import decision_clocks
@@ -18,6 +22,7 @@ from gfdm_rtl.parts.frontend.fft import fft_latency
 from gfdm_rtl.parts.ldpc.decoder import Decoder
 
 _HANDOVER = 16  # through a unit's queues and states
+_BLOCKS = 2 * CODEWORD_BITS  # the codewords' places in the blocks repeat within half of these
 
 
 class Clocks(NamedTuple):
@@ -70,12 +75,24 @@ def clocks_of(design: Design) -> Clocks:
     slots = math.ceil((design.block_size + wait + slowest) / (sample * block)) + 1
     front = samples_ahead(design) * sample + dc_filter.STAGES + finder.STAGES
     front += aligner.aligner_latency(design) + fft_latency(design)
-    # The codewords of n blocks may all queue, but the blocks are so far apart. The pattern repeats.
-    queue = max(
-        (math.ceil(n * words) - 1) * word - (n - 1) * sample * block for n in range(1, CODEWORD_BITS + 1)
-    )
-    back = payload + detector.latency + unmapper.WORD_CLOCKS + queue + decoder.latency + MESSAGE_BITS // 8
-    return Clocks(measuring, training, deciding, sample, slots, front + wait + back + 4 * _HANDOVER)
+    # Each later block waits less, down to what a repeated training costs.
+    period, retraining = sample * block, count * (measuring + training) + channel
+    gain = min(period - payload, (count + 1) * period - retraining - payload)
+    waits = np.maximum(wait - gain * np.arange(_BLOCKS), max(measuring + training + channel - period, 0))
+    queue = max(_queue(waits, block_labels(design) * qam.bits, word, period) for qam in design.constellations)
+    back = payload + detector.latency + unmapper.WORD_CLOCKS + decoder.latency + MESSAGE_BITS // 8
+    return Clocks(measuring, training, deciding, sample, slots, front + queue + back + 4 * _HANDOVER)
+
+
+def _queue(waits: Codes, bits: int, word: int, period: int) -> int:
+    """The longest that a packet's last codeword waits: for some block, and then for all codewords from that.
+
+    The last one may be shortened to a beat and its parity, and so end in the same block as the one before.
+    """
+    blocks, shortest = np.arange(len(waits)), BEAT_BITS + CODEWORD_BITS - CODES[-1].message_bits
+    starts = waits + blocks * period - blocks * bits // CODEWORD_BITS * word
+    ends = ((blocks + 1) * bits - shortest) // CODEWORD_BITS * word - blocks * period
+    return int(max(waits.max(), (np.maximum.accumulate(starts) + ends).max()))
 
 
 def samples_ahead(design: Design) -> int:
