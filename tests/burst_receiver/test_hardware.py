@@ -14,7 +14,7 @@ from modem_tops import assert_hand_over_bench_passes_and_can_fail, assert_passed
 from random_designs import random_burst_receiver
 
 MODEM = load_design("modem")
-CUT = next(n for n, (scene, kind) in enumerate(scenes.SCENES) if (scene.__name__, kind) == ("cut", 5))
+CUT = scenes.number_of("cut", 5)
 
 
 @pytest.mark.parametrize(

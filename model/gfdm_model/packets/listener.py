@@ -61,7 +61,7 @@ class _Ledger:
 
     def __init__(self, design: Design) -> None:
         self._design, self._search, layout = design, search_of(design), layout_of(design)
-        self._to_verdict = (layout.training_blocks + layout.header_blocks) * design.block_samples
+        self._to_verdict = layout.leading_blocks * design.block_samples
         self._triggers, self._queues = deque[Trigger](), defaultdict[str, deque[Any]](deque)
         self._time, self._bytes = 0, b""
         self._strengths: Array = np.zeros(self._search.hold + self._search.period)  # back to a peak's top
@@ -103,7 +103,7 @@ class _Ledger:
         """It lacks its status and some blocks if the stream ended in it."""
         queues, fields = self._queues, self._queues["header"].popleft()
         trigger.snr = fields.pop("snr")
-        trigger.header = Header(**{name: int(code) for name, code in fields.items()})
+        trigger.header = Header.of(fields)
         for _ in range(min(trigger.header.payload_blocks(self._design), len(queues["block"]))):
             bins, has_new_channel, is_cut = queues["block"].popleft()
             if has_new_channel:

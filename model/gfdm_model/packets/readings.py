@@ -71,7 +71,7 @@ def reading_of(design: Design, trigger: Trigger, origin: int) -> Reading:
         rate=RATES[header.rate],
         training_interval=header.training_interval,
         seed=header.seed,
-        samples=layout.samples(len(layout.kinds(header))),
+        samples=layout.packet_samples(header),
         snr_db=in_db(each.mean()),
         snr_db_each=tuple(map(in_db, each)),
         evm_db=in_db(errors.mean()) if excerpts else None,

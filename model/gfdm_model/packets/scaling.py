@@ -34,7 +34,7 @@ class Scaling(NamedTuple):
 
 def shortest_packet(design: Design) -> int:
     layout = layout_of(design)
-    return layout.samples(2 + layout.training_blocks + layout.header_blocks)
+    return layout.samples(2 + layout.leading_blocks)
 
 
 def scaling_of(design: Design, stream: RawStream, gain: float | None) -> Scaling:

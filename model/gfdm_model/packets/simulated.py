@@ -94,7 +94,7 @@ class RadioPackets(Stimulus):
 
     def extent(self, design: Design) -> dict[str, int]:
         layout = layout_of(design)
-        longest = layout.samples(len(layout.kinds(self._packets.header(design, 0))))
+        longest = layout.packet_samples(self._packets.header(design, 0))
         each = self.packets * (longest + design.block_samples) + design.block_samples + _tail(design)
         return recording_extent(design, self.channels, each)
 

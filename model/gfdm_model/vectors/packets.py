@@ -85,7 +85,7 @@ def transmit_packets(
     )
 
     period, last = (
-        gap + layout.samples(len(layout.kinds(full._replace(length=each))))
+        gap + layout.packet_samples(full._replace(length=each))
         for each in (size, len(data) - (count - 1) * size)
     )
     length, overflows = (count - 1) * period + last + gap, new_tally()

@@ -100,9 +100,7 @@ class _Modem:
         return Runner(self.design, computed_units(self.design, BURST_RECEIVER)).run({"adc": adc})[0]
 
     def scene(self, name: str, kind: int) -> Codes:
-        number = next(
-            n for n, (scene, own) in enumerate(scenes.SCENES) if (scene.__name__, own) == (name, kind)
-        )
+        number = scenes.number_of(name, kind)
         return scenes.pattern(self.design, 0, number, 1).codes(self.design, new_tally())["adc"]
 
     def send(self, count: int) -> Stages:

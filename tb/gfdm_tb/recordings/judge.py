@@ -128,7 +128,6 @@ def _latencies(vectors: VectorSet, play: Play, result: Result) -> list[int]:
     own = {name: stage.of(vectors.stages, play.channel) for name, stage in stages_of(vectors).items()}
     samples, found = next(iter(result.ports.values())).clocks, []
     for record, clock in zip(records_in(own, "status", names), result.ports[STATUS].clocks, strict=True):
-        blocks = len(layout.kinds(Header(*(int(record[name]) for name in Header._fields))))
-        last = (record["start"] + layout.samples(blocks) - 1) % (1 << 32)
+        last = (record["start"] + layout.packet_samples(Header.of(record)) - 1) % (1 << 32)
         found += [int(clock - samples[last])] if last < len(samples) and not record["is_cut"] else []
     return found

@@ -146,7 +146,7 @@ class Playwright:
         own = {name: stage.of(stages, channel) for name, stage in stages_of(self.vectors).items()}
         records = records_in(own, "status", (*Header._fields, "start"))[sure_packets(self.vectors, channel) :]
         record = max(records, key=lambda each: each["length"])
-        header, layout = Header(*(int(record[name]) for name in Header._fields)), layout_of(design)
+        header, layout = Header.of(record), layout_of(design)
         if (share := 1 - CODEWORD_BITS / header.coded_bits) <= 0:
             return []  # its bytes come all at once
         # They come for about this long, and end at some time within the latency.
@@ -154,7 +154,7 @@ class Playwright:
             share * header.payload_blocks(design) * design.block_samples,
             self._quiet / self.interval,
         )
-        ends = record["start"] + layout.samples(len(layout.kinds(header)))
+        ends = record["start"] + layout.packet_samples(header)
         wakes = ends + np.linspace(0, latest, min(math.ceil(2 * latest / span), _WAKES), endpoint=False)
         return [
             play._replace(deaf=each)

@@ -67,7 +67,7 @@ def events(design: Design, stages: Stages) -> Iterator[Event]:
 
 def _impossible(design: Design) -> dict[str, str]:
     longest, found = layout_of(design).longest(), dict[str, str]()
-    known = layout_of(design).training_blocks + layout_of(design).header_blocks
+    known = layout_of(design).leading_blocks
     most = {"a candidate with no block": 0, "in the first training": layout_of(design).training_blocks - 1}
     for name, blocks in (most | {"in the header": known - 1, "before any payload": known}).items():
         if search_of(design).hold // design.block_samples > blocks:
@@ -153,12 +153,12 @@ _OF_SEVERAL_BLOCKS = (
 
 
 def _statuses(stages: Stages) -> list[Header]:
-    return [Header(*map(int, each.values())) for each in records_in(stages, "status", Header._fields)]
+    return [Header.of(each) for each in records_in(stages, "status", Header._fields)]
 
 
 def _cuts(design: Design, stages: Stages) -> Seen:
     layout, lengths = layout_of(design), np.diff(np.flatnonzero(stages["is_first"]))
-    known, pairs = layout.training_blocks + layout.header_blocks, list[tuple[int, int]]()
+    known, pairs = layout.leading_blocks, list[tuple[int, int]]()
     passed = [
         n for n, verdict in zip(lengths[lengths >= known], stages["verdict"], strict=False) if not verdict
     ]

@@ -57,9 +57,7 @@ def flush_samples(design: Design) -> int:
 
 def typical_samples(design: Design) -> int:
     """Of a scene."""
-    return 3 * layout_of(design).samples(
-        4 + layout_of(design).header_blocks + layout_of(design).training_blocks
-    )
+    return 3 * layout_of(design).samples(4 + layout_of(design).leading_blocks)
 
 
 def hold_edges(design: Design, stages: Stages) -> tuple[int, int]:
@@ -189,7 +187,7 @@ class _Scenes(Studio):
             forged = [
                 header_bits(header) ^ (each << HEADER_BITS - 16 >> places & 1) for each in HEADER_MISSES
             ]
-        blocks = self.layout.training_blocks + self.layout.header_blocks
+        blocks = self.layout.leading_blocks
         packets = (self.packet(header, bits=bits, profile="awgn") for bits in forged)
         return [*(each[: self.short + blocks * design.block_samples] for each in packets), self.easy()]
 
@@ -211,7 +209,7 @@ class _Scenes(Studio):
         header = self.header(4.5 + 2 * self.short / design.block_samples, training_interval=int(kind < 8))
         if header.payload_blocks(design) < 3:
             header = self.longest(modulation=self.weakest, rate=0, training_interval=header.training_interval)
-        kinds, known = self.layout.kinds(header)[1:], count + self.layout.header_blocks
+        kinds, known = self.layout.kinds(header)[1:], self.layout.leading_blocks
         places = (0, 1, known - 1, known, known + 1, known + 2, known + count + 1, len(kinds) - 1)
         whole = places[min(kind, len(places) - 1)]
         if kind == _LAST_CUT and (last := cut_in_the_crc(design)):
@@ -295,7 +293,7 @@ class _Scenes(Studio):
             -40,
             profile=self.pick("awgn", "exponential"),
         )
-        known = (self.layout.training_blocks + self.layout.header_blocks) * self.design.block_samples
+        known = self.layout.leading_blocks * self.design.block_samples
         start = (self.short + self.design.cyclic_prefix, self.short + known, 0)[kind % 3]
         samples[start:] *= 10 ** (
             self.random.uniform(*((8, 20), (8, 36) if kind > 2 else (24, 30), (38, 50))[kind % 3]) / 20
@@ -381,6 +379,10 @@ _LONG = {
 }
 SCENES = [(scene, kind) for scene, kinds in (_SHORT | _LONG).items() for kind in range(kinds)]
 DIRECTED = len(SCENES)
+
+
+def number_of(name: str, kind: int) -> int:
+    return SCENES.index((getattr(_Scenes, name), kind))
 
 
 @functools.lru_cache(maxsize=64)

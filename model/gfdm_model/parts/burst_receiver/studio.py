@@ -107,7 +107,7 @@ class Studio:
     def undecodable(self, header: Header, snr_db: float = _CLEAN_DB) -> Complexes:
         """Noise drowns all after the header."""
         samples, layout = self.packet(header, snr_db, profile="awgn"), self.layout
-        known = self.short + (layout.training_blocks + layout.header_blocks) * self.design.block_samples
+        known = self.short + layout.leading_blocks * self.design.block_samples
         samples[known:] += self.noise(len(samples) - known, LEVEL_DB + 2)
         return samples / 2
 

@@ -35,6 +35,7 @@ class Layout:
         self.pilot_bins = bins_of(design, design.pilot_subcarriers).ravel()
         self.training_blocks = 2 if design.transmit <= 2 else 4
         self.header_blocks = math.ceil(HEADER_COPIES * HEADER_BITS / self.data_bins.size)
+        self.leading_blocks = self.training_blocks + self.header_blocks  # after the short training
         self.bin_signs = sequence(REFERENCE_SEED, design.block_size).astype(np.int64)
 
     def kinds(self, header: Header) -> Codes:
@@ -49,6 +50,9 @@ class Layout:
     def samples(self, blocks: int) -> int:
         """Of a packet with so many blocks, the short training's included."""
         return len(SIGNS) * self.period + (blocks - 1) * self.design.block_samples + self.design.window
+
+    def packet_samples(self, header: Header) -> int:
+        return self.samples(len(self.kinds(header)))
 
     def longest(self) -> Header:
         weakest = MODULATIONS.index(self.design.modulations[0])

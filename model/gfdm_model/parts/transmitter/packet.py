@@ -3,7 +3,8 @@
 import binascii
 import functools
 import zlib
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,10 @@ class Header(NamedTuple):
     rate: int
     training_interval: int  # in blocks of payload; 0 for none
     seed: int
+
+    @classmethod
+    def of(cls, record: Mapping[str, Any]) -> "Header":
+        return cls(*(int(record[name]) for name in cls._fields))
 
     @property
     def constellation(self) -> Constellation:

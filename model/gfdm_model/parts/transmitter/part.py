@@ -30,7 +30,7 @@ class PacketEffort(Effort):
     def __init__(self, design: Design) -> None:
         super().__init__(design)
         self.size, layout = design.transmit, layout_of(design)
-        usual = layout.samples(4 + layout.training_blocks + layout.header_blocks) + stimuli.QUICK_SAMPLES
+        usual = layout.samples(4 + layout.leading_blocks) + stimuli.QUICK_SAMPLES
         self.usual_burst_share = min(usual / _rows(design)["sample"].most, 1)
 
     def burst_share(self, stages: Stages) -> Array:

@@ -145,7 +145,7 @@ def _extremes(design: Design, header: Header, generator: Generator) -> list[Head
 def at_most(design: Design, header: Header, samples: int) -> Header:
     """Shortened, if its packet would be longer."""
     layout = layout_of(design)
-    while header.length > 1 and layout.samples(len(layout.kinds(header))) > samples:
+    while header.length > 1 and layout.packet_samples(header) > samples:
         header = header._replace(length=header.length * 7 // 8)
     return header
 

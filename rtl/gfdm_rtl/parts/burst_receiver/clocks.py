@@ -56,7 +56,7 @@ def clocks_of(design: Design) -> Clocks:
     words = block_bits(design) / CODEWORD_BITS
     slowest = max(payload, math.ceil(words * word) + 2)
 
-    before_payload = len(SIGNS) * layout.period + (count + layout.header_blocks) * block
+    before_payload = len(SIGNS) * layout.period + layout.leading_blocks * block
     first = count * training + layout.header_blocks * header + deciding + channel + payload
     needs = [
         (slowest, block),

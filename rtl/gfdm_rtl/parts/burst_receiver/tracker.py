@@ -100,7 +100,7 @@ class Tracker(UnitComponent):
     def timing(design: Design) -> Timing:
         clocks, layout = clocks_of(design), layout_of(design)
         sending = clocks.measuring + clocks.training + len(design.data_subcarriers)
-        before_payload = (layout.training_blocks + layout.header_blocks) * sending
+        before_payload = layout.leading_blocks * sending
         return row_timing(
             design,
             clocks.slots * sending + clocks.deciding,

@@ -81,7 +81,7 @@ class Transmitter(UnitComponent):
             design.block_size * bin_clocks(design) + spreader_stages(design) + fft_latency(as_fft(design))
         )
         latency += window_stages(design) + _HANDOVER
-        longest = layout.samples(len(layout.kinds(layout.longest())))
+        longest = layout.packet_samples(layout.longest())
         return Timing(
             cycles_per_block=ratio * design.block_samples,
             latency=latency,
