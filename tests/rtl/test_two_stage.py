@@ -6,7 +6,7 @@ import pytest
 
 from gfdm_model import Corners, InputError, Simulation, load_design
 from gfdm_rtl import generate_verilog, synthesise, timing
-from gfdm_rtl.parts.two_stage import channel_store, costs, divider
+from gfdm_rtl.parts.two_stage import channel_store, divider, metrics
 from gfdm_tb import verify
 from marks import IN_CI
 from rtl_designs import TINY_TWO_STAGE, TWO_STAGE_BLOCKS, assert_passes
@@ -115,7 +115,7 @@ def patched(module, name, value):
 
 FAULTS = {
     "floor": floored("covariance"),
-    "no outer points": patched(costs, "_positive", lambda value, used: value[:1] & 0),
+    "no outer points": patched(metrics, "_positive", lambda value, used: value[:1] & 0),
     "the shifter forgets overflows": patched(
         divider, "_squeezed", lambda pipe, x, bits: x[: bits + 2].as_signed()
     ),

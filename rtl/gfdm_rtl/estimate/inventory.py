@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -10,8 +10,8 @@ from gfdm_model.arithmetic.arrays import Codes
 from gfdm_model.arithmetic.quantise import FLOOR, HALF_UP, Step
 from gfdm_model.chain.ports import Port
 from gfdm_model.design.design import Design
-from gfdm_rtl.primitives.arithmetic import MULTIPLIER_BITS
-from gfdm_rtl.primitives.sharing import turns
+from gfdm_rtl.primitives.arithmetic import MULTIPLIER_BITS, tree_stages
+from gfdm_rtl.primitives.sharing import QUANTISE_STAGES, spare_stride, turns
 from gfdm_rtl.primitives.streams import FLAGS
 
 FLAG_BITS = FLAGS.size
@@ -39,12 +39,15 @@ class Product(NamedTuple):
 
 
 class Operand(NamedTuple):
-    """Of a shared multiplier. Equal ones share their registers."""
+    """Of a shared unit. Equal ones share their registers."""
 
     name: Hashable
     bits: int
     signed: bool = True
     constant: int | None = None
+
+
+Unit = Callable[[list[Operand]], int]  # lists one lane, and gives the bits of its results
 
 
 def widths_of(design: Design) -> dict[str, int]:
@@ -77,6 +80,7 @@ class Inventory:
         self.product_registers = self.product_adders = 0.0  # beside a multiplier, which may take them in
         self.delays = Counter[int]()  # bits, by their stages
         self.products, self.memories = Counter[Product](), Counter[Memory]()
+        self._built: set[Hashable] = set()
 
     def include(self, other: "Inventory", copies: int = 1) -> None:
         self.registers += copies * other.registers
@@ -188,32 +192,65 @@ class Inventory:
         self.product_adders += count * (bits + _CHAIN_ENDS)
         self.product_registers += count * bits
 
-    def in_turn(self, operands: Sequence[Sequence[Operand]]) -> None:
-        """The registers that show each of these sequences to a shared unit."""
-        chains = {tuple(each[first:]) for each in operands for first in range(len(each))}
-        for chain in chains - {
-            tuple(each[n:]) for each in operands if len(set(each)) == 1 for n in range(1, len(each))
-        }:
-            if len(set(chain)) > 1:
-                self.mux_stage(max(each.bits for each in chain))
-            elif chain[0].constant is None:
-                self.product_registers += chain[0].bits
+    def is_new(self, *key: Hashable) -> bool:
+        """Yosys merges copies of the same logic."""
+        is_new = key not in self._built
+        self._built.add(key)
+        return is_new
 
-    def shared_products(self, jobs: Sequence[tuple[Operand, Operand]], interval: int) -> None:
-        """`SharedPipeline.sums_of_products`, without the sums."""
-        count = turns(len(jobs), interval)
-        units = [list(zip(*jobs[first : first + count], strict=True)) for first in range(0, len(jobs), count)]
-        self.in_turn([operands for unit in units for operands in unit])
-        for left, right in units:
-            signed = any(each.signed for each in (*left, *right))
-            a, b = (max(each.bits + (signed > each.signed) for each in side) for side in (left, right))
-            constant = right[0].constant if len(set(right)) == 1 else None
-            if constant is not None:
-                b -= (constant & -constant).bit_length() - 1
-            if constant is None or constant.bit_count() > 1:
-                self.multiply(1, a, b, signed=signed)
-                self.product_registers += a + b
-            else:
-                b = 0
-                self.registers += 2 * a
-            self.registers += (a + b) * (len(left) - 1)
+    def share(self, jobs: Sequence[Sequence[Operand]], interval: int, unit: Unit, stride: int = 1) -> None:
+        """`SharedPipeline.share`."""
+        count = turns(len(jobs), interval // stride)
+        if count > 1:
+            self.registers += sum(x.bits for x in {x for job in jobs for x in job} if x.constant is None)
+        for first in range(0, len(jobs), count):
+            operands = [self._in_turn(each) for each in zip(*jobs[first : first + count], strict=True)]
+            results = unit(operands)
+            self.registers += results * (count - 1)
+
+    def _in_turn(self, values: Sequence[Operand]) -> Operand:
+        if len(set(values)) == 1:
+            return values[0]
+        signed = any(each.signed for each in values)
+        bits = max(each.bits + (signed > each.signed) for each in values)
+        if self.is_new("turn", *values):
+            self.muxes += bits * max(len({each for each in values if each.constant is None}) - 1, 1 / 2)
+        return Operand(tuple(values), bits, signed)
+
+    def sums_of_products(
+        self,
+        groups: Sequence[Sequence[tuple[Operand, Operand]]],
+        interval: int,
+        finish: Callable[[int], int] = int,
+        *,
+        signs_differ: bool = False,
+    ) -> int:
+        """As a `SharedPipeline` has them. Returns the bits of a sum, which `finish` turns to its result's."""
+        terms = len(groups[0])
+        stride, exact = spare_stride(len(groups), interval, terms), max(a.bits + b.bits for a, b in groups[0])
+
+        def unit(operands: list[Operand]) -> int:
+            self.share([operands[n : n + 2] for n in range(0, len(operands), 2)], stride, self._product)
+            self.muxes += exact * signs_differ * (turns(len(groups), interval) > 1)
+            return finish(self.sums(1, terms, exact))
+
+        self.share([[x for pair in group for x in pair] for group in groups], interval, unit, stride)
+        return exact + tree_stages(terms)
+
+    def quantised(self, bits: int, step: Step) -> int:
+        """One value in a `SharedPipeline`. Returns the bits of its code."""
+        self.quantise_stages(1, bits, step, QUANTISE_STAGES)
+        return code_bits(step)
+
+    def _product(self, pair: list[Operand]) -> int:
+        signed, constant = any(each.signed for each in pair), pair[1].constant
+        a, b = (each.bits + (signed > each.signed) for each in pair)
+        self.product_registers += sum(x.bits for x in pair if x.constant is None and self.is_new("factor", x))
+        if constant is not None and constant.bit_count() == 1:
+            self.registers += 2 * a
+            return a
+        if constant is not None:
+            b -= (constant & -constant).bit_length() - 1
+        self.multiply(1, a, b, signed=signed)
+        self.product_registers += a + b
+        return a + b

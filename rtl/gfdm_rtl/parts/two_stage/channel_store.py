@@ -51,8 +51,8 @@ def banks(design: Design) -> int:
 
 def store_latency(design: Design) -> int:
     """From a vector to its first bin, with a change of channel."""
-    products = 4 * design.receive * design.transmit
-    weighing = product_stages(products, design.clocks_per_sample, 2) + QUANTISE_STAGES
+    sums = 2 * design.receive * design.transmit
+    weighing = product_stages(sums, design.clocks_per_sample, 2) + QUANTISE_STAGES
     return FETCH_STAGES + weighing * bool(weighting(design)) + 3
 
 
@@ -113,8 +113,8 @@ class ChannelStore(UnitComponent):
         matrix = [part for entry in store.fetch(pipe, place) for part in parts(entry)]
         if weights:
             pairs = [(Complex(*matrix[n : n + 2]), weight) for n in range(0, len(matrix), 2)]
-            exact = pipe.sums_of_products([terms for pair in pairs for terms in complex_terms([pair])])
-            matrix = pipe.quantise("entry", exact, weights.entry)
+            sums = [terms for pair in pairs for terms in complex_terms([pair])]
+            matrix = pipe.quantised_sums("entry", sums, weights.entry)
         assert pipe.depth + 2 == store_latency(design)
         received, flags, settings = beat()
         flags = raised(flags, saturated=pipe.overflowed())

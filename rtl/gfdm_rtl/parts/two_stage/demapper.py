@@ -4,25 +4,40 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from gfdm_model.design.design import Design
 from gfdm_model.parts.two_stage.demapper import cost_steps, scales_of
-from gfdm_rtl.parts.two_stage.costs import cost_stages, least_costs, minima
 from gfdm_rtl.parts.two_stage.hermitian import pairs_of, times_vector_terms
+from gfdm_rtl.parts.two_stage.metrics import best_metrics, maxima, metric_stages
 from gfdm_rtl.parts.two_stage.paced import marked_throughout, modulation_index, paced_timing
 from gfdm_rtl.primitives.arithmetic import parts, resized, rounded
 from gfdm_rtl.primitives.indexing import select, split
 from gfdm_rtl.primitives.pipeline import Held
-from gfdm_rtl.primitives.sharing import QUANTISE_STAGES, SharedPipeline, Term, pace, product_stages
+from gfdm_rtl.primitives.sharing import (
+    QUANTISE_STAGES,
+    Lane,
+    SharedPipeline,
+    Term,
+    pace,
+    product_stages,
+    share_stages,
+    spare_stride,
+)
 from gfdm_rtl.primitives.streams import merged, raised
 from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.primitives.unit import UnitComponent
 from gfdm_rtl.primitives.wide_elastic import wide_output
 
 
+def axis_stride(design: Design) -> int:
+    """The clocks that the LLRs of one axis have, to share their multipliers."""
+    wanted = design.constellation.axis_bits if design.soft_output else 1
+    return spare_stride(2 * design.transmit, design.clocks_per_sample, wanted)
+
+
 def _stages(design: Design) -> int:
-    transmit, clocks, qam = design.transmit, design.clocks_per_sample, design.constellation
-    terms = 2 * transmit - 1
-    products = product_stages(2 * transmit, clocks) + product_stages(2 * transmit * terms, clocks, terms)
-    llrs = (product_stages(transmit * qam.bits, clocks) + 4) * design.soft_output
-    return 2 + products + 2 * QUANTISE_STAGES + cost_stages(design) + qam.axis_bits + llrs + 1
+    axes, clocks, bits = 2 * design.transmit, design.clocks_per_sample, design.constellation.axis_bits
+    products = product_stages(axes, clocks) + product_stages(axes, clocks, axes - 1)
+    llrs = (product_stages(bits, axis_stride(design)) + 4) * design.soft_output
+    margins = share_stages(axes, clocks, axis_stride(design)) + bits
+    return 2 + products + 2 * QUANTISE_STAGES + metric_stages(design) + margins + llrs + 1
 
 
 def demapper_latency(design: Design) -> int:
@@ -32,7 +47,7 @@ def demapper_latency(design: Design) -> int:
 class Demapper(UnitComponent):
     """Max-log detection over the antennas, for one subsymbol every `clocks_per_sample` clocks.
 
-    A bit is 1 if that lowers the least cost. Bits that the modulation lacks are 0, as are their LLRs.
+    A bit is 1 if that raises the best metric. Bits that the modulation lacks are 0, as are their LLRs.
     """
 
     name = "demapper"
@@ -63,23 +78,32 @@ class Demapper(UnitComponent):
         ]
         estimates = pipe.step(estimate=[part for each in chosen for part in each])
         scale = self._constant(mode, "amplitude")
-        exact = pipe.sums_of_products([[Term(part, scale)] for part in estimates])
-        amplitudes = pairs_of(pipe.quantise("amplitude", exact, steps.amplitude))
-        exact = pipe.sums_of_products(times_vector_terms(precision(), amplitudes))
-        correlation = pipe.quantise("correlation", exact, steps.correlation)
+        scaled = [[Term(part, scale)] for part in estimates]
+        amplitudes = pairs_of(pipe.quantised_sums("amplitude", scaled, steps.amplitude))
+        sums = times_vector_terms(precision(), amplitudes)
+        correlation = pipe.quantised_sums("correlation", sums, steps.correlation)
 
         gram = [value.shift_left(steps.precision_shift) for value in precision()]
-        gram[: design.transmit] = [value - steps.one for value in gram[: design.transmit]]
+        gram[: design.transmit] = [steps.one - value for value in gram[: design.transmit]]
         gram, correlation = pipe.step(
             gram=gram, correlation=[x.shift_left(steps.correlation_shift) for x in correlation]
         )
-        margins = self._margins(pipe, least_costs(pipe, design, mode, gram, pairs_of(correlation)))
-        signs = pipe.hold("sign", [[margin[-1] for margin in each] for each in margins])
-        results = {"llr": self._llrs(pipe, mode, margins)} if design.soft_output else {}
+        best = best_metrics(pipe, design, mode, gram, pairs_of(correlation))
+        axes = pipe.share("axis", [[mode(), *each] for each in best], self._decide, axis_stride(design))
+        # A symbol's bits take turns between its axes. Each is its value, and then its LLR if there is one.
+        symbols = [
+            [bit for pair in zip(*axes[n : n + 2], strict=True) for bit in pair]
+            for n in range(0, len(axes), 2)
+        ]
+        results = {"llr": [Cat(bit[1:] for bit in each) for each in symbols]} if design.soft_output else {}
         # A label has b0 most significant, and only as many bits as its modulation.
         results["labels"] = [
-            Cat(select(mode(), [Cat(reversed(each[: qam.bits])) for qam in design.constellations]))
-            for each in signs()
+            Cat(
+                select(
+                    mode(), [Cat(x[0] for x in reversed(each[: qam.bits])) for qam in design.constellations]
+                )
+            )
+            for each in symbols
         ]
 
         # Each subsymbol's results enter at the top, and have reached their places after the last.
@@ -99,30 +123,26 @@ class Demapper(UnitComponent):
         scales = [scales_of(self.design, each) for each in self.design.constellations]
         return select(mode(), [Const(getattr(each, name)) for each in scales])
 
-    def _margins(self, pipe: SharedPipeline, least: list[list[Value]]) -> list[list[Value]]:
-        """[antenna, bit]: the least cost with the bit 1, less that with it 0."""
-        bits = self.design.constellation.bits
+    def _decide(self, lane: Lane, operands: list[Value]) -> list[Value]:
+        """Each bit of one axis, with its LLR above it."""
+        mode, best = lane.hold("mode", operands[0]), operands[1:]
         groups = [
-            [
-                cost
-                for code, cost in enumerate(least[2 * t + bit % 2])
-                if code >> (bits - 1 - bit) // 2 & 1 == value
-            ]
-            for t in range(self.design.transmit)
-            for bit in range(bits)
-            for value in (1, 0)
+            [metric for code, metric in enumerate(best) if code >> place & 1 == value]
+            for place in reversed(range(self.design.constellation.axis_bits))
+            for value in (0, 1)
         ]
-        found = minima(pipe, groups)
-        margins = pipe.step(margin=[one - zero for one, zero in zip(found[::2], found[1::2], strict=True)])
-        return [margins[first : first + bits] for first in range(0, len(margins), bits)]
+        found = maxima(lane, groups)
+        margins = lane.step(margin=[zero - one for zero, one in zip(found[::2], found[1::2], strict=True)])
+        negative = lane.hold("negative", [margin[-1] for margin in margins])
+        if not self.design.soft_output:
+            return negative()
+        llrs = self._llrs(lane, mode, margins, negative)
+        return [Cat(pair) for pair in zip(negative(), llrs, strict=True)]
 
-    def _llrs(self, pipe: SharedPipeline, mode: Held, margins: list[list[Value]]) -> list[Value]:
-        """Each antenna's, joined."""
-        design, steps = self.design, cost_steps(self.design)
-        flat, width = [margin for each in margins for margin in each], design.formats["llr"].width
-        negative = pipe.hold("negative", [margin[-1] for margin in flat])
+    def _llrs(self, pipe: SharedPipeline, mode: Held, margins: list[Value], negative: Held) -> list[Value]:
+        design, steps, width = self.design, cost_steps(self.design), self.design.formats["llr"].width
         sizes, reach = pipe.step(
-            size=[Mux(x[-1], -x, x)[: len(x)] for x in flat], reach=self._constant(mode, "reach")
+            size=[Mux(x[-1], -x, x)[: len(x)] for x in margins], reach=self._constant(mode, "reach")
         )
         bits = max(scales_of(design, each).reach for each in design.constellations).bit_length()
         sizes, clips = pipe.step(
@@ -134,7 +154,6 @@ class Demapper(UnitComponent):
         codes = pipe.step(
             size=[Mux(clip, steps.clipped, code) for clip, code in zip(clips(), codes, strict=True)]
         )
-        llrs = pipe.step(
+        return pipe.step(
             llr=[resized(Mux(sign, -x, x), width) for sign, x in zip(negative(), codes, strict=True)]
         )
-        return [Cat(llrs[first : first + len(margins[0])]) for first in range(0, len(llrs), len(margins[0]))]

@@ -1,25 +1,30 @@
 """From a subcarrier's bins to its symbols' estimates, and to P."""
 
-import itertools
-
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 
 from gfdm_model.design.design import Design
 from gfdm_model.parts.two_stage.despreader import estimate_steps, precision_steps
-from gfdm_rtl.parts.two_stage.divider import determinant_bits, divide, divider_stages
+from gfdm_rtl.parts.two_stage.divider import Dividends, determinant_bits, divide, divider_stages
 from gfdm_rtl.parts.two_stage.hermitian import determinant_terms
 from gfdm_rtl.parts.two_stage.paced import marked_throughout, modulation_field, paced_timing
 from gfdm_rtl.primitives.arithmetic import parts
 from gfdm_rtl.primitives.indexing import Counter, select
-from gfdm_rtl.primitives.pipeline import Held
-from gfdm_rtl.primitives.sharing import QUANTISE_STAGES, SharedPipeline, Term, pace, product_stages
+from gfdm_rtl.primitives.sharing import (
+    QUANTISE_STAGES,
+    Lane,
+    SharedPipeline,
+    Term,
+    pace,
+    product_stages,
+    share_stages,
+)
 from gfdm_rtl.primitives.streams import FLAGS, fires, merged, raised, send
 from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.primitives.unit import UnitComponent
 from gfdm_rtl.primitives.wide_elastic import wide_output
 
-# Taking a bin, negating its copies, choosing among them, adding them, and accumulating.
-_SUM_STAGES = 5
+# Taking a bin and negating its copies; then in a lane choosing among them, adding them, and accumulating.
+_COPY_STAGES, _SUM_STAGES = 2, 3
 
 
 def twiddle_magnitudes(design: Design) -> list[int]:
@@ -31,14 +36,20 @@ def multiplied_twiddles(design: Design) -> list[int]:
     return [each for each in twiddle_magnitudes(design) if each & each - 1]
 
 
+def twiddle_zeros(design: Design) -> int:
+    """The low bits that are zero in all of them."""
+    return min((each & -each).bit_length() - 1 for each in twiddle_magnitudes(design))
+
+
 def despreader_latency(design: Design) -> int:
     """From a subcarrier's last bin."""
     transmit, clocks = design.transmit, design.clocks_per_sample
     products, interval = 2 * transmit * len(multiplied_twiddles(design)), design.subsymbols * clocks
-    sums = _SUM_STAGES + (product_stages(products, clocks) if products else 0)
-    determinant = product_stages(3, interval, 3) * (transmit == 2)
+    copies = _COPY_STAGES + (product_stages(products, clocks) if products else 0)
+    sums = share_stages(2 * transmit, clocks) + _SUM_STAGES + QUANTISE_STAGES
+    determinant = product_stages(1, interval, 3) * (transmit == 2)
     inverse = divider_stages(determinant_bits(design, "covariance"), transmit**2, interval)
-    return sums + QUANTISE_STAGES + determinant + inverse + 1
+    return copies + sums + determinant + inverse + 1
 
 
 class Despreader(UnitComponent):
@@ -65,51 +76,52 @@ class Despreader(UnitComponent):
         place = bins.hold("place", (row.value, row.first))
         ends, given = bins.hold_valid(row.wraps, "ends"), bins.hold("covariance", list(beat.covariance))
         tags = bins.hold("tag", (marked_throughout(m, self), *passed.values()))
-        terms, shared_shift = self._terms(bins, place)
-        (steps, table), (_, estimate_step) = precision_steps(design), estimate_steps(design)
-        loadings = [steps.loading * (element < transmit) for element in range(transmit**2)]
-        addends, starts = [*terms, *given()], [0] * len(terms) + loadings
-        totals = [
-            Signal(signed(max(len(x), n.bit_length() + 1) + size.bit_length()), name="total", reset_less=True)
-            for x, n in zip(addends, starts, strict=True)
-        ]
-        flags, is_first, given_flags = Signal(FLAGS, reset_less=True), place()[1], tags()[0]
-        with m.If(bins.valid()):
-            m.d.sync += [
-                t.eq(Mux(is_first, n, t) + x) for t, n, x in zip(totals, starts, addends, strict=True)
-            ]
-            m.d.sync += flags.eq(merged(Mux(is_first, 0, flags), given_flags))
-        bins.step()
+        copies, (steps, table) = self._copies(bins), precision_steps(design)
+        loadings = [Const(steps.loading * (element < transmit)) for element in range(transmit**2)]
 
-        pipe = SharedPipeline(m, ends(), size * clocks)
-        tags = pipe.hold("subcarrier_tag", (flags, *tags()[1:]))
-        exact = [total.shift_left(shared_shift) for total in totals[: len(terms)]] + totals[len(terms) :]
-        codes = pipe.quantise("code", exact, [estimate_step] * len(terms) + [steps.mean] * len(loadings))
-        estimates, mean = pipe.hold("estimate", Cat(codes[: len(terms)])), codes[len(terms) :]
+        def mean_of(lane: Lane, operands: list[Value]) -> list[Value]:
+            addend, loading, is_first = lane.step(addend=operands)
+            total = self._total(lane, addend, loading, is_first)
+            lane.step()
+            return lane.quantise("mean", [total], steps.mean)
+
+        jobs = [[each, loading, place()[1]] for each, loading in zip(given(), loadings, strict=True)]
+        codes = bins.together(
+            lambda path: self._estimates(path, copies, *place()),
+            lambda path: [each for (each,) in path.share("mean", jobs, mean_of)],
+        )
+        # The last bin's flags join those of the bins before it.
+        earlier, (flags, *modulation) = Signal(FLAGS, reset_less=True), tags()
+        flags = merged(Mux(place()[1], 0, earlier), flags)
+        with m.If(bins.valid()):
+            m.d.sync += earlier.eq(flags)
+
+        pipe, count = SharedPipeline(m, ends(), size * clocks), 2 * design.levels
+        tags = pipe.hold("subcarrier_tag", (flags, bins.overflowed(), *modulation))
+        estimates, mean = pipe.hold("estimate", Cat(codes[:count])), codes[count:]
         determinant, adjugate = mean[0], [Const(1, signed(2))]
         if transmit == 2:
             held = pipe.hold("mean", mean)
             (determinant,) = pipe.sums_of_products([determinant_terms(mean)])
             adjugate = [held()[1], held()[0], -held()[2], -held()[3]]
         ones = [steps.one * (element < transmit) for element in range(transmit**2)]
-        precision = divide(pipe, determinant, adjugate, [steps.precision] * len(ones), ones, table)
+        precision = divide(pipe, determinant, [Dividends(adjugate, steps.precision, ones)], table)
         assert bins.depth + pipe.depth + 1 == despreader_latency(design)
-        flags, *modulation = tags()
+        flags, overflowed, *modulation = tags()
         send(
             m,
             elastic.input,
             pipe.valid(),
             estimate=estimates(),
             precision=Cat(precision),
-            flags=raised(flags, saturated=pipe.overflowed()),
+            flags=raised(flags, saturated=overflowed | pipe.overflowed()),
             **dict(zip(passed, modulation, strict=True)),
         )
         return m
 
-    def _terms(self, pipe: SharedPipeline, place: Held) -> tuple[list[Value], int]:
-        """What this bin adds to each part of each estimate, without the low zeros that all twiddles have."""
-        design, twiddles = self.design, estimate_steps(self.design)[0]
-        zeros = min((each & -each).bit_length() - 1 for each in twiddle_magnitudes(design))
+    def _copies(self, pipe: SharedPipeline) -> dict[tuple[int, int], Value]:
+        """[part of the bin, twiddle's part]: their product, without `twiddle_zeros`."""
+        design, zeros = self.design, twiddle_zeros(self.design)
         values = pipe.step(equalised=[part for each in self.data.p.equalised for part in parts(each)])
         keys = [(part, each) for each in multiplied_twiddles(design) for part in range(len(values))]
         held, copies = pipe.hold("equalised", values), {}
@@ -120,19 +132,42 @@ class Despreader(UnitComponent):
             for n, value in enumerate(held()):
                 copies.setdefault((n, each), value.shift_left(max(each.bit_length() - 1 - zeros, 0)))
         copies |= {(n, -each): -value for (n, each), value in copies.items()}
-        copies = dict(zip(copies, pipe.step(copy=list(copies.values())), strict=True))
+        return dict(zip(copies, pipe.step(copy=list(copies.values())), strict=True))
 
-        choices = []
-        for t, m, part in itertools.product(range(design.transmit), range(design.subsymbols), range(2)):
-            own, other, sign = 2 * t + part, 2 * t + 1 - part, 1 if part else -1
+    def _estimates(
+        self, pipe: SharedPipeline, copies: dict[tuple[int, int], Value], row: Value, is_first: Value
+    ) -> list[Value]:
+        """[antenna, subsymbol, part], which count after the last bin. A job is one part of one antenna."""
+        design, (twiddles, step) = self.design, estimate_steps(self.design)
+        # [subsymbol, addend, bin]: whether it is of the other part, and its factor.
+        addends = []
+        for of_subsymbol in twiddles.swapaxes(0, 1).tolist():
             # The larger product first, so that the second is always zero where M divides 4.
-            by_bin = [
-                sorted([(own, cos), (other, sign * sin)], key=lambda x: -abs(x[1]))
-                for cos, sin in twiddles[:, m].tolist()
-            ]
-            used = [keys for keys in zip(*by_bin, strict=True) if any(factor for _, factor in keys)]
-            used = used or [tuple(each[0] for each in by_bin)]
-            choices.append(
-                [select(place()[0], [copies.get(key, Const(0, signed(1))) for key in keys]) for keys in used]
-            )
-        return pipe.step(term=[sum(each[1:], each[0]) for each in pipe.step(chosen=choices)]), zeros
+            by_bin = [sorted(enumerate(each), key=lambda x: -abs(x[1])) for each in of_subsymbol]
+            larger, smaller = zip(*by_bin, strict=True)
+            addends.append([larger, smaller] if any(factor for _, factor in smaller) else [larger])
+        keys = sorted({key for each in addends for addend in each for key in addend if key[1]})
+
+        def unit(lane: Lane, operands: list[Value]) -> list[Value]:
+            row, is_first, zero = operands[0], lane.hold("is_first", operands[1]), Const(0, signed(1))
+            own = dict(zip(keys, operands[2:], strict=True))
+            chosen = [[select(row, [own.get(key, zero) for key in x]) for x in each] for each in addends]
+            terms = lane.step(term=[sum(each[1:], each[0]) for each in lane.step(chosen=chosen)])
+            totals = [self._total(lane, term, zero, is_first()) for term in terms]
+            lane.step()
+            return lane.quantise("estimate", [x.shift_left(twiddle_zeros(design)) for x in totals], step)
+
+        jobs = [
+            [row, is_first, *(copies[n ^ other, -x if other and n % 2 == 0 else x] for other, x in keys)]
+            for n in range(2 * design.transmit)
+        ]
+        found = pipe.share("estimate", jobs, unit)
+        return [
+            x for n in range(0, len(found), 2) for pair in zip(*found[n : n + 2], strict=True) for x in pair
+        ]
+
+    def _total(self, lane: Lane, addend: Value, start: Value, is_first: Value) -> Value:
+        """Over the subcarrier's bins so far, a stage later."""
+        bits = max(len(addend), len(start) + 1) + self.design.subsymbols.bit_length()
+        total = Signal(signed(bits), name="total", reset_less=True)
+        return lane.recur(total, lambda earlier: Mux(is_first, start, earlier) + addend)

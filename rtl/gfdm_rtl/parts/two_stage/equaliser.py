@@ -1,34 +1,29 @@
 """The MMSE filter of each bin."""
 
-from amaranth import Cat, Module, Mux, Value
+from functools import partial
+
+from amaranth import Cat, Const, Module, Mux, Value
 
 from gfdm_model.design.design import Design
 from gfdm_model.parts.two_stage.equaliser import equaliser_steps, inverse_steps
-from gfdm_rtl.parts.two_stage.divider import determinant_bits, divide, divider_stages
+from gfdm_rtl.parts.two_stage.divider import Dividends, determinant_bits, divide, divider_stages
 from gfdm_rtl.parts.two_stage.hermitian import complex_terms, determinant_terms, pairs_of, times_vector_terms
 from gfdm_rtl.parts.two_stage.paced import marked_throughout, modulation_field, paced_timing
 from gfdm_rtl.primitives.arithmetic import parts, resized
 from gfdm_rtl.primitives.pipeline import named
-from gfdm_rtl.primitives.sharing import QUANTISE_STAGES, SharedPipeline, Term, pace, product_stages
+from gfdm_rtl.primitives.sharing import QUANTISE_STAGES, Lane, SharedPipeline, Term, pace, product_stages
 from gfdm_rtl.primitives.streams import fires, raised, send
 from gfdm_rtl.primitives.timing import Timing
 from gfdm_rtl.primitives.unit import UnitComponent
 from gfdm_rtl.primitives.wide_elastic import wide_output
 
-# The determinant's 3, the adjugate times Hᴴy, and N0 times the adjugate.
-_ADJUGATE_PRODUCTS = 3 + 12 + 4
-
 
 def equaliser_latency(design: Design) -> int:
-    transmit, receive, clocks = design.transmit, design.receive, design.clocks_per_sample
-    gram = product_stages(2 * receive * transmit * (transmit + 2), clocks, 2 * receive) + 1 + QUANTISE_STAGES
-    adjugate = product_stages(_ADJUGATE_PRODUCTS, clocks, 3) * (transmit == 2)
-    return (
-        2
-        + gram
-        + adjugate
-        + divider_stages(determinant_bits(design, "gram"), transmit * (transmit + 2), clocks)
-    )
+    transmit, terms, clocks = design.transmit, 2 * design.receive, design.clocks_per_sample
+    gram = max(product_stages(transmit**2, clocks, terms) + 1, product_stages(2 * transmit, clocks, terms))
+    adjugate = max(product_stages(sums, clocks, terms) for sums, terms in ((1, 3), (4, 3), (4, 1)))
+    divider = divider_stages(determinant_bits(design, "gram"), 2 * transmit, clocks)
+    return 2 + gram + QUANTISE_STAGES + adjugate * (transmit == 2) + divider
 
 
 class Equaliser(UnitComponent):
@@ -63,16 +58,25 @@ class Equaliser(UnitComponent):
 
         gram_sums = [inner(each, each)[0] for each in columns] + (inner(*columns) if columns[1:] else [])
         matched_sums = [terms for each in columns for terms in inner(each, received)]
-        exact, elements = pipe.sums_of_products(gram_sums + matched_sums), transmit**2
-        gram = [value.shift_left(inverse.product_shift) for value in exact[:elements]]
-        gram[:transmit] = [value + noise().shift_left(inverse.noise_shift) for value in gram[:transmit]]
-        exact = pipe.step(loaded=gram + exact[elements:])
-        codes = pipe.quantise("code", exact, [inverse.gram] * elements + [steps.matched] * 2 * transmit)
+        elements = transmit**2
+        loadings = [noise()] * transmit + [Const(0, 1)] * (elements - transmit)
 
-        determinant, numerators = self._adjugate_products(pipe, codes[:elements], codes[elements:], noise())
-        quotients = [steps.equalised] * 2 * transmit + [inverse.covariance] * elements
-        ones = [0] * 2 * transmit + [inverse.one] * transmit + [0] * (elements - transmit)
-        codes = divide(pipe, determinant, numerators, quotients, ones, table)
+        def loaded(lane: Lane, operands: list[Value]) -> list[Value]:
+            exact, loading = operands
+            total = exact.shift_left(inverse.product_shift) + loading.shift_left(inverse.noise_shift)
+            return lane.quantise("gram", lane.step(loaded=[total]), inverse.gram)
+
+        codes = pipe.together(
+            lambda path: path.sums_of_products(gram_sums, loaded, loadings),
+            lambda path: path.quantised_sums("matched", matched_sums, steps.matched),
+        )
+        determinant, *numerators = self._adjugate_products(pipe, codes[:elements], codes[elements:], noise())
+        ones = [inverse.one] * transmit + [0] * (elements - transmit)
+        kinds = [
+            Dividends(numerators[: 2 * transmit], steps.equalised, [0] * 2 * transmit),
+            Dividends(numerators[2 * transmit :], inverse.covariance, ones),
+        ]
+        codes = divide(pipe, determinant, kinds, table)
         assert pipe.depth + 1 == equaliser_latency(design)
         flags, *modulation = tags()
         send(
@@ -88,13 +92,16 @@ class Equaliser(UnitComponent):
 
     def _adjugate_products(
         self, pipe: SharedPipeline, gram: list[Value], matched: list[Value], noise: Value
-    ) -> tuple[Value, list[Value]]:
-        """det(A); and adj(A)·Hᴴy, then N0·adj(A)."""
+    ) -> list[Value]:
+        """det(A), then adj(A)·Hᴴy, then N0·adj(A)."""
         noise = resized(noise, len(noise) + 1)
         if len(gram) == 1:
-            return gram[0], [*matched, noise]
+            return [*gram, *matched, noise]
         negated = named(pipe.m, "negated_noise", resized(-noise, len(noise)))
         scaled = [[Term(gram[1], noise)], [Term(gram[0], noise)], *([Term(x, negated)] for x in gram[2:])]
-        sums = [determinant_terms(gram), *times_vector_terms(gram, pairs_of(matched), adjugate=True), *scaled]
-        determinant, *numerators = pipe.sums_of_products(sums)
-        return determinant, numerators
+        kinds = [
+            [determinant_terms(gram)],
+            times_vector_terms(gram, pairs_of(matched), adjugate=True),
+            scaled,
+        ]
+        return pipe.together(*(partial(SharedPipeline.sums_of_products, groups=each) for each in kinds))
