@@ -29,5 +29,7 @@ def channel_kinds(channel: dict[str, Any], *, sample_rate: float | None = None) 
     for kind in kinds if sample_rate else ():
         if isinstance(name := kind.get("profile"), str) and name in _NEED_A_RATE:
             kind["sample_rate"] = sample_rate
-    errors = dict.fromkeys((0.0, channel.get("estimate_error", 0.0)))
+    if "estimate_error" not in channel:
+        return kinds
+    errors = dict.fromkeys((0.0, channel["estimate_error"]))
     return [{**kind, "estimate_error": error} for kind in kinds for error in errors]

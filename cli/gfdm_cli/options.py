@@ -103,6 +103,8 @@ def stream_output_options(command: Command) -> Command:
 
 def target_options(command: Command) -> Command:
     """Where a loss is measured."""
+    per = "Or the packet error rate, for a modem's whole link."
+    command = click.option("--at-per", type=float, metavar="P", help=per)(command)
     information = "Or the mutual information to compare at, for soft output."
     command = click.option("--at-information", type=float, metavar="X", help=information)(command)
     return click.option("--at-ser", type=float, metavar="P", help="The symbol error rate to compare at.")(
@@ -268,6 +270,12 @@ _OF_A_MODEM = [
     _Option("--packets", int, "N", "Packets: in each recording of the burst receiver.  [default: 1]"),
     *_IMPAIRMENTS,
 ]
+_OF_A_LINK = [
+    _Option("--rate", str, "R", "Packets: 1/2, 2/3, 3/4 or 5/6.  [default: the lowest and the highest]"),
+    _Option("--packet-bytes", int, "N", "Packets: the bytes of each.  [default: 1000]"),
+    _Option("--training-interval", int, "N", "Packets: train again after every N blocks."),
+    *_IMPAIRMENTS,
+]
 _STIMULUS = [*_SIMULATED, _MODULATIONS, *_CHANNEL, *_OF_A_MODEM, _CORNERS, _SIGN_OFF, *_CAPTURED]
 _FLAGS = {option.name: option.flag for option in _STIMULUS}
 
@@ -384,6 +392,21 @@ def _with_channels_read(given: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
+def _of_a_link(given: dict[str, Any]) -> dict[str, Any]:
+    params = click.get_current_context().params
+    if params["at_per"] is None:
+        if given:
+            raise click.UsageError(f"{_FLAGS[next(iter(given))]} is for packets, which need --at-per")
+        return {}
+    for name in ("estimate", "estimate_error"):
+        if params[name] is not None:
+            raise click.UsageError(
+                f"{_FLAGS[name]} cannot be used with --at-per: a modem makes its own estimate"
+            )
+    radios = {each.name: given.pop(each.name) for each in _IMPAIRMENTS if each.name in given}
+    return {**given, "impairments": gfdm_model.Impairments(**radios)}
+
+
 def _gathered(
     argument: str, options: list[_Option], convert: Callable[[dict[str, Any]], object]
 ) -> Decorator:
@@ -415,5 +438,7 @@ channel_options = _gathered("channel", [_MODULATION, *_CHANNEL], _with_channels_
 profile_options = _gathered("channel", _PROFILE, _with_channels_read)
 air_options = _gathered("air", _AIR, _with_channels_read)
 impairment_options = _gathered("impairments", _IMPAIRMENTS, lambda given: gfdm_model.Impairments(**given))
+# `link` holds keyword arguments of `RadioPackets` and `PacketEnvelope`, and is empty without --at-per.
+link_options = _gathered("link", _OF_A_LINK, _of_a_link)
 # For a raw recording of packets. `recording` holds keyword arguments of `receive` and `read_recording`.
 recording_options = _gathered("recording", _RECORDED, dict)

@@ -66,8 +66,9 @@ from .studies.ranges.summary import Ranges as Ranges
 from .studies.ranges.summary import StepRange as StepRange
 from .studies.ranges.summary import signal_ranges as signal_ranges
 from .studies.word_lengths.envelope import Envelope as Envelope
+from .studies.word_lengths.envelope import PacketEnvelope as PacketEnvelope
+from .studies.word_lengths.finding import find_word_lengths as find_word_lengths
 from .studies.word_lengths.search import WordLengths as WordLengths
-from .studies.word_lengths.search import find_word_lengths as find_word_lengths
 from .vectors.coding import Decoding as Decoding
 from .vectors.coding import ldpc_decode as ldpc_decode
 from .vectors.coding import ldpc_encode as ldpc_encode

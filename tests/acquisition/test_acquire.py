@@ -21,7 +21,7 @@ from gfdm_model import (
 from gfdm_model.design.prototype import used_bins
 from gfdm_model.link.channel import complex_normal
 from gfdm_model.link.modulator import modulate
-from gfdm_model.studies.word_lengths.envelope import simulations
+from gfdm_model.studies.loss.target import Target
 from gfdm_tb import verify
 from marks import tiers
 from radio import Link
@@ -253,7 +253,7 @@ def test_a_recording_serves_ranges_and_word_lengths():
     link = Link(DESIGN, bursts=3, blocks=2, bins=1, delay=7.5)
     capture = acquire(DESIGN, link.recording(20), blocks=2)
     assert signal_ranges(DESIGN, capture).signals["rotated"].sqnr_db > 35
-    _, (own, _) = simulations(Envelope(captures=[capture]), DESIGN, channels=3)
+    _, (own, _) = Envelope(captures=[capture]).kinds(DESIGN, Target(0.1), channels=3)
     for channel in range(3):
         ours, theirs = (
             next(each.chunks(DESIGN, channel)).response[..., used_bins(DESIGN)] for each in (own, capture)

@@ -13,6 +13,7 @@ from gfdm_model import (
     InputError,
     Simulation,
     find_sign_off,
+    find_word_lengths,
     load_design,
     make_vectors,
     neighbours,
@@ -25,7 +26,8 @@ from gfdm_model import (
 from gfdm_model.chains import packing
 from gfdm_model.sign_off.events import top_events
 from gfdm_model.sign_off.picks import Pick, Picked
-from gfdm_model.studies.word_lengths.narrowing import read_pins
+from gfdm_model.studies.word_lengths.goal import Goal
+from gfdm_model.studies.word_lengths.search import Search
 from gfdm_rtl import generate_verilog, timing
 from gfdm_tb import verify
 from ldpc.codewords import K
@@ -156,10 +158,11 @@ def test_the_commands_take_codewords(tmp_path, capsys):
 
 
 def test_a_study_of_symbols_does_not_judge_the_modems_own_formats():
-    receivers = MODEM.replace(modem=False, formats=None).replace(soft_output=True).formats.keys()
-    assert read_pins(MODEM, {}) == {name: MODEM.formats[name] for name in MODEM.formats.keys() - receivers}
-    with pytest.raises(InputError, match="leaves check as the design has it"):
-        read_pins(MODEM, {"check": 3})
+    own = MODEM.formats.keys() - MODEM.without_modem().formats.keys()
+    search = Search(Goal(MODEM, max_loss_db=0.1, at_ser=0.01), {})
+    assert search.pins == {name: MODEM.formats[name] for name in own}
+    with pytest.raises(InputError, match="leaves check as it is"):
+        find_word_lengths(MODEM, max_loss_db=0.1, at_ser=0.01, pins={"check": 3})
     with pytest.raises(InputError, match="posterior is no part of"):
         sweep_loss(MODEM, Simulation(), over="width", signals=["posterior"], values=[5], at_ser=0.01)
 

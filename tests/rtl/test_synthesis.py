@@ -191,6 +191,7 @@ def test_a_module_with_two_instances_counts_for_their_parent():
         ("core", "fft", "fft"),
         ("core.lane12.queue", "search", "search.lane12"),
         ("core.detector.sorted_qr.loader", "receiver", "sorted_qr"),
+        ("core.fft_82.pass0", "receiver", "fft"),
         ("channel_port.words", "receiver", "ports"),
     ],
 )

@@ -4,10 +4,9 @@ import click
 
 import gfdm_model
 from gfdm_cli.options import (
-    blocks_option,
     channel_options,
     design_command,
-    level_option,
+    link_options,
     option_with_default,
     seed_option,
     target_options,
@@ -36,10 +35,17 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     help="Stop at this half-width.  [default: a sixteenth of the limit; or 0.02, or a fifth of the loss]",
 )
 @option_with_default("--channels", default=20_000, metavar="N", help="The most channel draws.")
-@blocks_option
+@click.option("--blocks", type=int, metavar="N", help="Blocks for each channel.  [default: 10]")
 @seed_option
-@level_option
+@click.option(
+    "--level",
+    "level_db",
+    type=float,
+    metavar="DB",
+    help="The offset from the nominal input level; or with --at-per from full scale.  [default: 0, or -18]",
+)
 @channel_options
+@link_options
 @click.option(
     "-o", "--output", metavar="DIR", help="Resume from here, and write a sweep's CSV, JSON and plot."
 )
@@ -50,6 +56,7 @@ def loss(
     max_loss_db: float | None,
     signals: str,
     channel: dict[str, Any],
+    link: dict[str, Any],
     output: str | None,
     as_saved: bool,
     overwrite: bool,
@@ -73,8 +80,14 @@ def loss(
         raise click.UsageError("give only one of --max-loss-db, --widths, --roundings and --budgets")
     if signals and not sweeps:
         raise click.UsageError("--signals needs --widths or --roundings")
-    draws = {name: options.pop(name) for name in ("channels", "blocks", "seed", "level_db")}
-    loaded, simulation = gfdm_model.load_design(design), gfdm_model.Simulation(**draws, **channel)
+    names = ("channels", "blocks", "seed", "level_db")
+    draws = channel | {name: value for name in names if (value := options.pop(name)) is not None}
+    if link and "blocks" in draws:
+        raise click.UsageError("--blocks cannot be used with --at-per: give --packet-bytes")
+    if not link:
+        draws.setdefault("blocks", 10)
+    loaded = gfdm_model.load_design(design)
+    simulation = gfdm_model.RadioPackets(**draws, **link) if link else gfdm_model.Simulation(**draws)
     study, output = study_folder(output, as_saved), None if as_saved else output
     if sweeps and output is not None:
         check_folder_writable(output, FILES, overwrite=overwrite)
@@ -89,7 +102,7 @@ def loss(
         else:
             sweep = None
             found = gfdm_model.measure_loss(loaded, simulation, max_loss_db=max_loss_db, **options)
-    for each in sweep.losses.values() if sweep else [found]:
+    for each in () if link else sweep.losses.values() if sweep else [found]:
         warn(*noise_warnings(loaded, each.snr_db, simulation.level_db))
     if sweep:
         text = sweep_as_text(sweep)

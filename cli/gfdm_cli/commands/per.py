@@ -32,7 +32,9 @@ _OF_THE_LINK = ("modulation", "rate", "packet_bytes", "training_interval", "leve
 @option_with_default("--packets", default=100, metavar="N", help="At each SNR, each on its own channel.")
 @click.option("--packet-bytes", type=int, metavar="N", help="In each packet.  [default: 1000]")
 @click.option("--training-interval", default=0, metavar="N", help="Train again after every N blocks.")
-@names_option("--receiver", "receivers", default=["fixed"], help="fixed (the default), float, known.")
+@names_option(
+    "--receiver", "receivers", default=["fixed"], help="fixed (the default), float, known, reference."
+)
 @option_with_default(
     "--at-per", default=0.1, metavar="P", help="Give the SNR at which each curve falls to P."
 )

@@ -4,13 +4,14 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.envelopes import channel_kinds, levels_option
+from gfdm_cli.envelopes import channel_kinds
 from gfdm_cli.options import (
     StimulusOptions,
     capture_options,
     channel_options,
     design_command,
     device_option,
+    link_options,
     option_with_default,
     seed_option,
     target_options,
@@ -40,7 +41,11 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     help="Keep a signal as it is, or give its width (samples=12) or its format (samples=fxp-s12/8).",
 )
 @device_option
-@levels_option
+@click.option(
+    "--levels",
+    type=Sweep(),
+    help="Input levels in dB from nominal; or with --at-per from full scale.  [default: -3,3, or -30,-12]",
+)
 @click.option(
     "--snr", type=Sweep(), metavar="LOW,HIGH", help="The Es/N0 range of your link, which N0 must span."
 )
@@ -51,12 +56,14 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     help="Let this share of a signal's values saturate at the loudest level, if that saves a top bit.",
 )
 @channel_options
+@link_options
 @capture_options
 @click.option(
     "--precision-db",
     type=float,
     metavar="X",
-    help="The half-width for a close verdict; a larger one is quicker.  [default: a sixteenth of the limit]",
+    help="The half-width for a close verdict; a larger one is quicker.  "
+    "[default: the limit / 16, or 3 times that with --at-per]",
 )
 @option_with_default(
     "--channels", "max_channels", default=20_000, metavar="N", help="The most for a measurement."
@@ -69,10 +76,11 @@ def wordlength(
     output: str | None,
     study: str | None,
     pins: tuple[str, ...],
-    levels: list[float],
+    levels: list[float] | None,
     snr: list[float] | None,
     overflow_rate: float,
     channel: dict[str, Any],
+    link: dict[str, Any],
     capture: StimulusOptions,
     overwrite: bool,
     as_saved: bool,
@@ -83,7 +91,8 @@ def wordlength(
     The cost is the share of an FPGA's resources: the LFE5U-85F's, unless you give --device.
 
     The limit holds at every level, on every profile, with and without the estimate's error, and on the
-    channels of a capture. The winner is measured again on fresh draws.
+    channels of a capture. With --at-per it holds for a modem's whole link, with its impairments. The
+    winner is measured again on fresh draws.
     """
     from gfdm_model.files.atomic import check_folder_writable, check_writable
     from gfdm_model.reports.word_lengths.data import word_lengths_as_json
@@ -104,8 +113,8 @@ def wordlength(
         study = f"{Path(output).with_suffix('')}-study"
     if study is not None and not as_saved:
         check_folder_writable(study, FILES, overwrite=overwrite)
-    envelope = gfdm_model.Envelope(
-        levels_db=levels,
+    envelope = (gfdm_model.PacketEnvelope if link else gfdm_model.Envelope)(
+        **link | ({"levels_db": levels} if levels else {}),
         channels=channel_kinds(channel),
         captures=captures,  # type: ignore[arg-type]
         overflow_rate=overflow_rate,

@@ -100,4 +100,5 @@ class Format:
 
 def _half_up(values: Array) -> Array:
     below = np.floor(values)
-    return below + (values - below >= 0.5)  # floor(x + 0.5) is wrong just below a half
+    below += values - below >= 0.5  # floor(x + 0.5) is wrong just below a half
+    return below

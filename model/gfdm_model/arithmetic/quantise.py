@@ -32,7 +32,7 @@ def step_into(target: Format, source_fraction: int, signal: int = 0, number: int
     return Step(shift, target.low, target.high, rounding, int(target.overflow == "wrap"), signal, number)
 
 
-@kernel
+@inline_kernel
 def quantise(value: int, step: Step, tally: Codes) -> int:
     """Round, then saturate or wrap. An overflow is counted in `tally`."""
     exact = value

@@ -5,7 +5,7 @@ of axes, and a plain tally pays nothing.
 """
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.arithmetic.kernel import kernel
+from gfdm_model.arithmetic.kernel import inline_kernel
 
 MAX_SIGNALS = 64
 # The rows after the counts hold the level that the kernel is working on, and the number of entries offered.
@@ -14,7 +14,7 @@ COLUMNS = 5  # of an entry: signal, the step's number, level, exact value, code
 NO_LEVEL = -1
 
 
-@kernel
+@inline_kernel
 def count(tally: Codes, signal: int, overflows: int) -> None:
     if tally.ndim == 2:
         tally[signal, 0] += overflows
@@ -22,14 +22,14 @@ def count(tally: Codes, signal: int, overflows: int) -> None:
         tally[signal] += overflows
 
 
-@kernel
+@inline_kernel
 def at_level(tally: Codes, level: int) -> None:
     """Note the level of the QR or of the tree that the following values belong to."""
     if tally.ndim == 2:
         tally[LEVEL, 0] = level
 
 
-@kernel
+@inline_kernel
 def log(tally: Codes, signal: int, number: int, exact: int, code: int) -> None:
     """An entry that does not fit is still counted, so that the caller can try again with more room."""
     row = LOG_START + tally[ENTRIES, 0]

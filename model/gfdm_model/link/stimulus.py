@@ -288,7 +288,15 @@ class Simulation(Stimulus):
         return {"response": estimator.response(fit.taps), "noise_variance": fit.noise_variance}
 
 
-def whole_sets(simulation: Simulation, channels: int) -> int:
+class _Drawn(Protocol):
+    @property
+    def profile(self) -> "str | ChannelSet": ...
+
+    @property
+    def channels(self) -> int: ...
+
+
+def whole_sets(simulation: _Drawn, channels: int) -> int:
     """At least so many of the simulation's channels, if it has them.
 
     A user's own channels come in the order of their file, so only whole passes through it are a fair sample.

@@ -21,6 +21,7 @@ from gfdm_model.link.raw_stream import RawStream
 from gfdm_model.link.stimulus import MAX_COUNT, Simulation, Stimulus
 from gfdm_model.parts.burst_receiver.rows import BURST_RECEIVER
 from gfdm_model.parts.burst_receiver.scenes import RawSamples, flush_samples
+from gfdm_model.parts.transmitter.floating import samples_of, spectra
 from gfdm_model.parts.transmitter.layout import layout_of
 from gfdm_model.parts.transmitter.stimuli import TRANSMITTER, Packet, Packets
 
@@ -119,9 +120,9 @@ class RadioPackets(Stimulus):
     def chunks(self, design: Design, channel: int) -> Iterator[Any]:
         yield RawSamples(self.recorded(design, channel, self.sent(design, channel)))
 
-    def sent(self, design: Design, channel: int) -> Sent:
+    def sent(self, design: Design, channel: int, *, floating: bool = False) -> Sent:
         """One or two blocks of silence come first, and up to one lies between the packets."""
-        generator, units = self.simulation.generator(channel, _DRAWS), computed_units(design, TRANSMITTER)
+        generator = self.simulation.generator(channel, _DRAWS)
         frequency, clock = generator.uniform(-1, 1, 2)
         radios = dataclasses.replace(
             self.impairments,
@@ -133,8 +134,7 @@ class RadioPackets(Stimulus):
         pieces, starts, time = [], [], 0
         for packet in packets:
             gap = int(generator.integers(design.block_samples)) + (0 if time else design.block_samples)
-            dac = Runner(design, units).run(packet.codes(design, new_tally()))[0]["dac"]
-            pieces.append(np.pad(join_parts(dac) * design.formats["dac"].lsb, ((gap, 0), (0, 0))))
+            pieces.append(np.pad(transmitted(design, packet, floating=floating), ((gap, 0), (0, 0))))
             starts.append(time + gap)
             time += len(pieces[-1])
         samples = np.concatenate([*pieces, np.zeros((_tail(design), design.transmit))])
@@ -147,6 +147,14 @@ class RadioPackets(Stimulus):
         """[time, receive]"""
         air = Air(design, self.simulation, sent.radios, self.sample_rate, channel)
         return np.concatenate(list(air.received(sent.stream, 10 ** (-design.back_off / 10), self.level_db)))
+
+
+def transmitted(design: Design, packet: Packet, *, floating: bool = False) -> Complexes:
+    """[time, transmit], where full scale is 1. Floating point does not clip."""
+    if floating:
+        return samples_of(design, spectra(design, packet.header, packet.payload.astype(np.uint8).tobytes()))
+    stages, _ = Runner(design, computed_units(design, TRANSMITTER)).run(packet.codes(design, new_tally()))
+    return join_parts(stages["dac"]) * design.formats["dac"].lsb
 
 
 def _tail(design: Design) -> int:

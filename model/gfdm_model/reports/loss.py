@@ -57,23 +57,30 @@ def loss_row(loss: Loss) -> Row:
     if loss.status == "measured":
         figure, interval = f"{loss.loss_db:.3f}", f"{loss.loss_db_low:.3f} to {loss.loss_db_high:.3f}"
     else:
-        figure, interval = loss.status, "-" if loss.floor_ser is None else f"at SER {loss.floor_ser:.2g}"
+        figure, interval = (
+            loss.status,
+            "-" if loss.floor_ser is None else f"at {'PER' if loss.at_per else 'SER'} {loss.floor_ser:.2g}",
+        )
     return {
         "Es/N0": f"{loss.snr_db:.2f}",
         "loss dB": figure,
         "interval": interval,
-        "channels": str(loss.channels),
-        "ML errors" if DETECTORS[loss.algorithm].is_ml else "reference errors": str(loss.reference_errors),
+        "packets" if loss.at_per else "channels": str(loss.channels),
+        "ML errors" if DETECTORS[loss.algorithm].is_ml and not loss.at_per else "reference errors": str(
+            loss.reference_errors
+        ),
     }
 
 
 def describe_target(target: Target, algorithm: str, soft: bool) -> str:
+    if target.at_per:
+        return f"against the whole link in floating point at {target}, by lost packets"
     criterion = "mutual information at the same llr_clip" if soft else "symbol errors"
     return f"against {DETECTORS[algorithm].reference.title} at {target}, by {criterion}"
 
 
 def _target_of(loss: Loss) -> str:
-    target = Target(loss.at_ser, loss.at_information)
+    target = Target(loss.at_ser, loss.at_information, loss.at_per)
     return describe_target(target, loss.algorithm, loss.criterion == "information")
 
 
@@ -91,21 +98,23 @@ def ml_gap_cell(gap: Mapping[str, Any]) -> str:
 
 
 def loss_as_text(loss: Loss) -> str:
-    if DETECTORS[loss.algorithm].is_ml:
-        shares = {"formats dB": cell(loss.formats_db, ".3f"), "budget dB": cell(loss.budget_db, ".3f")}
-        rows = [loss_row(loss) | shares]
-    else:
-        rows = []
-        for each in loss.parts or [loss]:
-            named = {"modulation": each.modulation} if each.modulation else {}
-            rows.append(named | loss_row(each) | {ML_GAP_HEADING: ml_gap_cell(vars(each))})
+    rows = []
+    for each in loss.parts or [loss]:
+        row = {name: value for name in ("modulation", "rate") if (value := getattr(each, name))} | loss_row(
+            each
+        )
+        if DETECTORS[loss.algorithm].is_ml:
+            row |= {"formats dB": cell(each.formats_db, ".3f"), "budget dB": cell(each.budget_db, ".3f")}
+        elif not loss.at_per:
+            row |= {ML_GAP_HEADING: ml_gap_cell(vars(each))}
+        rows.append(row)
     return f"Loss {_target_of(loss)}, with its 95% interval\n{Table.of(rows).text()}"
 
 
 def sweep_as_text(sweep: LossSweep) -> str:
     rows = [{_swept(sweep): str(value)} | loss_row(loss) for value, loss in sweep.losses.items()]
     has_parts = any(loss.parts for loss in sweep.losses.values())
-    worst = "\nEach row is that of the worst modulation." if has_parts else ""
+    worst = "\nEach row is that of the worst modulation or rate." if has_parts else ""
     return f"{_title(sweep)}\n{Table.of(rows).text()}{worst}"
 
 

@@ -38,7 +38,7 @@ def unit_around(scope: str, top: str, units: Collection[str]) -> str:
     if outermost != "core":
         return PORTS
     unit = top
-    for name in inner:
+    for name in (re.sub(r"_\d+$", "", each) for each in inner):  # numbered, if a wire has its name
         if name in units:
             unit = name
         elif re.fullmatch(r"lane\d+", name):

@@ -27,6 +27,12 @@ class Smoothing(NamedTuple):
 
 @per_design
 def smoothing_of(design: Design) -> Smoothing:
+    """No format changes it, and a word-length search asks for thousands of designs."""
+    return _smoothing(design.replace(formats=None))
+
+
+@per_design
+def _smoothing(design: Design) -> Smoothing:
     geometry, width = geometry_of(design), (_SPREAD * design.cyclic_prefix + 1) / design.block_size
     size = next((n for n in (_MOST_GROUP, 4, 2) if n * width <= _MOST_TURNS), 1)
     runs = np.split(geometry.active, np.flatnonzero(np.diff(geometry.active) > 1) + 1)

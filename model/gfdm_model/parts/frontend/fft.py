@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.arithmetic.kernel import kernel
+from gfdm_model.arithmetic.kernel import inline_kernel, inner_kernel, kernel
 from gfdm_model.arithmetic.quantise import Step, quantise
 from gfdm_model.chain.ports import Packer, Port, Ports
 from gfdm_model.chain.stage import Rate, Stage
@@ -83,7 +83,7 @@ def transform(design: Design, bodies: Codes, tally: Codes, tables: Mapping[str, 
     return np.take(values, stream_positions(design.block_size), axis=2)
 
 
-@kernel
+@inner_kernel
 def _even_pass(values: Codes, length: int, radix: int, twiddles: Codes, step: Step, tally: Codes) -> None:
     span = length // radix
     for block, antenna, run in np.ndindex(values.shape[0], values.shape[1], values.shape[2] // length):
@@ -105,7 +105,7 @@ def _even_pass(values: Codes, length: int, radix: int, twiddles: Codes, step: St
                 x[at, 0], x[at, 1] = quantise(re, step, counts), quantise(im, step, counts)
 
 
-@kernel
+@inline_kernel
 def _butterfly(x: Codes, upper: int, lower: int) -> None:
     for part in range(2):
         x[upper, part], x[lower, part] = x[upper, part] + x[lower, part], x[upper, part] - x[lower, part]

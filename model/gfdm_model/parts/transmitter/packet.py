@@ -81,7 +81,8 @@ def _period(seed: int) -> Array:
 
 
 def sequence(seed: int, count: int) -> Array:
-    return np.resize(_period(seed)[:count], count)
+    period = _period(seed)
+    return period[:count].copy() if count <= len(period) else np.resize(period, count)
 
 
 def header_bits(header: Header, version: int = VERSION) -> Codes:

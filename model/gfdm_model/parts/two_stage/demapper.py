@@ -25,11 +25,12 @@ from gfdm_model.design.steps import StepMaker, clipped_llr, per_design
 from gfdm_model.errors import InputError
 from gfdm_model.parts.frontend.reorder import labels_port
 from gfdm_model.parts.two_stage.despreader import estimate_port
-from gfdm_model.parts.two_stage.hermitian import off_diagonal, times_vector
+from gfdm_model.parts.two_stage.hermitian import times_vector
 
 AMPLITUDE_SCALE_FRACTION, LLR_SCALE_FRACTION = 13, 14
 _COST_GROWTH = 10  # the bits that 64-QAM's costs have above P and b
 _UNSEEN = 1 << 62
+_BATCH = 64
 
 
 class CostSteps(NamedTuple):
@@ -90,10 +91,13 @@ def constellation_of(design: Design, stages: Stages) -> Constellation:
 
 
 class _Scratch(NamedTuple):
-    amplitudes: Codes  # [antenna, part]: u
-    correlation: Codes  # b
-    precision: Codes  # P − I
-    least: Codes  # [part, axis code]: the least cost with that value on that axis of one antenna
+    """The last axis is a batch of subsymbols. The search's inner loops run along it, and so are SIMD."""
+
+    amplitudes: Codes  # [antenna, part]: u, of one subsymbol
+    correlation: Codes  # [antenna, part]: b
+    precision: Codes  # [element]: P − I
+    least: Codes  # [antenna, part, axis code]: the least cost with that value on that axis
+    margins: Codes  # [antenna, bit]
 
 
 def _compute(run: Run) -> Stages:
@@ -101,8 +105,14 @@ def _compute(run: Run) -> Stages:
     shape = (len(run.stages["estimate"]), design.transmit, design.subsymbols, design.active_count)
     symbols = np.zeros(shape, np.int64)
     llr = np.zeros((*shape, design.constellation.bits * design.soft_output), np.int64)
-    sizes = [(design.transmit, 2)] * 2 + [(design.transmit**2,), (2, constellation.peak + 1)]
-    scratch = _Scratch(*(np.empty(size, np.int64) for size in sizes))
+    axes = (design.transmit, 2)
+    sizes = [
+        axes,
+        (design.transmit**2,),
+        (*axes, constellation.peak + 1),
+        (design.transmit, constellation.bits),
+    ]
+    scratch = _Scratch(np.zeros(axes, np.int64), *(np.zeros((*size, _BATCH), np.int64) for size in sizes))
     # As a tuple, its length is known to the compiler, which then unrolls the loops.
     points = tuple(constellation.amplitudes.tolist())
     rules = (points, scales_of(design, constellation), cost_steps(design))
@@ -127,34 +137,38 @@ def _demap(
     tally: Codes,
 ) -> None:
     blocks, transmit, size, subcarriers = symbols.shape
-    for block, k, m in np.ndindex(blocks, subcarriers, size):
-        counts = tally[block]
-        _cost_terms(estimate[block, k, m::size], precision[k], scales.amplitude, steps, scratch, counts)
+    for block, batch in np.ndindex(blocks, -(-subcarriers // (_BATCH // size))):
+        counts, first = tally[block], batch * (_BATCH // size)
+        count = min(_BATCH // size, subcarriers - first)
+        for k, m in np.ndindex(count, size):
+            given = estimate[block, first + k, m::size]
+            _cost_terms(given, precision[first + k], scales.amplitude, steps, scratch, k * size + m, counts)
         for t in range(transmit):
             _least_costs(t, points, scratch)
-            # A label's bits take turns between the axes, from the most significant down.
-            place, bit = len(points) // 2, 0
-            while place:
-                margin = _margin(scratch.least[bit % 2], place)
-                symbols[block, t, m, k] = 2 * symbols[block, t, m, k] + (margin < tied_bit)
+            _margins(t, points, scratch)
+        for k, m, t in np.ndindex(count, size, transmit):
+            label = 0
+            for bit in range(scratch.margins.shape[1]):
+                margin = scratch.margins[t, bit, k * size + m]
+                label = 2 * label + (margin < tied_bit)
                 if llr.shape[-1]:
-                    llr[block, t, m, k, bit] = _llr(margin, scales, steps, counts)
-                place, bit = place >> bit % 2, bit + 1
+                    llr[block, t, m, first + k, bit] = _llr(margin, scales, steps, counts)
+            symbols[block, t, m, first + k] = label
 
 
 @inline_kernel
 def _cost_terms(
-    estimates: Codes, precision: Codes, scale: int, steps: CostSteps, scratch: _Scratch, tally: Codes
+    estimates: Codes, precision: Codes, scale: int, steps: CostSteps, scratch: _Scratch, n: int, tally: Codes
 ) -> None:
     for t, part in np.ndindex(estimates.shape):
         scratch.amplitudes[t, part] = quantise(int(estimates[t, part]) * scale, steps.amplitude, tally)
     for t in range(len(estimates)):
         re, im = times_vector(precision, scratch.amplitudes, t)
-        scratch.correlation[t, 0] = quantise(re, steps.correlation, tally) << steps.correlation_shift
-        scratch.correlation[t, 1] = quantise(im, steps.correlation, tally) << steps.correlation_shift
+        scratch.correlation[t, 0, n] = quantise(re, steps.correlation, tally) << steps.correlation_shift
+        scratch.correlation[t, 1, n] = quantise(im, steps.correlation, tally) << steps.correlation_shift
     for element in range(len(precision)):
         identity = steps.one * (element < len(estimates))
-        scratch.precision[element] = (precision[element] << steps.precision_shift) - identity
+        scratch.precision[element, n] = (precision[element] << steps.precision_shift) - identity
 
 
 @inline_kernel
@@ -175,38 +189,42 @@ def _least_axis_cost(values: int, diagonal: int, correlation: int) -> int:
     return best
 
 
-@inline_kernel
+@inner_kernel
 def _least_costs(t: int, points: tuple[int, ...], scratch: _Scratch) -> None:
     """Tries each point of antenna t, with the best point of the other."""
-    b, gram, least, values = scratch.correlation, scratch.precision, scratch.least, len(points)
+    b, gram, least, values = scratch.correlation, scratch.precision, scratch.least[t], len(points)
     other, is_alone = len(b) - 1 - t, len(b) == 1
     own_re, own_im, own_diagonal = b[t, 0], b[t, 1], gram[t]
     other_re, other_im, other_diagonal = b[other, 0], b[other, 1], gram[other]
-    p, q = (0, 0) if is_alone else off_diagonal(gram, other)
-    for column in range(values):
-        least[1, column] = _UNSEEN
-    for row in range(values):
-        re, row_least = points[row], _UNSEEN
-        for column in range(values):
-            im = points[column]
-            cost = _axis_cost(re, own_diagonal, own_re) + _axis_cost(im, own_diagonal, own_im)
+    p, q, conjugate = gram[0 if is_alone else 2], gram[-1], -1 if other else 1  # P[other, t]
+    least[:] = _UNSEEN
+    for row, column in np.ndindex(values, values):
+        re, im, of_row, of_column = points[row], points[column], least[0, row], least[1, column]
+        for n in range(_BATCH):
+            cost = _axis_cost(re, own_diagonal[n], own_re[n]) + _axis_cost(im, own_diagonal[n], own_im[n])
             if not is_alone:
-                cost += _least_axis_cost(values, other_diagonal, other_re - p * re + q * im)
-                cost += _least_axis_cost(values, other_diagonal, other_im - p * im - q * re)
-            row_least, least[1, column] = min(row_least, cost), min(least[1, column], cost)
-        least[0, row] = row_least
+                left_re = other_re[n] - p[n] * re + q[n] * (conjugate * im)
+                left_im = other_im[n] - p[n] * im - q[n] * (conjugate * re)
+                cost += _least_axis_cost(values, other_diagonal[n], left_re)
+                cost += _least_axis_cost(values, other_diagonal[n], left_im)
+            of_row[n], of_column[n] = min(of_row[n], cost), min(of_column[n], cost)
 
 
-@inline_kernel
-def _margin(least: Codes, place: int) -> int:
-    """The least cost with that bit of the axis code 1, less that with it 0."""
-    one = zero = _UNSEEN
-    for code in range(len(least)):
-        if code & place:
-            one = min(one, least[code])
-        else:
-            zero = min(zero, least[code])
-    return one - zero
+@inner_kernel
+def _margins(t: int, points: tuple[int, ...], scratch: _Scratch) -> None:
+    """The least cost with each bit 1, less that with it 0.
+
+    A label's bits take turns between the axes, from the most significant down.
+    """
+    for bit in range(scratch.margins.shape[1]):
+        least, margin = scratch.least[t, bit % 2], scratch.margins[t, bit]
+        place = len(points) >> bit // 2 + 1
+        for n in range(_BATCH):
+            one = zero = _UNSEEN
+            for code in range(len(points)):
+                one = min(one, least[code, n] if code & place else _UNSEEN)
+                zero = min(zero, _UNSEEN if code & place else least[code, n])
+            margin[n] = one - zero
 
 
 @inline_kernel

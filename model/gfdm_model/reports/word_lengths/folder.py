@@ -34,4 +34,5 @@ def write_word_length_report(
         stage_texts(staged, texts)
         if found.front:
             save(front_plot(found), staged / "front.png")
+        if found.sensitivity:
             save(sensitivity_plot(found), staged / "sensitivity.png")

@@ -1,6 +1,7 @@
 """One HTML file for a design review. It loads nothing, and runs no script."""
 
 import base64
+import dataclasses
 import importlib.metadata
 import io
 import platform
@@ -9,6 +10,7 @@ import warnings
 from matplotlib.figure import Figure
 
 from gfdm_model.files.designs.design_writer import design_toml
+from gfdm_model.link.impairments import Impairments
 from gfdm_model.reports.word_lengths import plots, tables
 from gfdm_model.studies.word_lengths.headroom import NOISIEST_SER
 from gfdm_model.studies.word_lengths.search import WordLengths
@@ -25,6 +27,7 @@ def review_page(found: WordLengths, jobs: int) -> str:
         curves=plots.curve_plots(found, shown.design, jobs) if shown else [],
         channels=[tables.channels_of(each) for each in found.conditions],
         varied={name for condition in found.conditions for name in condition},
+        impairments=[each.name for each in dataclasses.fields(Impairments)],
         noisiest_ser=NOISIEST_SER,
         versions=versions | {"Python": platform.python_version()},
         design=design_toml(found.best.design if found.best else found.start, resolved=True),

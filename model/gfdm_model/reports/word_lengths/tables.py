@@ -4,6 +4,8 @@ import importlib.metadata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
 from gfdm_model.errors import printable
@@ -16,14 +18,19 @@ from gfdm_model.studies.word_lengths.narrowing import clips
 from gfdm_model.studies.word_lengths.search import ATTEMPTS, WordLengths
 
 CONFIDENCE = 1 - 2 * TAIL / ATTEMPTS
+_OF_PACKETS = ("packet_bytes", "training_interval", "phase_noise", "adc_bits")
 _EARLIER = (
     "An earlier release chose these formats, and not for this FPGA. The losses are as saved, and the costs "
     "are today's. A new search may find cheaper formats."
 )
+_LIMITS_OF_A_LINK = (
+    "That case may be errors at a high SNR, or the transmitter's rounding, where all that is allowed "
+    "counts as the whole limit."
+)
 
 
 def goal_of(found: WordLengths) -> str:
-    at = Target(found.settings["at_ser"], found.settings.get("at_information"))
+    at = Target(*map(found.settings.get, Target._fields))
     target = describe_target(at, found.start.algorithm, found.start.soft_output)
     return f"{found.settings['max_loss_db']:g} dB {target}"
 
@@ -80,14 +87,23 @@ def compared_areas(found: WordLengths) -> dict[str, Sequence[int]]:
 def formats_table(found: WordLengths, best: Confirmed) -> Table:
     designs, rows = compared_designs(found), []
     for name, spec in best.design.formats.items():
-        own = ["pinned", ""]
+        own = ["pinned" if name in found.settings["pins"] else "-", ""]
         if table := found.sensitivity.get(name):
             own = [cell(table.get(width), ".3f") for width in (spec.width, spec.width - 1)]
-        peak = cell(found.peaks.get(name), ".3g")
+        peak = [cell(found.peaks.get(name), ".3g")] if found.peaks else []
         span = f"{'±' if spec.signed else ''}{(spec.high + 1) * spec.lsb:g}"
         formats = [str(each.formats[name]) for each in designs.values()]
-        rows.append([name, *formats, spec.rounding, span, peak, *own])
-    return Table(("signal", *designs, "rounding", "range", "peak", "own loss dB", "a bit less"), rows)
+        rows.append([name, *formats, spec.rounding, span, *peak, *own])
+    heading = (
+        "signal",
+        *designs,
+        "rounding",
+        "range",
+        *["peak"] * bool(found.peaks),
+        "own loss dB",
+        "a bit less",
+    )
+    return Table(heading, rows)
 
 
 def own_loss_notes(found: WordLengths) -> list[str]:
@@ -95,6 +111,8 @@ def own_loss_notes(found: WordLengths) -> list[str]:
         "The last two columns are estimates, with every other signal wide.",
         "Each is from the signal's own worst case, so their sum can be far above the measured loss.",
     ]
+    if "at_per" in found.settings:
+        return [*notes, _LIMITS_OF_A_LINK]
     floor = "That case may be errors at a high SNR, where all that are allowed count as the whole limit."
     return notes if not detector_of(found.start).has_floor else [*notes, floor]
 
@@ -114,13 +132,15 @@ def gaps_table(gaps: Sequence[Mapping[str, Any]]) -> Table:
 
 
 def _check_row(check: Check) -> Row:
+    error_db = check.transmit_error_db
     return {
         "channels of": channels_of(check.condition),
         "level": f"{check.condition['level_db']:+g} dB",
         **loss_row(check.loss),
         "high SNR, dB": f"{check.high_snr_db:.1f}",
-        "its extra SER": f"{check.high_snr_extra_ser:.2g}",
+        f"its extra {'PER' if check.loss.at_per else 'SER'}": f"{check.high_snr_extra_ser:.2g}",
         "allowed": f"{check.high_snr_max_extra_ser:.2g}",
+        **({} if error_db is None else {"transmit error, dB": f"{error_db:.1f}"}),
         "overflows": _listed(check.overflows),
     }
 
@@ -131,12 +151,13 @@ def _listed(overflows: Mapping[str, int]) -> str:
 
 def channels_of(condition: Mapping[str, Any]) -> str:
     modulation = f", {condition['modulation']}" if "modulation" in condition else ""
+    modulation += f" {condition['rate']}" if "rate" in condition else ""
     if "capture" in condition:
         return f"capture {condition['capture']}{modulation}"
     settings = [
-        f"{key.replace('_', ' ')} {value:g}"
+        f"{key.replace('_', ' ')} {','.join(f'{each:g}' for each in np.ravel(value))}"
         for key, value in condition.items()
-        if isinstance(value, float) and key != "level_db"
+        if (isinstance(value, float) and key != "level_db") or key in _OF_PACKETS
     ]
     return ", ".join([condition["profile"], *settings]) + modulation
 

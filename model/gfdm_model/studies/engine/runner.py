@@ -14,9 +14,8 @@ from typing import Any
 from gfdm_model.errors import InputError, whole_number
 from gfdm_model.files.migrations import comparable, design_version, upgrade_step
 from gfdm_model.files.reading import PathLike
-from gfdm_model.studies.engine.campaign import MAX_JOBS, Campaign, workers_for
+from gfdm_model.studies.engine.campaign import MAX_JOBS, BaseCampaign, Tally, workers_for
 from gfdm_model.studies.engine.saved_study import FILE_NAME, AsSaved, saved_study, settings_in
-from gfdm_model.studies.engine.trial import Outcome
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +31,7 @@ class Runner:
         if self.study is not None and not str(self.study):
             raise InputError("the output path is empty")
 
-    def outcomes(self, campaign: Campaign) -> Generator[Outcome, None, None]:
+    def outcomes(self, campaign: BaseCampaign[Tally]) -> Generator[dict[float, list[Tally]], None, None]:
         return campaign.run(folder=self._folder(campaign.settings()), jobs=self.jobs, executor=self.executor)
 
     def results(

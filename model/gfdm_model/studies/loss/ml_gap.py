@@ -14,7 +14,7 @@ from gfdm_model.studies.engine.runner import Runner
 from gfdm_model.studies.engine.trial import Arm, reference_arm, shortfall
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.loss.gap import gap
-from gfdm_model.studies.loss.target import Target
+from gfdm_model.studies.loss.target import Draws, Target
 
 _CHANNELS = 200
 _HARD_DB, _SOFT_DB = (-9.0, -6.0, -4.0, -2.0, -0.5, 0.5), (-2.0, -0.75, 0.5)
@@ -23,10 +23,12 @@ _SOFT_SUBCARRIERS, _MOST_SOFT_BITS, _MOST_NODES = 8, 32, 30_000_000
 
 
 def ml_gap(
-    design: Design, simulation: Simulation, target: Target, snr_db: float, runner: Runner
+    design: Design, simulation: Draws, target: Target, snr_db: float, runner: Runner
 ) -> dict[str, Any]:
     """`ml_gap_db` and its 95% limits, round the algorithm's own `snr_db`. Empty if it cannot be had."""
     design, soft = design.using(simulation.modulation), design.soft_output
+    if not isinstance(simulation, Simulation):
+        return {}
     if detector_of(design).is_ml or (soft and design.levels * design.constellation.bits > _MOST_SOFT_BITS):
         return {}
     simulation = replace(simulation, channels=whole_sets(simulation, _CHANNELS))

@@ -7,6 +7,7 @@ from gfdm_model.studies.loss.gap import Gap
 
 _PRECISION_DB, _SHARE_OF_LOSS = 0.02, 1 / 5
 _SHARE_OF_LIMIT = 1 / 16
+_COARSER_FOR_PACKETS = 3  # a channel then gives one error at the most
 # An early verdict needs the limit this many half-widths away, where chance all but never takes an estimate.
 _CLEAR = 2
 # Fewer channels can all miss the rare one that a design fails on.
@@ -22,6 +23,7 @@ class StopRule:
 
     precision_db: float | None = None
     limit_db: float | None = None
+    counts_packets: bool = False
 
     def __post_init__(self) -> None:
         if self.limit_db is not None:
@@ -36,9 +38,10 @@ class StopRule:
         """The one that is aimed for, at this loss."""
         if self.precision_db is not None:
             return self.precision_db
+        coarser = _COARSER_FOR_PACKETS if self.counts_packets else 1
         if self.limit_db is not None:
-            return _SHARE_OF_LIMIT * self.limit_db
-        return max(_PRECISION_DB, _SHARE_OF_LOSS * loss_db)
+            return coarser * _SHARE_OF_LIMIT * self.limit_db
+        return max(coarser * _PRECISION_DB, _SHARE_OF_LOSS * loss_db)
 
     def is_met(self, found: Gap) -> bool:
         if self.precision_db == 0:

@@ -14,11 +14,12 @@ from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
-from gfdm_model.link.stimulus import Simulation
+from gfdm_model.packets.simulated import RadioPackets
 from gfdm_model.studies.engine.runner import Runner
-from gfdm_model.studies.loss.meter import Loss, LossMeter, with_each_modulation, worst_of
+from gfdm_model.studies.loss.meter import Loss, LossMeter, worst_of
 from gfdm_model.studies.loss.stopping import StopRule
-from gfdm_model.studies.loss.target import Target
+from gfdm_model.studies.loss.target import Draws, Target
+from gfdm_model.studies.packet_errors.curves import checked_link
 
 MAX_VALUES = 32
 
@@ -35,10 +36,11 @@ class LossSweep:
 
 def sweep_loss(
     design: DesignSource,
-    simulation: Simulation,
+    simulation: Draws,
     *,
     at_ser: float | None = None,
     at_information: float | None = None,
+    at_per: float | None = None,
     over: str,
     values: Iterable[int | str],
     signals: str | Iterable[str] = (),
@@ -55,8 +57,8 @@ def sweep_loss(
     design, over = load_design(design), one_of("setting to sweep", over, ("width", "rounding", "node_budget"))
     named = [signals] if isinstance(signals, str) else signals
     names = tuple(dict.fromkeys(one_of("signal", name, design.formats) for name in named))
-    if unseen := [name for name in names if name in modem_signals(design)]:
-        raise InputError(f"a loss is that of the receiver alone, which {unseen[0]} is no part of")
+    if at_per is None and (unseen := [name for name in names if name in modem_signals(design)]):
+        raise InputError(f"{unseen[0]} is no part of the receiver, so only --at-per shows its loss")
     if bool(names) == (over == "node_budget"):
         raise InputError(f"a sweep of the {over} {'takes no' if names else 'needs one or more'} signals")
     if isinstance(values, str) or not isinstance(values, Iterable):
@@ -68,10 +70,13 @@ def sweep_loss(
     for variant in variants:
         check_computable(variant)
     runner = Runner(study=study, jobs=jobs, executor=executor)
-    target, stop = Target.checked(design, at_ser, at_information), StopRule(precision_db)
+    target, stop = (
+        Target.checked(design, at_ser, at_information, at_per),
+        StopRule(precision_db, None, at_per is not None),
+    )
     by_modulation = [
         LossMeter.centred(design, each, target, stop, runner, progress).losses(variants)
-        for each in with_each_modulation(design, simulation)
+        for each in target.modes(design, simulation)
     ]
     losses = map(worst_of, zip(*by_modulation, strict=True))
     keys = [value if isinstance(value, str) else int(value) for value in listed]
@@ -79,7 +84,9 @@ def sweep_loss(
     return LossSweep(over=over, signals=names, losses=dict(zip(keys, losses, strict=True)), settings=settings)
 
 
-def loss_settings(design: Design, simulation: Simulation) -> dict[str, Any]:
+def loss_settings(design: Design, simulation: Draws) -> dict[str, Any]:
+    if isinstance(simulation, RadioPackets):
+        simulation = checked_link(design, simulation)
     stimulus = {key: value for key, value in simulation.describe(design).items() if key != "snr_db"}
     return {"design": design_to_tables(design), "stimulus": stimulus, "blocks": simulation.blocks}
 

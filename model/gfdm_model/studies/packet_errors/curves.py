@@ -7,11 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from gfdm_model.chains import check_computable
+from gfdm_model.design.design import Design
 from gfdm_model.errors import InputError, one_of, real_number
 from gfdm_model.files.designs.design_file import DesignSource, load_design
+from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.files.reading import PathLike
 from gfdm_model.packets.simulated import RadioPackets
 from gfdm_model.studies.engine.campaign import checked_snrs
+from gfdm_model.studies.engine.trial import Arm
 from gfdm_model.studies.error_rates.crossing import last_fall
 from gfdm_model.studies.error_rates.intervals import ErrorCount
 from gfdm_model.studies.packet_errors.trial import RECEIVERS, Losses, PacketCampaign
@@ -72,6 +75,19 @@ def check_target(per: float) -> float:
     return real_number("the target PER", per, 1e-12, 0.5)
 
 
+def checked_link(design: Design, link: object) -> RadioPackets:
+    """With the packets' length filled in."""
+    if not isinstance(link, RadioPackets):
+        raise InputError(f"packet error rates need RadioPackets, not {type(link).__name__}")
+    if link.packets != 1:
+        raise InputError(
+            f"each packet has a channel of its own: give channels={link.packets}, and not packets"
+        )
+    link.describe(design)
+    check_computable(design)
+    return replace(link, packet_bytes=link.packet_bytes or min(PACKET_BYTES, design.max_payload))
+
+
 def packet_error_rates(
     design: DesignSource,
     link: RadioPackets,
@@ -85,27 +101,19 @@ def packet_error_rates(
 ) -> PacketErrorRates:
     """Send a packet over each of the link's `channels` (see docs/word-lengths/packet-error-rates.md).
 
-    The `receivers` are among "fixed", "float" and "known". As in `transmit_packets`, a packet has 1000 bytes
+    The `receivers` are among "fixed", "float", "known" and "reference". A packet has 1000 bytes
     at rate 1/2 unless the link says otherwise. The other keywords are those of `error_rates`.
     """
     design = load_design(design)
-    if not isinstance(link, RadioPackets):
-        raise InputError(f"packet error rates need RadioPackets, not {type(link).__name__}")
-    if link.packets != 1:
-        raise InputError(
-            f"each packet has a channel of its own: give channels={link.packets}, and not packets"
-        )
-    link.describe(design)
-    check_computable(design)
+    link = checked_link(design, link)
     check_modulation_chosen(design, link.modulation)
-    size = link.packet_bytes or min(PACKET_BYTES, design.max_payload)
-    link = replace(link, packet_bytes=size, rate=link.rate or "1/2")
+    link = replace(link, rate=link.rate or "1/2")
     given = [receivers] if isinstance(receivers, str) else receivers
     if not (names := tuple(dict.fromkeys(one_of("receiver", name, RECEIVERS) for name in given))):
         raise InputError(f"give at least one receiver of {', '.join(RECEIVERS)}")
     snrs = checked_snrs(link.simulation, link.snr_db if snr_db is None else snr_db)
     campaign, totals = (
-        PacketCampaign(design, names, link, snrs),
+        PacketCampaign(tuple(Arm(design, name) for name in names), link, snrs),
         {(n, s): Losses() for n in names for s in snrs},
     )
     with closing(campaign.run(folder=study, jobs=jobs, executor=executor)) as outcomes:
@@ -116,7 +124,9 @@ def packet_error_rates(
             if progress:
                 progress(done, link.channels)
     points = tuple(_point(name, snr, link.channels, losses) for (name, snr), losses in totals.items())
-    return PacketErrorRates(points=points, settings={"packets": link.channels, **campaign.settings()})
+    settings = {"packets": link.channels, "receivers": names, "design": design_to_tables(design)}
+    settings |= {key: value for key, value in campaign.settings().items() if key != "arms"}
+    return PacketErrorRates(points=points, settings=settings)
 
 
 def _point(receiver: str, snr_db: float, packets: int, losses: Losses) -> PacketErrorRate:

@@ -1,5 +1,6 @@
 """One packet through several receivers, and the campaign that hands such work out."""
 
+import functools
 import math
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
@@ -12,6 +13,8 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Complexes
 from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
+from gfdm_model.design.signals import default_formats
+from gfdm_model.design.steps import per_design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.link.channel import frequency_response
 from gfdm_model.link.impairments import Impairments
@@ -19,11 +22,15 @@ from gfdm_model.packets.listener import Trigger, listen
 from gfdm_model.packets.simulated import RadioPackets, Sent
 from gfdm_model.parts.burst_receiver.floating import PayloadPath
 from gfdm_model.parts.burst_receiver.settings import nominal_power
+from gfdm_model.parts.ldpc import decoder
+from gfdm_model.parts.ldpc import settings as decoding
 from gfdm_model.parts.transmitter.layout import SIGNS, Kind, fades, layout_of
 from gfdm_model.parts.transmitter.packet import block_labels
 from gfdm_model.studies.engine.campaign import BaseCampaign, versions
+from gfdm_model.studies.engine.trial import Arm
 
-RECEIVERS = ("fixed", "float", "known")
+RECEIVERS = ("fixed", "float", "known", "reference")
+_FINE_BITS = 5  # of an LLR's fraction: more change no packet error rate measurably
 
 
 class Losses(NamedTuple):
@@ -51,6 +58,22 @@ def losses_of(design: Design, sent: Sent, triggers: Sequence[Trigger]) -> Losses
 def _delivered(sent: Sent, payloads: list[bytes]) -> Losses:
     is_right = payloads == [sent.packets[0].payload.astype(np.uint8).tobytes()]
     return Losses() if is_right else Losses(1, wrong_payload=1)
+
+
+@per_design
+def with_a_fine_decoder(design: Design) -> Design:
+    """The decoder's own algorithm, with its default ranges and all but no rounding."""
+    llr, usual = design.formats["llr"], default_formats(design, lean=False)
+    fraction = min(_FINE_BITS, decoder.MAX_WIDTH + 1 - (llr.width - llr.fraction))
+    specs = {"llr": llr, **{name: usual[name] for name in decoding.SETTINGS.signals}}
+    return design.replace(
+        formats={
+            name: replace(
+                spec, width=spec.width - spec.fraction + fraction, fraction=fraction, rounding="half-even"
+            )
+            for name, spec in specs.items()
+        }
+    )
 
 
 def _best_timing(design: Design, taps: Complexes) -> tuple[int, float]:
@@ -89,8 +112,9 @@ def _known(design: Design, link: RadioPackets, channel: int, sent: Sent) -> Loss
 
 @dataclass(frozen=True)
 class PacketCampaign(BaseCampaign[Losses]):
-    design: Design
-    receivers: tuple[str, ...]
+    """An arm's detector is one of `RECEIVERS`, and its design gives the transmitter too."""
+
+    arms: tuple[Arm, ...]
     link: RadioPackets
     snr_db: tuple[float, ...]
     tally = Losses
@@ -103,9 +127,8 @@ class PacketCampaign(BaseCampaign[Losses]):
         return {
             "study": "packet errors",
             "snr_db": self.snr_db,
-            "receivers": self.receivers,
-            "design": design_to_tables(self.design),
-            "stimulus": {k: v for k, v in self.link.describe(self.design).items() if k != "snr_db"},
+            "arms": [{"receiver": name, "design": design_to_tables(design)} for design, name in self.arms],
+            "stimulus": {k: v for k, v in self.link.describe(self.arms[0].design).items() if k != "snr_db"},
             "versions": versions(),
         }
 
@@ -113,12 +136,8 @@ class PacketCampaign(BaseCampaign[Losses]):
         return PacketTrials(replace(self, snr_db=snr_db), channels)
 
     def symbols(self) -> int:
-        return (
-            len(self.receivers)
-            * self.link.extent(self.design)["data_block"]
-            // self.channels
-            * block_labels(self.design)
-        )
+        design = self.arms[0].design
+        return len(self.arms) * self.link.extent(design)["data_block"] // self.channels * block_labels(design)
 
 
 @dataclass(frozen=True)
@@ -127,22 +146,27 @@ class PacketTrials:
     channels: range
 
     def run(self, abandoned: Event | None = None) -> list[dict[float, list[Losses]]]:
-        outcomes = []
-        for channel in self.channels:
-            sent, outcome = self.campaign.link.sent(self.campaign.design, channel), {}
-            for snr in self.campaign.snr_db:
-                if abandoned and abandoned.is_set():
-                    raise CancelledError
-                outcome[snr] = self._losses(replace(self.campaign.link, snr_db=snr), channel, sent)
-            outcomes.append(outcome)
-        return outcomes
+        return [self._outcome(channel, abandoned) for channel in self.channels]
 
-    def _losses(self, link: RadioPackets, channel: int, sent: Sent) -> list[Losses]:
-        design, receivers = self.campaign.design, self.campaign.receivers
-        pieces = [] if receivers == ("known",) else [link.recorded(design, channel, sent)]
-        return [
-            _known(design, link, channel, sent)
-            if name == "known"
-            else losses_of(design, sent, list(listen(design, pieces, floating=name == "float")))
-            for name in receivers
-        ]
+    def _outcome(self, channel: int, abandoned: Event | None) -> dict[float, list[Losses]]:
+        links = {snr: replace(self.campaign.link, snr_db=snr) for snr in self.campaign.snr_db}
+
+        @functools.cache
+        def sent(design: Design, is_floating: bool) -> Sent:
+            return self.campaign.link.sent(design, channel, floating=is_floating)
+
+        @functools.lru_cache(maxsize=1)
+        def recorded(snr: float, design: Design, is_floating: bool) -> Complexes:
+            return links[snr].recorded(design, channel, sent(design, is_floating))
+
+        def losses(snr: float, design: Design, name: str) -> Losses:
+            if abandoned and abandoned.is_set():
+                raise CancelledError
+            if name == "known":
+                return _known(design, links[snr], channel, sent(design, False))
+            if is_reference := name == "reference":
+                design = with_a_fine_decoder(design)
+            triggers = listen(design, [recorded(snr, design, is_reference)], floating=name != "fixed")
+            return losses_of(design, sent(design, is_reference), list(triggers))
+
+        return {snr: [losses(snr, *arm) for arm in self.campaign.arms] for snr in links}

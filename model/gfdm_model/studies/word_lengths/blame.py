@@ -22,6 +22,7 @@ def blame(
     """Lifts each constraint alone, and all together. `loss` is that of the family's widest design."""
     settings, meter, _ = condition
     modulation = f" with {settings['modulation']}" if "modulation" in settings else ""
+    modulation += f" at rate {settings['rate']}," if "rate" in settings else ""
     where = f"on {settings['profile']} channels{modulation} at {settings['level_db']:+g} dB"
     failure = f"{where} the widest formats give {loss_failure(loss, max_loss_db)}"
     if loss.status == "inconclusive":
@@ -48,6 +49,8 @@ def blame(
     if together.loss_db is not None and together.loss_db < max_loss_db:
         return Blame(f"{' and '.join(lifted)}, since lifting no single one is enough: {failure}")
     cause = "the envelope's levels or the rounding and overflow rules"
+    if meter.target.at_per:
+        cause = "the envelope's levels, or the design's ranges, `back_off`, or rounding and overflow rules"
     if family.extra_bits:
         cause = f"the widest formats that can be computed, or {cause}"
     return Blame(f"{cause}, and not a pin or the budget: {failure}", needs_bits=True)

@@ -64,7 +64,7 @@ class FrontChooser:
         else:
             self._front = [each for each in self._front if each.cost > pick.cost]
         estimate, worst = self._estimate(pick), verdict.worst
-        if worst is None or verdict.failed_at_high_snr:
+        if worst is None or verdict.failed_at_high_snr or verdict.transmits_badly:
             # The loss does not explain the failure, so a small step would not mend it.
             self._ratio = 2 * self._aim_db / estimate
             return

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -15,23 +15,23 @@ from gfdm_model.errors import InputError, one_of, real_number, whole_number
 from gfdm_model.link.capture import Capture
 from gfdm_model.link.channel import frequency_response
 from gfdm_model.link.channel_set import ChannelSet
+from gfdm_model.link.impairments import Impairments
 from gfdm_model.link.stimulus import Simulation
-from gfdm_model.studies.loss.meter import with_each_modulation
+from gfdm_model.packets.simulated import RadioPackets
 from gfdm_model.studies.loss.operating_point import HIGHEST_DB, LOWEST_DB
+from gfdm_model.studies.loss.target import Draws, Target
 
 MAX_LEVEL_DB = 30
 MAX_CONDITIONS = 64
 MAX_OVERFLOW_RATE = 0.01
 _WHITE = 20  # white noise puts no tap this far above the median
-_CHANNEL_KEYS = (
+_AIR_KEYS = (
     "profile",
     "sample_rate",
     "delay_spread",
     "transmit_correlation",
     "receive_correlation",
     "correlation_model",
-    "estimate_error",
-    "estimate",
 )
 
 
@@ -55,6 +55,9 @@ class Envelope:
     overflow_rate: float = 0.0
     snr_db: tuple[float, float] | None = None
 
+    _KEYS: ClassVar[tuple[str, ...]] = (*_AIR_KEYS, "estimate_error", "estimate")
+    _LEVELS_DB: ClassVar = (-MAX_LEVEL_DB, MAX_LEVEL_DB)
+
     def __post_init__(self) -> None:
         for name, kind in (("levels_db", object), ("channels", Mapping), ("captures", Capture)):
             values = getattr(self, name)
@@ -62,7 +65,7 @@ class Envelope:
                 isinstance(value, kind) for value in values
             ):
                 raise InputError(f"{name} must be a list{'' if kind is object else f' of {kind.__name__}'}")
-        levels = {real_number("a level in dB", each, -MAX_LEVEL_DB, MAX_LEVEL_DB) for each in self.levels_db}
+        levels = {real_number("a level in dB", each, *self._LEVELS_DB) for each in self.levels_db}
         conditions = len(levels) * (len(self.channels) + len(self.captures))
         whole_number("the number of levels × kinds of channel", conditions, 1, MAX_CONDITIONS)
         for settings in self.channels:
@@ -71,7 +74,7 @@ class Envelope:
                     "the formats must serve every modulation of the design, so none can be chosen: "
                     "to size them for one, take the others out of the design's list"
                 )
-            Simulation(**{one_of("channel setting", key, _CHANNEL_KEYS): settings[key] for key in settings})
+            self._draws({one_of("channel setting", key, self._KEYS): settings[key] for key in settings})
         if self.snr_db is not None:
             if not isinstance(self.snr_db, list | tuple) or len(self.snr_db) != 2:
                 raise InputError(f"the SNRs must be two, the lowest and the highest, and not {self.snr_db!r}")
@@ -84,16 +87,57 @@ class Envelope:
         object.__setattr__(self, "channels", tuple(map(dict, self.channels)))
         object.__setattr__(self, "captures", tuple(self.captures))
 
+    def _draws(self, settings: Mapping[str, Any]) -> Draws:
+        return Simulation(**settings)
 
-def simulations(envelope: Envelope, design: Design, **draws: int) -> list[tuple[Simulation, int | None]]:
-    """Each kind of channel and modulation, at the level that `levels_db` count from; and any capture."""
-    kinds: list[tuple[Mapping[str, Any], int | None]] = [(kind, None) for kind in envelope.channels]
-    kinds += [(_channels_of(capture, design), number) for number, capture in enumerate(envelope.captures)]
-    return [
-        (each, capture)
-        for kind, capture in kinds
-        for each in with_each_modulation(design, Simulation(**{**kind, **draws}))
-    ]
+    def kinds(self, design: Design, target: Target, **draws: int) -> list[tuple[Draws, int | None]]:
+        """Each kind of channel in each of the target's modes; and the number of any capture that gave it."""
+        kinds: list[tuple[Mapping[str, Any], int | None]] = [(kind, None) for kind in self.channels]
+        kinds += [(_channels_of(capture, design), number) for number, capture in enumerate(self.captures)]
+        return [
+            (each, capture)
+            for kind, capture in kinds
+            for each in target.modes(design, self._draws({**kind, **draws}))
+        ]
+
+    def at_level(self, kind: Draws, level_db: float) -> Draws:
+        return replace(kind, level_db=kind.level_db + level_db)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PacketEnvelope(Envelope):
+    """For a modem's whole link. `levels_db` count from a full-scale tone.
+
+    The other new fields are those of `RadioPackets`. Each modulation is taken at `rate`, or else as
+    `measure_loss` takes it. There is no capture, no overflow rate, and no setting for the estimate.
+    """
+
+    levels_db: Sequence[float] = (-30.0, -12.0)
+    impairments: Impairments = field(default_factory=Impairments)
+    rate: str | None = None
+    packet_bytes: int | None = None
+    training_interval: int = 0
+
+    _KEYS: ClassVar = _AIR_KEYS
+    _LEVELS_DB: ClassVar = (-80, 0)
+
+    def __post_init__(self) -> None:
+        if self.captures:
+            raise InputError("a capture has no packets to count: leave it out, or give --at-information")
+        if self.overflow_rate:
+            raise InputError(
+                "a search at a packet error rate keeps every range, so it takes no overflow rate"
+            )
+        super().__post_init__()
+
+    def _draws(self, settings: Mapping[str, Any]) -> Draws:
+        own = {
+            name: getattr(self, name) for name in ("impairments", "rate", "packet_bytes", "training_interval")
+        }
+        return RadioPackets(**settings, **own)
+
+    def at_level(self, kind: Draws, level_db: float) -> Draws:
+        return replace(kind, level_db=level_db)
 
 
 def _within_the_prefix(design: Design, response: Complexes) -> Complexes:

@@ -3,14 +3,14 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from gfdm_model.arithmetic.formats import MAX_FRACTION, MAX_WIDTH, Format
 from gfdm_model.chains import check_computable
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import CONSTANTS, default_sizes, modem_signals
+from gfdm_model.design.signals import CONSTANTS, default_sizes
 from gfdm_model.design.versions import implied_rules, warn_if_vitis_differs
 from gfdm_model.errors import InputError, one_of, whole_number
 from gfdm_model.link.encoding import INPUT_SIGNALS
@@ -51,15 +51,15 @@ class Pick(NamedTuple):
     roundings: Roundings | None = None
 
 
-def read_pins(design: Design, pins: Mapping[str, Pin]) -> dict[str, int | Format]:
-    """A width, or a whole format. `None` stands for the design's own."""
+def read_pins(design: Design, pins: Mapping[str, Pin], unseen: Sequence[str] = ()) -> dict[str, int | Format]:
+    """A width, or a whole format. `None` stands for the design's own, which the `unseen` signals keep."""
     if not isinstance(pins, Mapping):
         raise InputError(f"pins must map signals to widths or formats, not {pins!r}")
     found: dict[str, int | Format] = {}
-    for name, pin in (dict.fromkeys(modem_signals(design)) | dict(pins)).items():
-        if name in modem_signals(design) and pin is not None:
+    for name, pin in (dict.fromkeys(unseen) | dict(pins)).items():
+        if name in unseen and pin is not None:
             raise InputError(
-                f"the search measures the receiver alone, and leaves {name} as the design has it"
+                f"without --at-per the search measures the receiver alone, and leaves {name} as it is"
             )
         spec = design.formats[one_of("signal to pin", name, design.formats)]
         if isinstance(pin, str):
@@ -92,6 +92,8 @@ class Family:
     noise_fraction: int = MAX_FRACTION  # the most that it may have
     least_noise_fraction: int = -MAX_FRACTION
     extra_bits: int = 0  # of resolution, for a link that works at a higher SNR than the lean formats expect
+
+    is_slow_to_price: ClassVar[bool] = False
 
     @property
     def free(self) -> list[str]:
@@ -165,8 +167,9 @@ class Family:
 
     def cheaper_roundings(self, name: str) -> list[str]:
         """Inputs and constants are rounded outside the receiver, for nothing."""
-        if name in (*INPUT_SIGNALS, *CONSTANTS):
-            return []
+        return [] if name in (*INPUT_SIGNALS, *CONSTANTS) else self.cheaper_than_its_own(name)
+
+    def cheaper_than_its_own(self, name: str) -> list[str]:
         own = self.base.formats[name].rounding
         return list(_BY_COST[: _BY_COST.index(own)] if own in _BY_COST else _BY_COST)
 
@@ -209,21 +212,37 @@ def cheapest_designs(
         )
 
     cost = functools.cache(lambda choices: family.cost(pick(choices), device))
+    savings: dict[Hashable, float] = {}
+
+    def best_move(now: _Move, room: float, *, remembers: bool) -> tuple[float, _Move] | None:
+        """With `remembers`, only the move that is taken must have been priced from this very design."""
+
+        def saving(move: _Move, *, anew: bool) -> float:
+            key = tuple((name, now[name], choice) for name, choice in move.items())
+            if anew or key not in savings:
+                savings[key] = cost(tuple(now.values())) - cost(tuple((now | move).values()))
+            return savings[key]
+
+        extras = (
+            (sum(own[n].get(to, math.inf) - own[n][now[n]] for n, to in move.items()), move)
+            for move in _moves(family, now)
+        )
+        options = [(extra, move) for extra, move in extras if extra <= room]
+        while worth := [
+            (saved / (max(extra, 0) + 1e-9), extra, move)
+            for extra, move in options
+            if (saved := saving(move, anew=not remembers)) > 0
+        ]:
+            _, extra, move = max(worth, key=lambda option: option[0])
+            if saving(move, anew=False) == saving(move, anew=True):
+                return extra, move
+        return best_move(now, room, remembers=False) if remembers else None
+
     found: list[Pick] = []
     for limit in limits:
         now, spent = {name: _Choice(max(losses[name][None])) for name in names}, 0.0
-        while True:
-            options = []
-            for move in _moves(family, now):
-                extra = sum(own[n].get(choice, math.inf) - own[n][now[n]] for n, choice in move.items())
-                if spent + extra <= limit:
-                    saving = cost(tuple(now.values())) - cost(tuple((now | move).values()))
-                    if saving > 0:
-                        options.append((saving / (max(extra, 0) + 1e-9), extra, move))
-            if not options:
-                break
-            _, extra, move = max(options, key=lambda option: option[0])
-            now, spent = now | move, spent + extra
+        while step := best_move(now, limit - spent, remembers=family.is_slow_to_price):
+            now, spent = now | step[1], spent + step[0]
         if (reached := pick(now.values())) not in found and family.allows(*reached):
             found.append(reached)
     return found

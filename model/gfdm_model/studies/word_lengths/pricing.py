@@ -1,6 +1,7 @@
 """What a design costs on an FPGA."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
 from gfdm_model.design.design import Design
@@ -18,7 +19,19 @@ class Fpga(Protocol):
     @property
     def available(self) -> Sequence[int]: ...
 
-    def area_of(self, design: Design) -> Sequence[int]: ...
+    def area_of(self, design: Design, top: str = ...) -> Sequence[int]: ...
+
+
+@dataclass(frozen=True)
+class WithTheModem:
+    """A device that is to hold the whole modem, and not its receiver alone."""
+
+    name: str
+    available: Sequence[int]
+    _device: Fpga
+
+    def area_of(self, design: Design, top: str = "modem") -> Sequence[int]:
+        return self._device.area_of(design, top)
 
 
 def find_fpga(device: str | Fpga | None) -> Fpga:

@@ -47,7 +47,7 @@ class Ranking:
                 losses[width] = max(loss, 0.0)
             return fits
 
-        top = usual = self.family.usual()[name]
+        top = usual = min(self.family.usual()[name], widest[name])
         while top < widest[name] and not (usable(top) and losses[top] < _NEGLIGIBLE * self.max_loss_db):
             top += 1
         losses.setdefault(top, 0.0)

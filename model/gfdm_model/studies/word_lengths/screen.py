@@ -8,7 +8,7 @@ its expected cost, given how close the tie was, and not the ±1 that the draw ha
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -32,6 +32,10 @@ _NO_SEED = np.random.SeedSequence(0)
 class Score(NamedTuple):
     loss_db: float
     nodes: float
+
+
+class Screen(Protocol):
+    def score(self, design: Design) -> Score: ...
 
 
 class _Vectors(NamedTuple):
@@ -137,13 +141,9 @@ class SoftBits:
         for chunk, exact in zip(self.chunks, self.exact, strict=True):
             found = _bit_true(design, chunk)
             assert found.llr is not None
-            one = np.exp(-np.logaddexp(0, exact))
-            # The relative entropy of the two beliefs: −ln P(0) is ln(1 + e^−L), and −ln P(1) is L more.
-            excess += (
-                np.logaddexp(0, -found.llr) - np.logaddexp(0, -exact) + one * (found.llr - exact)
-            ).sum()
+            excess += relative_entropy(exact, found.llr)
             nodes += found.nodes
-        return Score(float(excess) / math.log(2) / self.equivocation_per_db, nodes / len(self.chunks))
+        return Score(excess / self.equivocation_per_db, nodes / len(self.chunks))
 
 
 @dataclass(frozen=True)
@@ -158,7 +158,12 @@ class HighSnrErrors:
         return Score(float(np.mean(wrong)) * self.db_for_each_ser, 0)
 
 
-Screen = HardVectors | SoftBits | HighSnrErrors
+def relative_entropy(exact: Reals, found: Reals) -> float:
+    """Of the two LLRs' beliefs, in bits. −ln P(0) is ln(1 + e^−L), and −ln P(1) is L more."""
+    one = np.exp(-np.logaddexp(0, exact))
+    return float(
+        (np.logaddexp(0, -found) - np.logaddexp(0, -exact) + one * (found - exact)).sum()
+    ) / math.log(2)
 
 
 def draw_screen(design: Design, simulation: Simulation, ser: float, slope: float, count: int) -> Screen:

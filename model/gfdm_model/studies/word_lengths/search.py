@@ -5,9 +5,7 @@ Headroom sets each binary point. A screen ranks the widths. Only a measurement o
 
 import functools
 import math
-import os
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,17 +15,16 @@ import numpy as np
 from gfdm_model.arithmetic.formats import Format
 from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
+from gfdm_model.design.signals import modem_signals
 from gfdm_model.errors import InputError
-from gfdm_model.files.designs.design_file import DesignSource, load_design
 from gfdm_model.files.designs.design_tables import design_to_tables
-from gfdm_model.files.reading import PathLike
 from gfdm_model.link.encoding import INPUT_SIGNALS
 from gfdm_model.link.stimulus import Simulation, whole_sets
 from gfdm_model.studies.engine.saved_study import NotSavedError
 from gfdm_model.studies.error_rates.intervals import TAIL
 from gfdm_model.studies.loss.meter import Loss
 from gfdm_model.studies.loss.operating_point import operating_point
-from gfdm_model.studies.loss.target import Target
+from gfdm_model.studies.loss.target import Draws, Target
 from gfdm_model.studies.word_lengths.blame import Blame, blame
 from gfdm_model.studies.word_lengths.chooser import Candidate, FrontChooser, LengthChooser, undominated
 from gfdm_model.studies.word_lengths.confirmation import (
@@ -36,7 +33,6 @@ from gfdm_model.studies.word_lengths.confirmation import (
     most_extra_ser,
 )
 from gfdm_model.studies.word_lengths.earlier import saved_fronts, saved_verdicts
-from gfdm_model.studies.word_lengths.envelope import Envelope
 from gfdm_model.studies.word_lengths.goal import CURVES, HEADROOM, PILOT, SCREEN, Goal
 from gfdm_model.studies.word_lengths.headroom import NOISIEST_SER, Seen, headroom, holds_codes, seen_in
 from gfdm_model.studies.word_lengths.narrowing import (
@@ -57,7 +53,7 @@ ATTEMPTS = 3  # each has this share of the chance of a false pass
 # Shares of the room that the widest design leaves. They are closest where the winner will be.
 _FRONT = [*np.geomspace(1 / 16, 0.6, 10), *np.linspace(0.65, 1.2, 19), 1.4, 1.7, 2.0]
 _MOST_NOISE_FRACTION = 20  # 60 dB
-_STEPS = 4 + ATTEMPTS
+STEPS = 4 + ATTEMPTS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,63 +89,21 @@ class WordLengths:
     source: str | None = None
     device: Fpga
     earlier: bool = False
-    curve_draws: tuple[Simulation, ...] = field(default=(), repr=False, compare=False)
+    curve_draws: tuple[Draws, ...] = field(default=(), repr=False, compare=False)
 
     def cost_of(self, design: Design) -> float:
         """Its shares of the device's resources, summed and given as so many LUTs."""
         return cost_on(self.device, design)
 
 
-def find_word_lengths(
-    design: DesignSource,
-    *,
-    max_loss_db: float,
-    at_ser: float | None = None,
-    at_information: float | None = None,
-    envelope: Envelope | None = None,
-    pins: Mapping[str, Pin] | None = None,
-    device: str | Fpga | None = None,
-    precision_db: float | None = None,
-    max_channels: int = 20_000,
-    seed: int = 0,
-    study: PathLike | None = None,
-    jobs: int = 1,
-    executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
-) -> WordLengths:
-    """Choose every width, binary point and rounding, for the least cost within `max_loss_db`.
-
-    The cost is the design's share of the resources of `device`: an FPGA's name, or what
-    `gfdm_rtl.find_device` gives, and by default the LFE5U-85F.
-
-    The loss and its target are as in `measure_loss`. A pin is a width, a whole format, or `None` for the
-    design's own. Overflow rules and the node budget stay as they are. Each measurement stops as
-    `measure_loss` does, or at `max_channels`. The rest is as for `error_rates`.
-    """
-    goal = Goal(
-        load_design(design),
-        max_loss_db=max_loss_db,
-        at_ser=at_ser,
-        at_information=at_information,
-        envelope=envelope,
-        device=device,
-        precision_db=precision_db,
-        max_channels=max_channels,
-        seed=seed,
-        study=study,
-        jobs=jobs,
-        executor=executor,
-    )
-    search = _Search(goal, {} if pins is None else pins)
-    found = search.run(lambda done: progress(done, _STEPS) if progress else None)
-    return replace(found, source=None if isinstance(design, Design) else os.fspath(design))
-
-
-class _Search:
+class Search:
     def __init__(self, goal: Goal, pins: Mapping[str, Pin]) -> None:
         design, envelope, target = goal.design, goal.envelope, goal.target
         self.goal, self.design, self.envelope, self.limit = goal, design, envelope, goal.limit
-        self.device, self.pins = goal.device, read_pins(design, pins)
+        self.device, self.pins = (
+            goal.device,
+            read_pins(design, pins, () if target.at_per else modem_signals(design)),
+        )
         self.device.area_of(design)  # refuses a unit that has no estimate, before any work
         self.picks: list[tuple[Candidate, Pick]] = []
         self.floors: list[float] = []  # in dB, for each kind of channel
@@ -161,7 +115,7 @@ class _Search:
         self.settings = {
             "max_loss_db": goal.limit,
             "at_ser": target.at_ser,
-            **({} if target.at_ser else {"at_information": target.at_information}),
+            **{name: value for name, value in target._asdict().items() if value},
             "levels_db": envelope.levels_db,
             **({"snr_db": envelope.snr_db} if envelope.snr_db else {}),
             "overflow_rate": envelope.overflow_rate,
@@ -189,24 +143,10 @@ class _Search:
             bits = math.ceil((self.envelope.snr_db[1] - quietest_db) / (10 * math.log10(2)))
             self.family = replace(self.family, least_noise_fraction=min(bits, _MOST_NOISE_FRACTION))
         progress(2)
-        result = WordLengths(
-            best=None,
-            conditions=tuple(each.description for each in conditions),
-            peaks=needs.peaks,
-            start=self.design,
-            settings=self.settings,
-            device=self.device,
-            curve_draws=tuple(
-                goal.at(kind, CURVES, self.envelope.levels_db[0], snr_db=point.snr_db)
-                for kind, point in zip(goal.kinds, goal.points, strict=True)
-            ),
-        )
+        result = self._unfinished(conditions, needs.peaks)
         if clipping := self._clipped_capture(captured):
             return replace(result, limited_by=clipping)
-        try:
-            self.family.design(self.family.widest())
-        except InputError as error:
-            cause = f"the pins, or a level as low as {quietest_db:+g} dB: with formats wide enough, {error}"
+        if cause := self._not_computable(quietest_db):
             return replace(result, limited_by=cause)
         try:
             losses, blamed = self._try_the_widest(conditions)
@@ -235,8 +175,30 @@ class _Search:
             progress(4)
             result = self._confirm(result, progress)
         result = self._conclude(result)
-        progress(_STEPS)
+        progress(STEPS)
         return replace(result, ml_gaps=self.goal.ml_gaps(conditions))
+
+    def _unfinished(self, conditions: Sequence[Condition], peaks: Mapping[str, float]) -> WordLengths:
+        goal = self.goal
+        return WordLengths(
+            best=None,
+            conditions=tuple(each.description for each in conditions),
+            peaks=peaks,
+            start=self.design,
+            settings=self.settings,
+            device=self.device,
+            curve_draws=tuple(
+                goal.at(kind, CURVES, self.envelope.levels_db[0], snr_db=point.snr_db)
+                for kind, point in zip(goal.kinds, goal.points, strict=True)
+            ),
+        )
+
+    def _not_computable(self, quietest_db: float) -> str | None:
+        try:
+            self.family.design(self.family.widest())
+        except InputError as error:
+            return f"the pins, or a level as low as {quietest_db:+g} dB: with formats wide enough, {error}"
+        return None
 
     def _try_the_widest(self, conditions: Sequence[Condition]) -> tuple[tuple[Loss, ...], Blame | None]:
         widest = self.family.design(self.family.widest())
@@ -280,11 +242,13 @@ class _Search:
         count, screens = int(np.clip(3200 / self.limit, 1024, 32768) / (1 + 30 * share)), []
         for kind, point in zip(goal.kinds, goal.points, strict=True):
             quiet = goal.at(kind, SCREEN, quietest, snr_db=point.snr_db)
+            assert isinstance(quiet, Simulation)
             screens.append(draw_screen(self.design, quiet, share, point.slope, count))
         if detector_of(self.design).has_floor:
             weight = room / most_extra_ser(goal.target, self.limit)
             for kind, point in zip(goal.kinds, goal.points, strict=True):
                 clean = goal.at(kind, SCREEN, quietest, snr_db=goal.high_snr_db(point))
+                assert isinstance(clean, Simulation)
                 screens.append(HighSnrErrors(single_blocks(self.design, clean, count), weight))
         return screens
 
@@ -311,12 +275,19 @@ class _Search:
         extras = self._results("scores", ranking.extra_losses, picks, headroom=family.headroom, of=saved_as)
         # A kind of channel may have several screens.
         losses = [float(np.add(np.reshape(extra, (-1, len(floors))), floors).max()) for extra in extras]
+        return self._candidates(picks, losses)
+
+    def _candidates(self, picks: list[Pick], losses: list[float]) -> tuple[Candidate, ...]:
         candidates = tuple(
-            Candidate(pick.widths, family.cost(pick, self.device), loss)
+            Candidate(pick.widths, self.family.cost(pick, self.device), loss)
             for pick, loss in zip(picks, losses, strict=True)
         )
         self.picks += zip(candidates, picks, strict=True)
         return candidates
+
+    def _starts(self) -> list[Pick]:
+        """Those that are on the front before any search."""
+        return [Pick(self.family.widest())]
 
     def _rank(self, result: WordLengths) -> WordLengths:
         family, room = self.family, self.limit - max(self.floors)
@@ -327,8 +298,9 @@ class _Search:
         ranking = ranking.with_coarse_noise(sensitivity)
         self.family = ranking.family
         cheapest = cheapest_designs(family, self.losses, [room * x for x in _FRONT], self.device)
-        front = [Pick(family.widest()), *cheapest]
-        uniform = [Pick(each) for each in uniform_widths(family, sensitivity)]
+        front = [*self._starts(), *cheapest]
+        # A converter, a matrix and a decoder's message have no sensible length in common.
+        uniform = [] if self.goal.target.at_per else list(map(Pick, uniform_widths(family, sensitivity)))
         return replace(
             result,
             sensitivity=sensitivity,

@@ -1,5 +1,7 @@
 """The inventories of the encoder and the decoder."""
 
+import functools
+
 from gfdm_model.design.design import Design
 from gfdm_model.parts.ldpc.code import COLUMNS, MOST_BLOCKS, Z
 from gfdm_model.parts.ldpc.decoder import steps_of
@@ -61,6 +63,17 @@ def _lane(design: Design, fold: int) -> Inventory:
     return logic
 
 
+@functools.cache
+def _table_sizes(lanes: int) -> list[tuple[int, int]]:
+    schedule = schedule_of(lanes)
+    tables = (
+        sequencer.step_table(schedule),
+        sequencer.read_table(schedule.fold),
+        sequencer.write_table(schedule),
+    )
+    return [(sum(map(len, rows)), layout.size) for layout, rows in tables]
+
+
 def decoder(design: Design, top: str) -> Inventory:
     logic, w, schedule = Inventory(), widths_of(design), schedule_of(design.decoder_lanes)
     lanes, fold, column = schedule.lanes, schedule.fold, checker.message_layout(design).size
@@ -74,13 +87,9 @@ def decoder(design: Design, top: str) -> Inventory:
     for slots in (layers.INPUT_SLOTS, OUTPUT_SLOTS):
         logic.fifo(slots, SETTINGS.size)
 
-    for layout, rows in (
-        sequencer.step_table(schedule),
-        sequencer.read_table(fold),
-        sequencer.write_table(schedule),
-    ):
-        _player(logic, sum(map(len, rows)), layout.size)
-        logic.delay(layout.size // 2, 8 + schedule.skew)
+    for entries, bits in _table_sizes(lanes):
+        _player(logic, entries, bits)
+        logic.delay(bits // 2, 8 + schedule.skew)
     logic.fetched(layers.INPUT_SLOTS * COLUMNS * fold, lanes * w["intrinsic"])
     logic.fetched(MOST_BLOCKS * fold, lanes * (w["check"] + 1))
     for width in (w["posterior"], w["posterior"] + 1):

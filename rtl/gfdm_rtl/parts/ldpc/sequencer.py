@@ -42,7 +42,10 @@ def step_table(schedule: Schedule) -> tuple[data.StructLayout, Rows]:
         return dict(zip(names, flags, strict=False))
 
     return data.StructLayout(dict.fromkeys(names, 1)), [
-        [encoded(step, kind, len(visits_of(code))) for step in (steps[:drain] if kind == DRAIN else steps)]
+        [
+            encoded(step, kind, sum(map(len, code.layers)))
+            for step in (steps[:drain] if kind == DRAIN else steps)
+        ]
         for kind in (FIRST, LATER, DRAIN)
         for code, steps, drain in zip(CODES, schedule.iterations, schedule.drains, strict=True)
     ]
