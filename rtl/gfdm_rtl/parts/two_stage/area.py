@@ -145,7 +145,9 @@ def equaliser(design: Design, top: str) -> Inventory:
         sums = _times_vector(gram, _operands("matched", 4, w["matched"]))
         filtered = logic.sums_of_products(sums, clocks, signs_differ=True)
         scaled = logic.sums_of_products([[(each, noise[n // 2])] for n, each in enumerate(gram)], clocks)
-        logic.delay(4 * scaled, 2, clocks)
+        # They wait for the sums, in a line that starts with the multipliers' last register.
+        logic.delay(4 * scaled, 3, clocks)
+        logic.product_registers -= 4 * scaled * (clocks == 1)
     kinds = [(2 * transmit, filtered, steps.equalised), (elements, scaled, inverse.covariance)]
     _divide(logic, determinant_bits(design, "gram"), kinds, table, clocks)
     logic.delay(FLAG_BITS + 4, equaliser_latency(design), clocks)
@@ -264,11 +266,13 @@ def _metrics(logic: Inventory, design: Design) -> None:
     b, p = w["correlation"] + qam.axis_bits, w["precision"] + qam.axis_bits
     left = max(b + steps.correlation_shift, p + steps.precision_shift) + 1
     multiples = 2 * transmit * b + transmit**2 * p
-    logic.registers += multiples * half + 2 * transmit * w["correlation"] + transmit**2 * w["precision"]
+    # An amplitude of 1 only delays b and P[0, 1], and its square adds nothing.
+    logic.delay(multiples - transmit * p, 2 + transmit)
+    logic.registers += (multiples * (half - 1) + transmit * p * (half > 1)) * transmit
     logic.adders += multiples * (half - 1) * (1 + (half > 2) / 2)
     for code in range(half):
         amplitudes = {int(each.amplitudes[code * (each.peak + 1) // codes]) for each in design.constellations}
-        logic.mux_stage(multiples, len(amplitudes))
+        logic.mux_stage(multiples * (amplitudes != {1}), len(amplitudes))
     logic.add_stage(2 * codes, left + 1)
     if transmit == 1:
         return
@@ -290,7 +294,7 @@ def _metrics(logic: Inventory, design: Design) -> None:
         return metric
 
     def search(antenna: list[Operand]) -> int:
-        logic.registers += sum(each.bits for each in antenna) * (1 + (count > 1))
+        logic.registers += sum(each.bits for each in antenna) * (count > 1)
         logic.registers += 2 * (codes * left + (half - 1) * p)
         jobs = [[Operand((antenna[0], n, code % half), p) for n in range(4)] for code in range(codes)]
         logic.share(jobs, count, row)
