@@ -124,6 +124,7 @@ def test_every_signal_keeps_its_range_and_the_posterior_follows():
     for name, spec in design.formats.items():
         assert spec.width - spec.fraction == MODEM.formats[name].width - MODEM.formats[name].fraction
     assert [family.allows(family.widest() | {"whitening": width}) for width in (6, 7)] == [False, True]
+    assert (design.formats["adc"].width, design.formats["dac"].width) == (12, 12)
     pinned = replace(family, pins={"posterior": MODEM.formats["posterior"]})
     assert pinned.design(pinned.widest()).formats["check"] == MODEM.formats["check"]
 
@@ -132,7 +133,7 @@ def test_every_signal_keeps_its_range_and_the_posterior_follows():
 @pytest.mark.ci
 def test_the_screen_charges_each_part_of_the_link():
     family = ModemFamily(QPSK, Headroom({}, {}), {})
-    ample = family.design(family.widest())
+    ample = family.ample()
     screen = PacketLlrs.draw(ample, replace(LINK, modulation="qpsk", snr_db=2.1), 0.4)
     assert screen.score(ample).loss_db == 0 and screen.score(QPSK).loss_db < 0.15
     for signal in ({"dac": 4}, {"adc": 5}, {"phasor": 2}, {"equalised": 4}, {"intrinsic": 3}):

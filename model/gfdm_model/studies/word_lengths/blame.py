@@ -50,7 +50,7 @@ def blame(
         return Blame(f"{' and '.join(lifted)}, since lifting no single one is enough: {failure}")
     cause = "the envelope's levels or the rounding and overflow rules"
     if meter.target.at_per:
-        cause = "the envelope's levels, or the design's ranges, `back_off`, or rounding and overflow rules"
+        cause = "the envelope's levels, the converters' bits, `back_off`, or the formats' ranges and rules"
     if family.extra_bits:
         cause = f"the widest formats that can be computed, or {cause}"
     return Blame(f"{cause}, and not a pin or the budget: {failure}", needs_bits=True)

@@ -9,7 +9,6 @@ from gfdm_model.studies.word_lengths.narrowing import Widths
 
 _CAUTION = 0.7  # of the room that the widest design leaves: the aim until some design has passed
 _MARGIN = 2  # half-widths below the limit: the aim after that
-_WORTH_A_TRY = 0.995  # of the cost of a design that has passed
 _LEAST_RATIO = 0.6  # a measurement is noisy too, so a lucky one is not taken at its word
 _HOPELESS = 2  # an estimate of this many limits is not worth measuring
 _TINY_DB = 1e-9
@@ -34,7 +33,7 @@ class FrontChooser:
     """Secures a pass first, and then goes as near to `limit_db` as an interval can show.
 
     `floor_db` is the widest design's loss. A measurement ends at the half-width `precision_db`, or at
-    `max_channels`.
+    `max_channels`. After a pass, only a design with at most `worth_a_try` of its cost is tried.
     """
 
     def __init__(
@@ -45,9 +44,10 @@ class FrontChooser:
         limit_db: float,
         precision_db: float,
         max_channels: int,
+        worth_a_try: float = 1.0,
     ) -> None:
         self._front, self._floor_db, self._room_db = list(front), floor_db, limit_db - floor_db
-        self._precision_db, self._max_channels = precision_db, max_channels
+        self._precision_db, self._max_channels, self._worth_a_try = precision_db, max_channels, worth_a_try
         self._aim_db, self._has_passed = _CAUTION * self._room_db, False
         self._ratio = 1.0  # of the measured loss to the estimate
 
@@ -60,7 +60,7 @@ class FrontChooser:
     def learn(self, pick: Candidate, verdict: Confirmed) -> None:
         self._has_passed |= verdict.passed
         if verdict.passed:
-            self._front = [each for each in self._front if each.cost < _WORTH_A_TRY * pick.cost]
+            self._front = [each for each in self._front if each.cost < self._worth_a_try * pick.cost]
         else:
             self._front = [each for each in self._front if each.cost > pick.cost]
         estimate, worst = self._estimate(pick), verdict.worst

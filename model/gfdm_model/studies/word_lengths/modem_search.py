@@ -16,7 +16,7 @@ from gfdm_model.studies.word_lengths.packet_screen import CleanPackets, PacketLl
 from gfdm_model.studies.word_lengths.screen import Screen
 from gfdm_model.studies.word_lengths.search import STEPS, Search, WordLengths
 
-_MESSAGES = ("intrinsic", "check")
+_MESSAGES, _CONVERTERS = ("intrinsic", "check"), ("adc", "dac")
 # Simulated antennas have equal noise, so no screen misses a weight's bits. These hold 0.1 to 8%.
 _LEAST_WEIGHT_FRACTION = 6
 
@@ -34,8 +34,15 @@ class ModemFamily(Family):
     def free(self) -> list[str]:
         return [name for name in super().free if name != "posterior"]
 
+    def ample(self) -> Design:
+        """With no pin, and finer converters too."""
+        free = replace(self, pins={})
+        return free.design(Family.widest(free))
+
     def widest(self) -> dict[str, int]:
+        """A board's converters have no more bits than the design gives them."""
         widest = super().widest()
+        widest |= {name: self.base.formats[name].width for name in widest.keys() & _CONVERTERS}
         if pin := self.pins.get("posterior"):
             finest = (pin if isinstance(pin, Format) else self.format("posterior", pin)).fraction
             for name in widest.keys() & _MESSAGES:
@@ -54,22 +61,23 @@ class ModemFamily(Family):
         return not is_coarse and super().allows(widths, roundings)
 
     def cheaper_roundings(self, name: str) -> list[str]:
-        """The detector's inputs are rounded inside a modem."""
-        return [] if name in ("adc", *CONSTANTS) else self.cheaper_than_its_own(name)
+        """The detector's inputs are rounded in a modem. A bias in `intrinsic` would harm some payloads."""
+        return [] if name in ("adc", "intrinsic", *CONSTANTS) else self.cheaper_than_its_own(name)
 
 
 class ModemSearch(Search):
     """Packets are dear, so the widest design is measured only to tell why nothing passes."""
 
+    worth_a_try = 0.98
+
     def run(self, progress: Callable[[int], None]) -> WordLengths:
         goal, conditions = self.goal, self.goal.conditions(PILOT, TAIL)
         progress(1)
-        self.family = ModemFamily(self.design, Headroom({}, {}), self.pins)
+        self.family = family = ModemFamily(self.design, Headroom({}, {}), self.pins)
         result = self._unfinished(conditions, {})
         if cause := self._not_computable(self.envelope.levels_db[0]):
             return replace(result, limited_by=cause)
-        unpinned = replace(self.family, pins={})
-        self.ample, widest = unpinned.design(unpinned.widest()), self.family.design(self.family.widest())
+        self.ample, widest = family.ample(), self.family.design(self.family.widest())
         self.at_target = [
             PacketLlrs.draw(
                 self.ample, self._link(n, point.snr_db, self.envelope.levels_db[0]), goal.target.share

@@ -53,7 +53,7 @@ def transmit_error_db(design: Design, link: RadioPackets) -> float:
 
 
 def link_overflows(design: Design, link: RadioPackets) -> dict[str, int]:
-    """Over the first packets."""
+    """Over the first packets, and without the decoder's, which saturates on every sure bit."""
     tally = new_tally()
     for channel in range(min(link.channels, _MANY_PACKETS)):
         (packet,) = (sent := link.sent(design, channel)).packets
@@ -61,7 +61,7 @@ def link_overflows(design: Design, link: RadioPackets) -> dict[str, int]:
         tally[SIGNAL_INDEX["adc"]] += clipped
         for top, given in ((TRANSMITTER, packet.codes(design, tally)), (BURST_RECEIVER, {"adc": adc})):
             tally += sum(Runner(design, computed_units(design, top)).run(given)[1])
-    return named_overflows(tally)
+    return {name: n for name, n in named_overflows(tally).items() if name not in decoding.SETTINGS.signals}
 
 
 def _received(design: Design, link: RadioPackets, channel: int) -> Stages:

@@ -97,6 +97,8 @@ class WordLengths:
 
 
 class Search:
+    worth_a_try = 0.995  # of the cost of a design that has passed
+
     def __init__(self, goal: Goal, pins: Mapping[str, Pin]) -> None:
         design, envelope, target = goal.design, goal.envelope, goal.target
         self.goal, self.design, self.envelope, self.limit = goal, design, envelope, goal.limit
@@ -346,6 +348,7 @@ class Search:
             limit_db=self.limit,
             precision_db=self.goal.stop.half_width(self.limit),
             max_channels=self.goal.max_channels,
+            worth_a_try=self.worth_a_try,
         )
         tried = []
         for attempt in range(ATTEMPTS):
