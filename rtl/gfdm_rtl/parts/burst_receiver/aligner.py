@@ -1,6 +1,6 @@
 """The top `aligner`."""
 
-from amaranth import Module, Mux, Signal
+from amaranth import Module, Mux, Signal, Value
 
 from gfdm_model.design.design import Design
 from gfdm_model.parts.burst_receiver.aligner import GAIN_CODES, gains_of
@@ -12,7 +12,7 @@ from gfdm_rtl.primitives.arithmetic import gather_rows, parts
 from gfdm_rtl.primitives.indexing import Counter, select
 from gfdm_rtl.primitives.pipeline import Pipeline, named, registered
 from gfdm_rtl.primitives.ram import FETCH_STAGES, Ram
-from gfdm_rtl.primitives.streams import elastic_output, fires, offer, send
+from gfdm_rtl.primitives.streams import elastic_output, offer, send
 from gfdm_rtl.primitives.timing import Timing, row_timing
 from gfdm_rtl.primitives.unit import UnitComponent
 
@@ -25,16 +25,19 @@ def ring_samples(design: Design) -> int:
 
 
 def block_clocks(design: Design) -> int:
-    return design.block_size * design.receive + design.cyclic_prefix + 4
+    return design.block_size * design.receive + design.cyclic_prefix + 6
 
 
 def aligner_latency(design: Design) -> int:
     """From the sample on which a block is cut, to its last beat out."""
-    return design.block_size * design.receive + STAGES + 4
+    return design.block_size * design.receive + STAGES + 6
 
 
 class Aligner(UnitComponent):
-    """Keeps the latest samples in a ring. When a block is due, it reads it out, turned back and scaled."""
+    """Keeps the latest samples in a ring. When a block is due, it reads it out, turned back and scaled.
+
+    The two sides may lie at opposite ends of a full device, so only registers pass between them.
+    """
 
     name = "aligner"
 
@@ -46,7 +49,8 @@ class Aligner(UnitComponent):
 
     def elaborate(self, platform: object) -> Module:
         m, design, depth = Module(), self.design, ring_samples(self.design)
-        ring, given = Ram(m, "ring", self.data.p.centred.shape(), depth), self.data.p
+        ring = Ram(m, "ring", self.data.p.centred.shape(), depth)
+        given, is_given = Signal.like(self.data.p, name="given", reset_less=True), Signal()
         writing = Signal(range(depth))
         reading = Signal(range(depth))
         has_candidate = Signal()
@@ -55,6 +59,7 @@ class Aligner(UnitComponent):
             range(design.block_samples), reset_less=True
         )  # samples before the one that cuts a block
         is_due = Signal()
+        is_cut = Signal()  # a block is, and it has not been read to its end
         is_busy = Signal()
         waiting = Signal.like(self.candidates.p, name="waiting", reset_less=True)
 
@@ -62,9 +67,12 @@ class Aligner(UnitComponent):
         is_tight = registered(
             m, "is_tight", is_busy & ((reading - writing)[2 : len(reading)] == 0), reset=True
         )
-        may_cut = ~is_busy & ~self.bursts.valid
-        m.d.comb += self.data.ready.eq(~is_tight & Mux(given.found, self.candidates.valid, ~is_due | may_cut))
-        takes = named(m, "takes", fires(self.data))
+        may_cut = ~is_cut & ~self.bursts.valid
+        may_take = ~is_tight & Mux(given.found, self.candidates.valid, ~is_due | may_cut)
+        takes = named(m, "takes", is_given & may_take)
+        m.d.comb += self.data.ready.eq(~is_given | takes)
+        with m.If(self.data.ready):
+            m.d.sync += [is_given.eq(self.data.valid), given.eq(self.data.p)]
         cuts = named(m, "cuts", takes & is_due & ~given.found)
         m.d.comb += self.candidates.ready.eq(takes & given.found)
         ring.write(writing, given.centred, takes)
@@ -80,17 +88,19 @@ class Aligner(UnitComponent):
         is_first = Signal(reset_less=True)
         phase = Signal(frequency_format(design).fraction, reset_less=True)
         m.d.comb += self.bursts.p.eq(burst)
-        offer(m, self.bursts, cuts & is_new)
-        moves = self._read(m, ring, reading, is_busy, phase, burst.level, is_first)
+        starts, was_new = registered(m, "starts", cuts, reset=True), registered(m, "was_new", is_new)
+        offer(m, self.bursts, starts & was_new)
+        moves, ends = self._read(m, ring, reading, is_busy, phase, burst.level, is_first)
+        m.d.sync += is_cut.eq(cuts | is_cut & ~registered(m, "has_ended", ends, reset=True))
         with m.If(moves):
             m.d.sync += [reading.eq(reading + 1), phase.eq(phase + burst.frequency)]
-        with m.If(cuts):
-            m.d.sync += reading.eq(writing - (geometry_of(design).delay + design.block_size - 1))
+        with m.If(starts):
+            m.d.sync += reading.eq(writing - (geometry_of(design).delay + design.block_size))
             m.d.sync += [
                 is_busy.eq(1),
-                is_first.eq(is_new),
+                is_first.eq(was_new),
                 burst.eq(waiting),
-                phase.eq(Mux(is_new, 0, phase)),
+                phase.eq(Mux(was_new, 0, phase)),
             ]
         return m
 
@@ -103,8 +113,8 @@ class Aligner(UnitComponent):
         phase: Signal,
         levels: Signal,
         is_first: Signal,
-    ) -> Signal:
-        """Returns when it moves to the next sample. After the block, the phase runs on through a prefix."""
+    ) -> tuple[Signal, Value]:
+        """Returns when it moves to the next sample, and when it ends. The phase runs on through a prefix."""
         design, gains, in_prefix = self.design, gains_of(self.design), Signal()
         elastic = elastic_output(m, self.output, STAGES // design.receive + 3)
         antenna, _ = elastic.burst(m, "antenna", design.receive, is_busy & ~in_prefix)
@@ -128,4 +138,4 @@ class Aligner(UnitComponent):
         gathered = gather_rows(pipe, self.output.p.aligned.shape(), [aligned])
         assert pipe.depth == STAGES
         send(m, elastic.input, ends(), aligned=gathered, is_first=first())
-        return moves
+        return moves, position.wraps

@@ -133,7 +133,7 @@ def aligner(design: Design, top: str) -> Inventory:
     logic.fetched(depth, 2 * design.receive * w["centred"])
     logic.counters(depth, depth, depth, depth, design.block_samples, design.block_samples, design.receive)
     _accumulators(logic, 1, frequency_format(design).fraction)
-    logic.registers += 2 * _bits(design, "aligner", "bursts") + output
+    logic.registers += 2 * _bits(design, "aligner", "bursts") + output + 2 * design.receive * w["centred"]
     logic.mux_stage(12, design.receive + 1)
     logic.add_stage(2, 12)
     _power(logic, GAIN_CODES, gains.step)
@@ -256,7 +256,11 @@ def unpacker(design: Design, top: str) -> Inventory:
 def burst_receiver(design: Design, top: str) -> Inventory:
     """Its queues and its outbox."""
     logic, room = Inventory(), held_bytes(design)
-    queues = {"tracker": ["bursts"], "unmapper": ["headers", "cuts"], "unpacker": ["headers", "words"]}
+    queues = {
+        "tracker": ["bursts"],
+        "unmapper": ["data", "headers", "cuts"],
+        "unpacker": ["headers", "words"],
+    }
     for unit, names in queues.items():
         for name in names:
             logic.fifo(QUEUED, _bits(design, unit, name))

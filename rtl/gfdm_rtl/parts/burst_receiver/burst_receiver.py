@@ -134,7 +134,7 @@ class BurstReceiver(UnitComponent):
             channel, last = unit.output, {}
         _join(m, channel, detector.channel, **last)
         _join(m, detector.output, reorder.data)
-        _join(m, reorder.output, unmapper.data)
+        _join(m, reorder.output, _queue(m, "llrs", unmapper.data))  # the two can lie far apart
         _join(m, unmapper.output, decoder.data)
         _join(m, decoder.output, unpacker.data)
         return m

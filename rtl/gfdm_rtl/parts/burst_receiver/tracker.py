@@ -146,7 +146,8 @@ class Tracker(UnitComponent):
         self, m: Module, bins: stream.Interface, order: Value, trained: Value, bits: Value, least: Value
     ) -> None:
         """A vector is gathered in one register and waits in another, since the detector takes it slowly."""
-        design, rules, is_training = self.design, noise_rules(self.design), order.bins == Bins.ACTIVE
+        design, rules = self.design, noise_rules(self.design)
+        is_training = registered(m, "is_training", order.bins == Bins.ACTIVE)  # long before the first bin
         pipe = Pipeline(m)
         noise = power(pipe, "noise", pipe.step(noise_code=(least << 1) + rules.rise), rules.noise)
         noise = pipe.step(noise=noise | (noise == 0))
