@@ -1,7 +1,7 @@
 """`make estimate`: fits the area estimate to Yosys, and checks it on designs that it was not fitted to.
 
-Yosys's counts are kept in yosys.json, and only those that it lacks are measured. Delete it after a change to
-the RTL; measuring them all takes about an hour of two cores.
+Yosys's counts are kept in yosys.json, and only those that it lacks are measured. After a change to the RTL,
+delete the lines that it outdates. Measuring them all takes about an hour of two cores.
 """
 
 import json
