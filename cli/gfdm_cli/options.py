@@ -73,6 +73,9 @@ jobs_option = option_with_default(
     "--jobs", default=1, metavar="N", help="Threads; they never change a result."
 )
 blocks_option = option_with_default("--blocks", default=10, metavar="N", help="Blocks for each channel.")
+at_per_option = click.option(
+    "--at-per", type=float, metavar="P", help="Or the packet error rate, for a modem's whole link."
+)
 level_option = click.option(
     "--level", "level_db", default=0.0, metavar="DB", help="The offset from the nominal input level."
 )
@@ -103,8 +106,6 @@ def stream_output_options(command: Command) -> Command:
 
 def target_options(command: Command) -> Command:
     """Where a loss is measured."""
-    per = "Or the packet error rate, for a modem's whole link."
-    command = click.option("--at-per", type=float, metavar="P", help=per)(command)
     information = "Or the mutual information to compare at, for soft output."
     command = click.option("--at-information", type=float, metavar="X", help=information)(command)
     return click.option("--at-ser", type=float, metavar="P", help="The symbol error rate to compare at.")(
@@ -158,12 +159,16 @@ class _Pair(click.types.FloatParamType):
 
 
 _SIMULATED = [
-    _Option("--snr", float, "DB", "Simulated: Es/N0.  [default: 12]", keyword="snr_db"),
+    _Option("--snr", float, "DB", "Simulated: Es/N0.  [default: 12, or the top's own]", keyword="snr_db"),
     _Option("--channels", int, "N", "Simulated: channel draws.  [default: 2]"),
     _Option("--blocks", int, "N", "Blocks for each channel.  [default: 2, or a whole stream]"),
     _Option("--seed", int, "N", "The random seed.  [default: 0]"),
     _Option(
-        "--level", float, "DB", "Simulated: the offset from the nominal input level.", keyword="level_db"
+        "--level",
+        float,
+        "DB",
+        "Simulated: the offset from the nominal input level; for packets, from full scale.",
+        keyword="level_db",
     ),
 ]
 _CHANNEL = [
@@ -248,9 +253,7 @@ _CAPTURED = [
     _Option(
         "--max-frequency-offset", float, "BINS", "Captured: how far to search, with --preamble.  [default: 2]"
     ),
-    _Option(
-        "--oversampling", int, "N", "Captured: the recording has N times the sample rate, with --preamble."
-    ),
+    _Option("--oversampling", int, "N", "Captured: a raw recording has N times the sample rate."),
     _Option("--sent", str, "FILE", "Captured: the true labels, [channel, block, transmit, M·A]."),
     _Option("--codes", bool, None, "Captured: the values are integer codes, taken unchanged."),
 ]
@@ -271,7 +274,12 @@ _OF_A_MODEM = [
     *_IMPAIRMENTS,
 ]
 _OF_A_LINK = [
-    _Option("--rate", str, "R", "Packets: 1/2, 2/3, 3/4 or 5/6.  [default: the lowest and the highest]"),
+    _Option(
+        "--rate",
+        str,
+        "R",
+        "Packets: 1/2, 2/3, 3/4 or 5/6.  [default: 1/2 for the first modulation, 5/6 for the last]",
+    ),
     _Option("--packet-bytes", int, "N", "Packets: the bytes of each.  [default: 1000]"),
     _Option("--training-interval", int, "N", "Packets: train again after every N blocks."),
     *_IMPAIRMENTS,
@@ -431,6 +439,8 @@ def _gathered(
 
 
 stimulus_options = _gathered("stimulus", _STIMULUS, _with_design)
+# For a command that has only the top `receiver`.
+block_options = _gathered("stimulus", [each for each in _STIMULUS if each not in _OF_A_MODEM], _with_design)
 capture_options = _gathered("capture", [*_CAPTURED, _BURST_BLOCKS], _with_design)
 # `channel` holds keyword arguments of `Simulation`.
 channel_options = _gathered("channel", [_MODULATION, *_CHANNEL], _with_channels_read)

@@ -47,7 +47,7 @@ def _naming_a_closed_output() -> Iterator[None]:
 )
 @click.version_option(package_name="mimo-gfdm")
 def gfdm() -> None:
-    """A bit-true model, golden vectors and generated RTL for a MIMO-GFDM receiver.
+    """A bit-true model, golden vectors and generated RTL for MIMO-GFDM: its detectors, and a modem.
 
     Exit status: 0 done or passed, 1 a check failed, 2 bad input, a missing tool or an internal error.
     """

@@ -9,7 +9,12 @@ from systemrdl import RDLCompiler
 
 import two_modems
 from burst_designs import SMALL, scene_vectors
-from gfdm_model import InputError, load_design
+from gfdm_model import InputError, Packets, continue_vectors, load_design, make_vectors, run_stage
+from gfdm_model.chain.runner import Runner
+from gfdm_model.chains import computed_units
+from gfdm_model.parts.burst_receiver.finder import followed, search_of
+from gfdm_model.parts.burst_receiver.scenes import lone_peaks
+from gfdm_model.vectors.given import replaceable
 from gfdm_rtl import estimate_area, generate_verilog
 from gfdm_rtl.export.folder import register_files
 from gfdm_rtl.parts.modem.registers import identity, registers_of
@@ -77,6 +82,28 @@ def test_it_is_the_default_top_of_a_modem_alone():
     assert estimate_area(MODEM).top == "modem" and estimate_area("packet").top == "receiver"
     with pytest.raises(InputError, match="is a modem's"):
         generate_verilog("packet", top="modem")
+
+
+@pytest.mark.parametrize("design", [SMALL, MODEM, MODEM.replace(search_threshold=0.4)])
+def test_the_threshold_is_tried_on_peaks_that_trigger_just_once(design):
+    search, peaks = search_of(design), lone_peaks(design)
+    assert peaks[0][1] == search.threshold < peaks[1][1]
+    for adc, peak in peaks:
+        strength = Runner(design, computed_units(design, "burst_receiver")).run({"adc": adc})[0]["strength"]
+        ages = [followed(strength, search._replace(threshold=each))[1] for each in (peak, peak - 1)]
+        assert [np.count_nonzero(each == search.hold) for each in ages] == [0, 1]
+
+
+@pytest.mark.parametrize("top", ["modem", "burst_receiver", "dc_filter"])
+def test_run_stage_refuses_what_runs_on_recordings(top):
+    with pytest.raises(InputError, match="whole recordings"):
+        run_stage(SMALL, top, adc=np.zeros((9, 2), complex))
+
+
+def test_a_set_of_packets_carries_on_from_each_inner_stage():
+    vectors = make_vectors(SMALL, Packets(channels=2))
+    for name in replaceable(SMALL, "transmitter"):
+        assert np.array_equal(continue_vectors(vectors, {name: vectors.stages[name]})["dac"], vectors["dac"])
 
 
 @pytest.mark.full

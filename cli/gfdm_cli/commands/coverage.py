@@ -14,7 +14,7 @@ from gfdm_cli.printing import report, warn_if_clipped
 @stimulus_options
 @json_option
 def coverage(design: str | None, vectors: str | None, top: str, stimulus: StimulusOptions) -> None:
-    """Report which events of the receiver a vector set reaches."""
+    """Report which of the design's events a vector set reaches."""
     from gfdm_model.reports.coverage import coverage_text
 
     made = stimulus.vectors(vectors, top)

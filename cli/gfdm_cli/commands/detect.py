@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import gfdm_model
-from gfdm_cli.options import StimulusOptions, design_command, jobs_option, stimulus_options
+from gfdm_cli.options import StimulusOptions, block_options, design_command, jobs_option
 from gfdm_cli.printing import (
     COUNTS,
     describe_counts,
@@ -26,7 +26,7 @@ from gfdm_cli.printing import (
 )
 @click.option("--float", "floating", is_flag=True, help="The design's algorithm in floating point.")
 @jobs_option
-@stimulus_options
+@block_options
 def detect(
     design: str, plot: str | None, plot_burst: int | None, stimulus: StimulusOptions, **options: Any
 ) -> None:

@@ -4,6 +4,7 @@ import click
 
 import gfdm_model
 from gfdm_cli.options import (
+    at_per_option,
     channel_options,
     design_command,
     link_options,
@@ -18,6 +19,7 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
 
 @design_command()
 @target_options
+@at_per_option
 @click.option("--max-loss-db", type=float, metavar="X", help="Fail unless the whole interval is within this.")
 @click.option("--signals", default="", metavar="A,B", help="The signals that --widths or --roundings change.")
 @click.option("--widths", "width", type=Sweep(), help="Sweep their width, as in 8:14:1.")
@@ -32,7 +34,8 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     "--precision-db",
     type=float,
     metavar="X",
-    help="Stop at this half-width.  [default: a sixteenth of the limit; or 0.02, or a fifth of the loss]",
+    help="Stop at this half-width.  [default: a sixteenth of the limit; or 0.02, or a fifth of the loss; "
+    "3 times that with --at-per]",
 )
 @option_with_default("--channels", default=20_000, metavar="N", help="The most channel draws.")
 @click.option("--blocks", type=int, metavar="N", help="Blocks for each channel.  [default: 10]")

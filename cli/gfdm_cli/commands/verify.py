@@ -45,7 +45,8 @@ class _TakesManyFiles(click.Command):
 @click.option(
     "--top",
     metavar="NAME",
-    help="receiver, detector, search, one unit, or all.  [default: receiver, or that of --vectors]",
+    help="Such as receiver, detector, modem, one unit, or all.  "
+    "[default: that of --vectors; or modem, for a modem with no stimulus; or receiver]",
 )
 @click.option("--sim", "simulator", metavar="NAME", help="icarus, verilator or ghdl.  [default: what suits]")
 @click.option("--vectors", metavar="DIR", help="Replay a stored vector set.")

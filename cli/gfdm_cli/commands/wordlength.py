@@ -7,6 +7,7 @@ import gfdm_model
 from gfdm_cli.envelopes import channel_kinds
 from gfdm_cli.options import (
     StimulusOptions,
+    at_per_option,
     capture_options,
     channel_options,
     design_command,
@@ -26,6 +27,7 @@ from gfdm_cli.workers import as_saved_option, study_folder, worker_options
     "--max-loss-db", type=float, required=True, metavar="X", help="The most loss against floating point."
 )
 @target_options
+@at_per_option
 @click.option("-o", "--output", metavar="FILE", help="The design file to write.")
 @click.option(
     "--report",

@@ -53,10 +53,12 @@ def recompute_vectors(vectors: VectorSet) -> VectorSet:
     for name in SIGNAL_INDEX.keys() & inputs:
         # The codes cannot tell how many values were clipped on the way in.
         tally[SIGNAL_INDEX[name]] = vectors.overflows.get(name, 0)
+    table = stage_table(design, vectors.chain)
+    counts = [rows.counted_by for name in vectors.given if (rows := table[name].rows)]
     kept = {
         n: np.array(c, np.int64, order="C")
         for n, c in vectors.stages.items()
-        if n in (*inputs, *vectors.given, "sent")
+        if n in (*inputs, *vectors.given, *counts, "sent")
     }
     stages = _computed(design, vectors.chain, kept, tally, lambda blocks: None)
     return dataclasses.replace(vectors, stages=stages, overflows=named_overflows(tally))

@@ -52,6 +52,10 @@ def run_stage(design: DesignSource, unit: str, /, **inputs: Any) -> StageResult:
     """
     design = load_design(design)
     check_computable(design)
+    if packing(design, unit).in_recordings:
+        raise InputError(
+            f"{unit} runs on whole recordings: give one to make_vectors, and take its stages from the set"
+        )
     table, wanted = stage_table(design, unit), stages_read(design, unit)
     if inputs.keys() != set(wanted):
         raise InputError(f"{unit} reads {', '.join(wanted)}, and was given {', '.join(inputs) or 'nothing'}")

@@ -20,7 +20,7 @@ from gfdm_model.chains import MODEM, computed_units, packing
 from gfdm_model.design.signals import new_tally
 from gfdm_model.link.encoding import at_full_scale
 from gfdm_model.parts.burst_receiver import scenes
-from gfdm_model.parts.burst_receiver.finder import full_strength, search_of
+from gfdm_model.parts.burst_receiver.finder import full_strength
 from gfdm_model.parts.burst_receiver.rows import BURST_RECEIVER
 from gfdm_rtl.parts.modem.registers import COUNTERS, registers_of
 from gfdm_tb.harness.bench import reporting
@@ -190,17 +190,11 @@ async def _the_counters(modem: _Modem) -> None:
 
 async def _the_threshold(modem: _Modem) -> None:
     """From both sides, below the design's and far above it."""
-    for name, kind in (("threshold", 0), ("stopped", 0)):
-        adc = modem.scene(name, kind)[: search_of(modem.design).lag + modem.design.block_samples // 2]
-        peak = int(
-            Runner(modem.design, computed_units(modem.design, BURST_RECEIVER))
-            .run({"adc": adc})[0]["strength"]
-            .max()
-        )
+    for adc, peak in scenes.lone_peaks(modem.design):
         for threshold, triggers in ((peak, 0), (peak - 1, 1)):
             await modem.reset()
             await modem.set("threshold", threshold)
-            await modem.listen(np.pad(adc, ((0, search_of(modem.design).memory), (0, 0), (0, 0)), "edge"))
+            await modem.listen(adc)
             await modem.expect(
                 f"with a peak of {peak} of {full_strength(modem.design)} and a threshold of {threshold}",
                 triggers=triggers,

@@ -14,6 +14,7 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Codes, Complexes
 from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
+from gfdm_model.design.signals import new_tally
 from gfdm_model.link.encoding import encode
 from gfdm_model.parts.burst_receiver.aligner import silent_level
 from gfdm_model.parts.burst_receiver.finder import TRIGGERS, followed, search_of
@@ -405,3 +406,14 @@ def soak_pattern(design: Design, seed: int, number: int, count: int) -> RawSampl
     generator = np.random.default_rng((seed, number))
     samples = _samples(design, seed, DIRECTED * number + int(generator.integers(sum(_SHORT.values()))))
     return RawSamples(samples[: generator.integers(1, len(samples))] if number % 4 == 3 else samples)
+
+
+def lone_peaks(design: Design) -> list[tuple[Codes, int]]:
+    """A short training in silence, with its peak: one at the design's threshold, and one that is whole."""
+    studio = Studio(design, np.random.default_rng(0))
+    silence = np.zeros((studio.search.lag, design.receive))
+    trainings = studio.probe(studio.search.threshold), studio.easy()[: studio.short]
+    return [
+        (encode(design, "adc", samples, new_tally()), int(studio.searched(samples)["strength"].max()))
+        for samples in (np.concatenate([each, silence]) for each in trainings)
+    ]
