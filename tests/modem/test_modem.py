@@ -103,7 +103,9 @@ def test_run_stage_refuses_what_runs_on_recordings(top):
 def test_a_set_of_packets_carries_on_from_each_inner_stage():
     vectors = make_vectors(SMALL, Packets(channels=2))
     for name in replaceable(SMALL, "transmitter"):
-        assert np.array_equal(continue_vectors(vectors, {name: vectors.stages[name]})["dac"], vectors["dac"])
+        assert np.array_equal(
+            continue_vectors(vectors, {name: vectors.stages[name]}).stages["dac"], vectors.stages["dac"]
+        )
 
 
 @pytest.mark.full

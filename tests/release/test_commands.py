@@ -61,6 +61,10 @@ def test_a_command_keeps_its_flags(command):
         then["defaults"]["--back-off"] = None
     if command in ("verify", "rtl", "synth"):  # it is still the receiver, but for a modem or its vectors
         then["defaults"]["--top"] = None
+    # These are as they were, but a modem's link has its own.
+    for flag in {"loss": ("--blocks", "--level"), "wordlength": ("--levels",)}.get(command, ()):
+        assert f"[default: {then['defaults'][flag]}".removesuffix(".0") in now[flag]["help"]
+        then["defaults"][flag] = None
     assert all(now[name]["is_flag"] for name in then["switches"].split())
     for word in then["values"].split():
         info = now[word.removesuffix("...")]

@@ -15,7 +15,10 @@ def picks(chooser, scale, *, saturates_above=1):
         saturates = true_db > saturates_above
         passed = worst.loss_db_high <= 0.1 and not saturates
         chooser.learn(
-            pick, SimpleNamespace(passed=passed, worst=worst, failed_at_high_snr=saturates, pick=pick)
+            pick,
+            SimpleNamespace(
+                passed=passed, worst=worst, failed_at_high_snr=saturates, transmits_badly=False, pick=pick
+            ),
         )
         found.append(round(true_db, 3))
     return found

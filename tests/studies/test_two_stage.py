@@ -80,8 +80,8 @@ def test_a_sweep_and_a_soft_sphere_decoder_take_the_same_target(tmp_path):
 @pytest.mark.parametrize(
     "design, target, cause",
     [
-        (DESIGN, {}, "one of the two"),
-        (DESIGN, {"at_ser": 0.1, "at_information": 0.5}, "one of the two"),
+        (DESIGN, {}, "the target as one of"),
+        (DESIGN, {"at_ser": 0.1, "at_information": 0.5}, "the target as one of"),
         (DESIGN, {"at_information": 1.0}, "from 0.05 to 0.999"),
         (TINY, {"at_information": 0.5}, "set soft_output"),
         (DESIGN.replace(llr_clip=1.0), {"at_information": 0.9}, "raise llr_clip"),

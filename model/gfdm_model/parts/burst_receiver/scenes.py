@@ -409,11 +409,11 @@ def soak_pattern(design: Design, seed: int, number: int, count: int) -> RawSampl
 
 
 def lone_peaks(design: Design) -> list[tuple[Codes, int]]:
-    """A short training in silence, with its peak: one at the design's threshold, and one that is whole."""
+    """A short training alone, with its peak: one at the design's threshold, and one that is whole."""
     studio = Studio(design, np.random.default_rng(0))
-    silence = np.zeros((studio.search.lag, design.receive))
+    after = studio.noise(studio.search.lag, LEVEL_DB - 10)  # in silence, the DC that is left would make peaks
     trainings = studio.probe(studio.search.threshold), studio.easy()[: studio.short]
     return [
         (encode(design, "adc", samples, new_tally()), int(studio.searched(samples)["strength"].max()))
-        for samples in (np.concatenate([each, silence]) for each in trainings)
+        for samples in (np.concatenate([each, after]) for each in trainings)
     ]
