@@ -66,7 +66,10 @@ def sent_samples(design: gfdm.Design, file: Path, written: bytes) -> Complexes:
 
 
 def send(design: gfdm.Design, file: Path, folder: Path, snr_db: float) -> None:
-    run, dac, adc, copy = board(design, folder), folder / "dac.bin", folder / "adc.bin", folder / "received"
+    dac, adc, copy = folder / "dac.bin", folder / "adc.bin", folder / "received"
+    if file.resolve().is_relative_to(folder.resolve()):
+        raise gfdm.InputError(f"{file} is in {folder}, which this run writes: move it, or give -o")
+    run = board(design, folder)
     run("send", file, dac)
     samples = sent_samples(design, file, dac.read_bytes())
 

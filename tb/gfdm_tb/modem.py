@@ -18,7 +18,7 @@ _CHECKLIST = {
     "registers: each one's value, the enables, the threshold and the loopback": True,
     "long run: the upper bits of the registers' counts": False,
 }
-_MOST_CLOCKS = 100  # of the registers' bench, in latencies
+_MOST_CLOCKS = 200  # of the registers' bench, in latencies
 
 
 def adapter_verilog(design: Design, module: str, half: str) -> str:

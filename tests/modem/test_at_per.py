@@ -25,6 +25,7 @@ from gfdm_model.studies.engine.runner import Runner
 from gfdm_model.studies.loss.meter import LossMeter
 from gfdm_model.studies.loss.stopping import StopRule
 from gfdm_model.studies.loss.target import Target
+from gfdm_model.studies.packet_errors.trial import with_a_fine_decoder
 from gfdm_model.studies.word_lengths.confirmation import Condition, confirm
 from gfdm_model.studies.word_lengths.headroom import Headroom
 from gfdm_model.studies.word_lengths.modem_search import ModemFamily
@@ -63,6 +64,9 @@ def test_the_reference_owes_nothing_to_the_designs_formats():
 
     coarse = narrowed(QPSK, dac=2, adc=3, llr=5).replace(formats={"intrinsic": "fxp-s2/0"})
     assert errors(coarse, "reference") == errors(QPSK, "reference")
+    for clip in (1.0, "none"):
+        clipped = QPSK.replace(llr_clip=clip, formats={"llr": "fxp-s4/2"})
+        assert with_a_fine_decoder(clipped) == with_a_fine_decoder(QPSK)
     assert errors(coarse, "fixed")[1].errors > errors(QPSK, "reference")[1].errors + 6
 
 

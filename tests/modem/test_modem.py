@@ -112,12 +112,14 @@ def test_a_set_of_packets_carries_on_from_each_inner_stage():
 @pytest.mark.ci
 def test_a_file_passes_between_two_cores_and_a_lost_packet_fails(tmp_path, capsys):
     (file := tmp_path / "a file").write_bytes(np.random.default_rng(0).bytes(1000))
-    two_modems.send(SMALL, file, tmp_path, snr_db=30)
-    assert "PASSED" in capsys.readouterr().out and (tmp_path / "received").read_bytes() == file.read_bytes()
-    datasheet = (tmp_path / "core" / "gfdm_modem.md").read_text()
+    two_modems.send(SMALL, file, run := tmp_path / "run", snr_db=30)
+    assert "PASSED" in capsys.readouterr().out and (run / "received").read_bytes() == file.read_bytes()
+    datasheet = (run / "core" / "gfdm_modem.md").read_text()
     assert all(f"| {r.address:#04x} | `{r.name}` |" in datasheet for r in registers_of(SMALL))
     with pytest.raises(SystemExit, match="the driver failed"):
-        two_modems.send(SMALL, file, tmp_path, snr_db=8)
+        two_modems.send(SMALL, file, run, snr_db=8)
+    with pytest.raises(InputError, match="which this run writes"):
+        two_modems.send(SMALL, run / "received", run, snr_db=30)
 
 
 @pytest.mark.full

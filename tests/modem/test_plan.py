@@ -37,6 +37,11 @@ def test_iterations_are_lowered_only_as_far_as_needed_and_with_a_warning():
     assert found.design.iterations == 12 and "iterations is 12, not 20" in " ".join(found.warnings)
 
 
+def test_a_limit_on_the_loss_keeps_the_iterations():
+    found = plan(MODEM.replace(iterations=20), sample_rate=20e6, clock=80e6, max_loss_db=0.1)
+    assert (found.passed, found.limited_by) == (False, "clock")
+
+
 def test_only_whole_clocks_count():
     found = plan(MODEM, sample_rate=20e6, clock=79e6)
     assert (found.passed, found.limited_by) == (False, "clock") and "needs 4" in found.reason

@@ -19,6 +19,7 @@ LEAST_ITERATIONS = 8
 class Radio(NamedTuple):
     clock: float  # in Hz
     clock_ratio: float
+    may_lower_iterations: bool = True
 
     def block_clocks(self, design: Design) -> int:
         """Samples must lie a whole number of clocks apart."""
@@ -47,7 +48,7 @@ def smallest_modem(design: Design, radio: Radio, device: Device, *, must_fit: bo
     detectors = list(
         filter(radio.is_served_by, detector.cores(design, radio.clock_ratio, radio.is_served_by))
     )
-    least = min(design.iterations, LEAST_ITERATIONS)
+    least = min(design.iterations, LEAST_ITERATIONS) if radio.may_lower_iterations else design.iterations
     for iterations in range(design.iterations, least - 1, -1):
         cores = (
             each.replace(decoder_lanes=lanes, iterations=iterations) for each in detectors for lanes in LANES

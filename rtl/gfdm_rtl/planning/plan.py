@@ -100,7 +100,8 @@ def plan(
 
     Packets of `packet_blocks` follow each other with no gap. Each has its own channel, which starts
     `channel_delay` samples after the packet does. Without a `device` any size will do, in the ECP5's units.
-    A modem takes any packets, so it needs neither. It gets fewer `iterations` only if nothing else will do.
+    A modem takes any packets, so it needs neither. It gets fewer `iterations` only if nothing else will do,
+    and never with `max_loss_db`.
 
     No result changes, unless `max_loss_db` allows a lower node budget. The whole design's loss is then
     measured as `find_word_lengths` confirms one, with the options that follow: by default at an SER of 1e-3,
@@ -111,14 +112,17 @@ def plan(
     clock = real_number("the clock in Hz", clock, 1e3, 1e10)
     ratio = clock / real_number("the sample rate in Hz", sample_rate, clock / MAX_CLOCK_RATIO, 1e11)
     ratio = round(ratio, 9)  # so that rates given in decimals can be whole multiples
-    link: Link | Radio = Radio(clock, ratio)
+    if packet_blocks is not None:
+        packet_blocks = whole_number("the blocks in a packet", packet_blocks, 1, MAX_COUNT)
+    # The loss is measured before the decoder, so its limit could not cover fewer iterations.
+    link: Link | Radio = Radio(clock, ratio, may_lower_iterations=max_loss_db is None)
     if not design.modem:
         if packet_blocks is None:
             raise InputError("give --packet-blocks: the fewest blocks that share a channel")
         link = Link(
             clock,
             ratio,
-            whole_number("the blocks in a packet", packet_blocks, 1, MAX_COUNT),
+            packet_blocks,
             whole_number("the channel's delay in samples", channel_delay, -MAX_COUNT, MAX_COUNT),
         )
     if max_loss_db is None:

@@ -1,135 +1,28 @@
 """A modem's registers, through cocotbext-axi: what each shows of the traffic, and what each does to it."""
 
 import itertools
-import logging
-import random
-from collections.abc import Iterable
 from typing import Any
 
 import cocotb
 import numpy as np
-from cocotb.clock import Clock
-from cocotb.triggers import FallingEdge, SimTimeoutError, with_timeout
-from cocotbext.axi import AxiLiteBus, AxiLiteMaster
 
-from gfdm_model import Packets, load_design, make_vectors
 from gfdm_model.arithmetic.arrays import Codes
-from gfdm_model.chain.runner import Runner
 from gfdm_model.chain.stage import Stages
-from gfdm_model.chains import MODEM, computed_units, packing
-from gfdm_model.design.signals import new_tally
 from gfdm_model.link.encoding import at_full_scale
 from gfdm_model.parts.burst_receiver import scenes
 from gfdm_model.parts.burst_receiver.finder import full_strength
-from gfdm_model.parts.burst_receiver.rows import BURST_RECEIVER
-from gfdm_rtl.parts.modem.registers import COUNTERS, registers_of
+from gfdm_rtl.parts.modem.registers import COUNTERS
 from gfdm_tb.harness.bench import reporting
-from gfdm_tb.harness.drivers import PERIOD_NS, RESET_CLOCKS, check_pins, clocks, sink_on
-from gfdm_tb.harness.scoreboard import BenchFault
-from gfdm_tb.harness.settings import Report, Settings
-from gfdm_tb.harness.source import Beat, Source, framed
+from gfdm_tb.harness.drivers import clocks
+from gfdm_tb.harness.modem_host import ModemHost
+from gfdm_tb.harness.settings import Settings
 
 _TRANSMIT, _RECEIVE, _LOOPBACK = 1, 2, 4
 # Between them: bad headers, a wrong CRC, a cut, clipping, and more packets than the output holds.
 _SCENES = (("bad_headers", 0), ("stopped", 1), ("cut", 8), ("overload", 2), ("backlog", 0))
 
 
-class _Modem:
-    def __init__(self, dut: Any, settings: Settings, report: Report) -> None:
-        self.dut, self.design, self.report = dut, load_design(settings.vectors), report
-        self.ports, self.patience = packing(self.design, MODEM), settings.patience
-        self.registers = {each.name: each for each in registers_of(self.design)}
-        self.interval = (settings.cycles_per_block or 0) // self.design.block_samples
-        check_pins(dut, self.ports.pins())
-        dut.aresetn.value = 0
-        Clock(dut.aclk, PERIOD_NS, "ns", impl="gpi").start(start_high=False)
-        self.adc, self.payload = Source(dut, "s_axis_adc"), Source(dut, "s_axis_payload")
-        self.sinks = {prefix: sink_on(dut, prefix) for prefix in self.ports.sources()}
-        logging.getLogger(f"cocotb.{dut._name}.s_axil").setLevel(logging.WARNING)
-        self.host = AxiLiteMaster(
-            AxiLiteBus.from_prefix(dut, "s_axil"), dut.aclk, dut.aresetn, reset_active_level=False
-        )
-        self.random = random.Random(settings.stall_seed)
-
-    async def reset(self) -> None:
-        await FallingEdge(self.dut.aclk)
-        self.dut.aresetn.value = 0
-        await clocks(RESET_CLOCKS)
-        self.dut.aresetn.value = 1
-        await clocks(RESET_CLOCKS)
-
-    async def patiently(self, waiting: Any, what: str, times: int = 1) -> Any:
-        try:
-            return await with_timeout(waiting, times * self.patience * PERIOD_NS, "ns")
-        except SimTimeoutError:
-            raise BenchFault(f"the design hung: {what}") from None
-
-    def require(self, what: str, got: object, expected: object) -> None:
-        self.report.compared += 1
-        if got != expected:
-            raise BenchFault(f"{what} is {got!s:.200}, and should be {expected!s:.200}")
-
-    async def read(self, address: int) -> int:
-        answer = await self.patiently(self.host.read(address, 4), "s_axil did not answer a read")
-        self.require(f"the response at {address:#x}", int(answer.resp), 0)
-        return int.from_bytes(answer.data, "little")
-
-    async def write(self, address: int, value: int, size: int = 4) -> None:
-        answer = await self.patiently(
-            self.host.write(address, value.to_bytes(size, "little")), "s_axil did not answer a write"
-        )
-        self.require(f"the response at {address:#x}", int(answer.resp), 0)
-
-    async def set(self, name: str, value: int) -> None:
-        await self.write(self.registers[name].address, value)
-
-    async def expect(self, when: str, **values: int) -> None:
-        for name, value in values.items():
-            self.require(f"{name}, {when},", await self.read(self.registers[name].address), value)
-
-    async def listen(self, adc: Codes) -> Stages:
-        """Plays the samples at the ADC's pace, and returns the model's stages for them."""
-        given = {"adc": adc, "sample_count": np.array([len(adc)])}
-        await FallingEdge(self.dut.aclk)
-        for word in self.ports.inputs["adc"].pack(given, 0):
-            self.adc.drive(Beat(word, False), valid=True)
-            await clocks(1)
-            self.dut.s_axis_adc_tvalid.value = 0
-            await clocks(self.interval - 1)
-        await clocks(self.patience // 2)
-        return Runner(self.design, computed_units(self.design, BURST_RECEIVER)).run({"adc": adc})[0]
-
-    def scene(self, name: str, kind: int) -> Codes:
-        number = scenes.number_of(name, kind)
-        return scenes.pattern(self.design, 0, number, 1).codes(self.design, new_tally())["adc"]
-
-    def send(self, count: int) -> Stages:
-        """Short packets, of which it returns the transmitter's stages."""
-        sent = make_vectors(
-            self.design, Packets(channels=count, packet_bytes=min(self.design.max_payload, 9))
-        ).stages
-        self.payload.send(
-            beat for n in range(count) for beat in framed(self.ports.inputs["payload"].pack(sent, n))
-        )
-        return sent
-
-    async def frame(self, prefix: str) -> list[int]:
-        return list((await self.patiently(self.sinks[prefix].recv(), f"no frame left {prefix}", 8)).tdata)
-
-    async def expect_sent(self, sent: Stages, number: int) -> None:
-        self.require(
-            "a packet's samples", await self.frame("m_axis_dac"), self.ports.outputs["dac"].pack(sent, number)
-        )
-
-    def pause_the_bus(self, generators: Iterable[Any]) -> None:
-        write, read = self.host.write_if, self.host.read_if
-        channels = (write.aw_channel, write.w_channel, write.b_channel, read.ar_channel, read.r_channel)
-        for channel, generator in zip(channels, generators, strict=False):
-            channel.set_pause_generator(generator)
-            channel.pause = False
-
-
-async def _the_bus(modem: _Modem) -> None:
+async def _the_bus(modem: ModemHost) -> None:
     """Every address, with stalls on each channel and several accesses at a time."""
     modem.pause_the_bus(iter(lambda: modem.random.random() < 0.6, None) for _ in itertools.count())
     values = dict.fromkeys(range(0, 256, 4), 0) | {
@@ -154,15 +47,17 @@ async def _the_bus(modem: _Modem) -> None:
         for write in writes:
             await write
     modem.pause_the_bus(itertools.repeat(None))
+    await modem.answer_held("b", modem.host.write(0, bytes(4)), clocks(20))
     await modem.reset()
     await modem.expect("after a reset", **{name: each.reset for name, each in modem.registers.items()})
 
 
-async def _the_counters(modem: _Modem) -> None:
+async def _the_counters(modem: ModemHost) -> None:
     """The host reads no packet, and the transmitter works all the while."""
     adc = np.concatenate([modem.scene(*each) for each in _SCENES])
     modem.sinks["m_axis"].pause = modem.sinks["m_axis_status"].pause = True
-    sent, stages = modem.send(3), await modem.listen(adc)
+    sent, reading = modem.send(3), modem.host.read(modem.registers["triggers"].address, 4)
+    stages = await modem.answer_held("r", reading, modem.listen(adc))
     for number in range(3):
         await modem.expect_sent(sent, number)
     modem.sinks["m_axis"].pause = modem.sinks["m_axis_status"].pause = False
@@ -176,19 +71,44 @@ async def _the_counters(modem: _Modem) -> None:
         stages["status_count"] - kept,
         at_full_scale(modem.design, "adc", adc).any(axis=(1, 2)).sum(),
     )
-    await modem.expect("after some traffic", **dict(zip(COUNTERS, map(int, counts), strict=True)))
-    readings = {"frequency": [stages["status_frequency"][-1]]} | {
-        f"antenna{r}": [stages[name][-1, r] for name in ("status_level", "status_snr")]
+    values = dict(zip(COUNTERS, (int(np.sum(each)) for each in counts), strict=True)) | _readings(
+        modem, stages
+    )
+    await modem.expect("after some traffic", **values)
+    for name, register in modem.registers.items():
+        await modem.set(name, register.reset if register.is_writable else (1 << 32) - 1)
+    await modem.expect("after it was read and each register was written", **values)
+    await modem.reset()
+    await modem.expect("after a reset", **dict.fromkeys(values, 0))
+
+
+def _readings(modem: ModemHost, stages: Stages) -> dict[str, int]:
+    columns = {"frequency": [stages["status_frequency"]]} | {
+        f"antenna{r}": [stages[name][:, r] for name in ("status_level", "status_snr")]
         for r in range(modem.design.receive)
     }
-    for name, values in readings.items():
-        fields = zip(modem.registers[name].fields, values, strict=True)
-        await modem.expect("after some traffic", **{name: sum(int(x) << f.low & f.mask for f, x in fields)})
-    await modem.reset()
-    await modem.expect("after a reset", **dict.fromkeys((*COUNTERS, *readings), 0))
+    return {
+        name: sum(
+            int(column[-1:].sum()) << field.low & field.mask
+            for field, column in zip(modem.registers[name].fields, each, strict=True)
+        )
+        for name, each in columns.items()
+    }
 
 
-async def _the_threshold(modem: _Modem) -> None:
+async def _the_readings(modem: ModemHost) -> None:
+    """The host reads every packet, and the transmitter works all the while."""
+    for number, adc in enumerate(scenes.unlike_packets(modem.design)):
+        await modem.reset()
+        sent, stages = modem.send(2), await modem.listen(adc)
+        for packet in range(2):
+            await modem.expect_sent(sent, packet)
+        await clocks(modem.patience // 2)
+        modem.expect_received(stages)
+        await modem.expect(f"after packet {number}", **_readings(modem, stages))
+
+
+async def _the_threshold(modem: ModemHost) -> None:
     """From both sides, below the design's and far above it."""
     for adc, peak in scenes.lone_peaks(modem.design):
         for threshold, triggers in ((peak, 0), (peak - 1, 1)):
@@ -201,33 +121,57 @@ async def _the_threshold(modem: _Modem) -> None:
             )
 
 
-async def _the_switches(modem: _Modem) -> None:
-    for sink in modem.sinks.values():
-        sink.clear()
+async def _the_enables(modem: ModemHost) -> None:
+    dac, adc = modem.sinks["m_axis_dac"], scenes.unlike_packets(modem.design)[0]
     await modem.reset()
-    await modem.set("control", 0)
-    sent, adc = modem.send(1), modem.scene("overload", 2)
-    await modem.listen(adc[: len(adc) // 2])
-    await modem.expect("with the receiver off", **dict.fromkeys(COUNTERS, 0))
-    modem.require(
-        "that a payload waits while the transmitter is off",
-        modem.sinks["m_axis_dac"].idle() and modem.sinks["m_axis_dac"].empty(),
-        True,
-    )
-
-    # The loop closes only after the packet that is under way.
     await modem.set("control", _TRANSMIT)
-    await modem.patiently(modem.dut.m_axis_dac_tvalid.value_change, "no packet started")
-    await modem.set("control", _TRANSMIT | _RECEIVE | _LOOPBACK)
+    await modem.listen(modem.scene("overload", 2)[: len(adc)])
+    await modem.expect("with the receiver off", **dict.fromkeys(COUNTERS, 0))
+
+    await modem.set("control", _RECEIVE)
+    sent, stages = modem.send(1), await modem.listen(adc)
+    await clocks(modem.patience // 2)
+    modem.expect_received(stages)
+    modem.require("that a payload waits while the transmitter is off", dac.idle() and dac.empty(), True)
+
+    await modem.set("control", _TRANSMIT)
+    await modem.first_sample()
+    await modem.set("control", 0)
     await modem.expect_sent(sent, 0)
+
+
+async def _the_loop(modem: ModemHost) -> None:
+    dac, both = modem.sinks["m_axis_dac"], _TRANSMIT | _RECEIVE
+
+    async def expect_looped(payload: Codes) -> None:
+        modem.require("a payload that was looped back", await modem.frame("m_axis"), payload.tolist())
+
+    # It closes after the packet that is under way, though the next follows at once. It opens likewise.
+    await modem.reset()
+    await modem.set("threshold", full_strength(modem.design) // 3)  # a very low one would cut packets
+    dac.set_pause_generator(itertools.cycle([False, *[True] * (modem.interval - 1)]))
+    sent = modem.send(3)
+    await modem.first_sample()
+    await modem.set("control", both | _LOOPBACK)
+    await modem.expect_sent(sent, 0)
+    await clocks(len(sent["dac"]) // 3 * modem.interval // 2)
+    await modem.set("control", both)
+    await modem.expect_sent(sent, 2)
+    adc = modem.scene("overload", 2)
+    await modem.listen(np.zeros_like(adc[: scenes.flush_samples(modem.design)]))
+    await expect_looped(np.split(sent["payload"], 3)[1])
+
+    # It needs nothing of the DAC, and hears nothing of the ADC.
+    dac.clear_pause_generator()
+    dac.pause = True
+    await modem.set("control", both | _LOOPBACK)
     sent = modem.send(2)
     await modem.listen(adc[: len(adc) // 2])
-    payloads = np.split(sent["payload"], 2)
-    for payload in payloads:
-        modem.require("a payload that was looped back", await modem.frame("m_axis"), payload.tolist())
+    for payload in np.split(sent["payload"], 2):
+        await expect_looped(payload)
     await clocks(modem.patience // 2)
-    await modem.expect("after two packets were looped back", good_crcs=2, bad_crcs=0)
-    modem.require("that the DAC gets nothing of the loop", modem.sinks["m_axis_dac"].empty(), True)
+    await modem.expect("after three packets were looped back", good_crcs=3, bad_crcs=0)
+    dac.pause = False
     await modem.set("control", _TRANSMIT)
     await modem.expect_sent(modem.send(1), 0)
 
@@ -235,9 +179,9 @@ async def _the_switches(modem: _Modem) -> None:
 @cocotb.test()
 async def registers(dut: Any) -> None:
     with reporting("registers") as report:
-        modem = _Modem(dut, Settings.load(), report)
+        modem = ModemHost(dut, Settings.load(), report)
         await modem.reset()
-        for check in (_the_bus, _the_counters, _the_threshold, _the_switches):
+        for check in (_the_bus, _the_counters, _the_readings, _the_threshold, _the_enables, _the_loop):
             await check(modem)
             report.frames += 1
         report.finished = True

@@ -15,6 +15,7 @@ from gfdm_model.arithmetic.arrays import Codes, Complexes
 from gfdm_model.chain.stage import Stages
 from gfdm_model.design.design import Design
 from gfdm_model.design.signals import new_tally
+from gfdm_model.design.steps import per_design
 from gfdm_model.link.encoding import encode
 from gfdm_model.parts.burst_receiver.aligner import silent_level
 from gfdm_model.parts.burst_receiver.finder import TRIGGERS, followed, search_of
@@ -417,3 +418,22 @@ def lone_peaks(design: Design) -> list[tuple[Codes, int]]:
         (encode(design, "adc", samples, new_tally()), int(studio.searched(samples)["strength"].max()))
         for samples in (np.concatenate([each, after]) for each in trainings)
     ]
+
+
+@per_design
+def unlike_packets(design: Design) -> list[Codes]:
+    """Short ones, with large and small offsets of each sign, and a level and an SNR for each antenna.
+
+    Every other one has a wrong CRC.
+    """
+    studio, found = Studio(design, np.random.default_rng(0)), []
+    for number, turns in enumerate((0.45, -0.45, -0.1, 0.22)):
+        header = studio.header(length=1, modulation=studio.weakest, rate=0, training_interval=0)
+        packet = studio.packet(header, profile="awgn", reach=0, crc_error=number % 2)
+        packet *= np.exp(2j * np.pi * turns / studio.layout.period * np.arange(len(packet)))[:, None]
+        packet = np.pad(packet, ((0, flush_samples(design)), (0, 0)))
+        gains = 10 ** (-np.roll(np.linspace(0, 4 + 3 * number, design.receive), number) / 20)
+        found.append(
+            encode(design, "adc", packet * gains + studio.noise(len(packet), LEVEL_DB - 25), new_tally())
+        )
+    return found

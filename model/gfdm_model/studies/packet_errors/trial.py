@@ -13,7 +13,7 @@ import numpy as np
 from gfdm_model.arithmetic.arrays import Complexes
 from gfdm_model.chains import detector_of
 from gfdm_model.design.design import Design
-from gfdm_model.design.signals import default_formats
+from gfdm_model.design.keys import LLR_CLIP
 from gfdm_model.design.steps import per_design
 from gfdm_model.files.designs.design_tables import design_to_tables
 from gfdm_model.link.channel import frequency_response
@@ -22,7 +22,6 @@ from gfdm_model.packets.listener import Trigger, listen
 from gfdm_model.packets.simulated import RadioPackets, Sent
 from gfdm_model.parts.burst_receiver.floating import PayloadPath
 from gfdm_model.parts.burst_receiver.settings import nominal_power
-from gfdm_model.parts.ldpc import decoder
 from gfdm_model.parts.ldpc import settings as decoding
 from gfdm_model.parts.transmitter.layout import SIGNS, Kind, fades, layout_of
 from gfdm_model.parts.transmitter.packet import block_labels
@@ -62,14 +61,13 @@ def _delivered(sent: Sent, payloads: list[bytes]) -> Losses:
 
 @per_design
 def with_a_fine_decoder(design: Design) -> Design:
-    """The decoder's own algorithm, with its default ranges and all but no rounding."""
-    llr, usual = design.formats["llr"], default_formats(design, lean=False)
-    fraction = min(_FINE_BITS, decoder.MAX_WIDTH + 1 - (llr.width - llr.fraction))
-    specs = {"llr": llr, **{name: usual[name] for name in decoding.SETTINGS.signals}}
-    return design.replace(
+    """The decoder's own algorithm, with all but no rounding. The design's ranges may be at fault."""
+    usual = design.replace(llr_clip=LLR_CLIP, formats=None)
+    specs = {name: usual.formats[name] for name in ("llr", *decoding.SETTINGS.signals)}
+    return usual.replace(
         formats={
             name: replace(
-                spec, width=spec.width - spec.fraction + fraction, fraction=fraction, rounding="half-even"
+                spec, width=spec.width - spec.fraction + _FINE_BITS, fraction=_FINE_BITS, rounding="half-even"
             )
             for name, spec in specs.items()
         }

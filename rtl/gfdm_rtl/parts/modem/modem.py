@@ -86,9 +86,10 @@ class Modem(UnitComponent):
 
     def _route(self, m: Module, sent: stream.Interface, heard: stream.Interface, control: Value) -> None:
         """The loop has its own pace, so it needs no converter. It opens and closes only between packets."""
-        design, is_looped, in_packet = self.design, Signal(), Signal()
-        m.d.sync += in_packet.eq((in_packet | sent.valid) & ~(fires(sent) & sent.p.last))
-        with m.If(~in_packet & ~sent.valid):
+        design, is_looped, in_packet = self.design, Signal(name="is_looped"), Signal(name="in_packet")
+        is_under_way = (in_packet | sent.valid) & ~(fires(sent) & sent.p.last)
+        m.d.sync += in_packet.eq(is_under_way)
+        with m.If(~is_under_way):
             m.d.sync += is_looped.eq(control.loopback)
         tick = Counter(m, "tick", self.bounds().sample_clocks or 1, is_looped).wraps
         m.d.comb += [

@@ -52,7 +52,13 @@ def identity(design: Design) -> int:
 def registers_of(design: Design) -> tuple[Register, ...]:
     full, frequency = full_strength(design), frequency_format(design)
     control = (
-        Field("transmit", 0, 1, "While 0, no payload byte is taken. Packets that are already in are sent", 1),
+        Field(
+            "transmit",
+            0,
+            1,
+            "While 0, payloads wait, but for two bytes in the port. Whole packets still go",
+            1,
+        ),
         Field("receive", 1, 1, "While 0, samples are taken and ignored", 1),
         Field(
             "loopback", 2, 1, "While 1, packets go to the receiver. The DAC gets none, and the ADC is ignored"
