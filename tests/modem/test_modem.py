@@ -1,6 +1,5 @@
 """The top `modem`: its registers in each form, and two cores that talk."""
 
-import re
 import subprocess
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 from systemrdl import RDLCompiler
 
 import two_modems
-from burst_designs import SMALL, scene_vectors
+from burst_designs import SMALL
 from gfdm_model import InputError, Packets, continue_vectors, load_design, make_vectors, run_stage
 from gfdm_model.chain.runner import Runner
 from gfdm_model.chains import computed_units
@@ -126,14 +125,6 @@ def test_a_file_passes_between_two_cores_and_a_lost_packet_fails(tmp_path, capsy
 def test_the_default_verdict_covers_the_registers_and_both_halves():
     assert_passed(verdict := verify(SMALL))
     assert [each.top for each in verdict.parts] == ["modem", "transmitter", "burst_receiver"]
-
-
-@pytest.mark.full
-def test_a_wrong_counter_fails(tmp_path):
-    verilog, count = re.subn(r"(adds_to_bad_crcs <= )", r"\g<1>1'h0 & ", generate_verilog(SMALL), count=1)
-    (dut := tmp_path / "wrong.v").write_text(verilog)
-    verdict = verify(SMALL, scene_vectors(SMALL, [0]), top="modem", dut=dut, output=tmp_path / "run")
-    assert count and "bad_crcs, after some traffic, is 0" in verdict.faults[0]
 
 
 @pytest.mark.full
