@@ -22,6 +22,8 @@ def test_the_preset_is_the_plan_for_its_own_rates(tmp_path, capsys):
     assert found["settings"] == {"clocks_per_sample": 4, "decoder_lanes": 81, "iterations": 12}
     assert found["payload_rate"] == pytest.approx(20e6 / 1152 * 192 * 4 * 2 * 4 * 5 / 6)
     assert found["latency_us"] == pytest.approx(timing(MODEM, top="modem").latency / 80)
+    assert "80 MHz is above the 78.5 MHz" in found["warnings"][0]
+    assert not plan(MODEM, sample_rate=15.36e6, clock=61.44e6).warnings
     assert found["luts"] == estimate_area(MODEM, top="modem").luts
 
 

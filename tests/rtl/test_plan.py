@@ -195,5 +195,5 @@ def test_options_that_change_nothing_get_a_warning(gfdm):
 
 def test_the_manual_gives_the_clock_rates_that_plan_knows():
     page = (Path(__file__).parents[2] / "docs/reference/synthesis.md").read_text("utf-8")
-    listed = dict(re.findall(r"^\| (sphere|two-stage) \| ([\d.]+) \|", page, re.MULTILINE))
+    listed = dict(re.findall(r"^\| (sphere|two-stage|two-stage modem) \| ([\d.]+) \|", page, re.MULTILINE))
     assert {name: float(mhz) for name, mhz in listed.items()} == MEASURED_MHZ["ecp5"]

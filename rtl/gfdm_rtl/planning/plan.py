@@ -27,8 +27,8 @@ from gfdm_rtl.synthesis.devices import DEFAULT_DEVICE, Device, find_device
 from gfdm_rtl.synthesis.report import Area
 from gfdm_rtl.tops import detector_hardware, timing
 
-# The placed receivers of docs/reference/synthesis.md, which a test holds to this table.
-MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 92.0}}
+# The placed cores of docs/reference/synthesis.md, which a test holds to this table.
+MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 92.0, "two-stage modem": 78.5}}
 _ESTIMATE_ERROR = 0.1
 # LLRs are for a code, which works at a far lower SNR. There a low budget costs much more.
 _HARD_SER, _SOFT_INFORMATION = 1e-3, 0.75
@@ -208,7 +208,7 @@ def _with_receiver(result: Plan, core: Design, link: Link, device: Device) -> Pl
 
 
 def _with_modem(result: Plan, design: Design, core: Design, radio: Radio, device: Device) -> Plan:
-    warnings = [f"no whole modem has been placed: check {radio.clock / 1e6:g} MHz with synth"]
+    warnings = list(_clock_warnings(core, radio.clock / 1e6, device.family))
     if core.iterations < design.iterations:
         warnings.append(
             f"iterations is {core.iterations}, not {design.iterations}: gfdm per gives what that costs"
@@ -238,13 +238,12 @@ def _setting_order(name: str) -> tuple[bool, bool]:
 
 
 def _clock_warnings(design: Design, mhz: float, family: str) -> tuple[str, ...]:
-    if not (most := MEASURED_MHZ.get(family, {}).get(design.algorithm)):
+    if family not in MEASURED_MHZ:
         return (f"no clock rate has been measured on {family}: check {mhz:g} MHz with the vendor's tools",)
-    if not detector_hardware(design).is_like_the_placed_one(design):
+    most = MEASURED_MHZ[family].get(design.algorithm + " modem" * bool(design.modem))
+    if not (most and detector_hardware(design).is_like_the_placed_one(design)):
         return (f"no clock rate has been measured for such a core: check {mhz:g} MHz with synth",)
-    above = (
-        f"{mhz:g} MHz is above the {most:g} MHz measured for this algorithm on {family}: check it with synth"
-    )
+    above = f"{mhz:g} MHz is above the {most:g} MHz measured for such a core on {family}: check it with synth"
     return (above,) if mhz > most else ()
 
 
