@@ -94,6 +94,7 @@ def test_sharing_by_four_more_than_halves_the_detectors_multipliers():
     assert whole.multipliers <= 120 and whole.luts <= 45_000 and whole.block_rams <= 110
     shared = synthesise(FULL.replace(clocks_per_sample=4), top="detector", place=False)
     assert (whole.multipliers - whole.blocks["fft"].multipliers, shared.multipliers) == (85, 23)
+    assert shared.luts <= 15_000
 
 
 @pytest.mark.full
