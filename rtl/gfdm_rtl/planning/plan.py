@@ -28,7 +28,7 @@ from gfdm_rtl.synthesis.report import Area
 from gfdm_rtl.tops import detector_hardware, timing
 
 # The placed cores of docs/reference/synthesis.md, which a test holds to this table.
-MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 92.0, "two-stage modem": 78.5}}
+MEASURED_MHZ = {"ecp5": {"sphere": 97.4, "two-stage": 89.8, "two-stage modem": 78.5}}
 _ESTIMATE_ERROR = 0.1
 # LLRs are for a code, which works at a far lower SNR. There a low budget costs much more.
 _HARD_SER, _SOFT_INFORMATION = 1e-3, 0.75
