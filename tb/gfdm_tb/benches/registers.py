@@ -53,7 +53,7 @@ async def _the_bus(modem: ModemHost) -> None:
 
 
 async def _the_counters(modem: ModemHost) -> None:
-    """The host reads no packet, and the transmitter works all the while."""
+    """The host reads no packet, and holds up a read of a count until the traffic ends."""
     adc = np.concatenate([modem.scene(*each) for each in _SCENES])
     modem.sinks["m_axis"].pause = modem.sinks["m_axis_status"].pause = True
     sent, reading = modem.send(3), modem.host.read(modem.registers["triggers"].address, 4)
@@ -64,16 +64,14 @@ async def _the_counters(modem: ModemHost) -> None:
     await clocks(modem.patience)
     kept, good = modem.sinks["m_axis_status"].count(), int(stages["status_crc_ok"].sum())
     counts: tuple[Any, ...] = (
-        stages["candidate_count"],
+        stages["candidate_count"][0],
         np.count_nonzero(stages["verdict"]),
         good,
-        stages["status_count"] - good,
-        stages["status_count"] - kept,
+        stages["status_count"][0] - good,
+        stages["status_count"][0] - kept,
         at_full_scale(modem.design, "adc", adc).any(axis=(1, 2)).sum(),
     )
-    values = dict(zip(COUNTERS, (int(np.sum(each)) for each in counts), strict=True)) | _readings(
-        modem, stages
-    )
+    values = dict(zip(COUNTERS, map(int, counts), strict=True)) | _readings(modem, stages)
     await modem.expect("after some traffic", **values)
     for name, register in modem.registers.items():
         await modem.set(name, register.reset if register.is_writable else (1 << 32) - 1)
@@ -123,13 +121,20 @@ async def _the_threshold(modem: ModemHost) -> None:
 
 async def _the_enables(modem: ModemHost) -> None:
     dac, adc = modem.sinks["m_axis_dac"], scenes.unlike_packets(modem.design)[0]
+
+    async def expect_deaf() -> None:
+        await modem.listen(modem.scene("overload", 2)[: len(adc)])
+        await modem.expect("with the receiver off", **dict.fromkeys(COUNTERS, 0))
+
     await modem.reset()
     await modem.set("control", _TRANSMIT)
-    await modem.listen(modem.scene("overload", 2)[: len(adc)])
-    await modem.expect("with the receiver off", **dict.fromkeys(COUNTERS, 0))
+    await expect_deaf()
+    await modem.set("control", 0)
+    sent = modem.send(1)
+    await expect_deaf()
 
     await modem.set("control", _RECEIVE)
-    sent, stages = modem.send(1), await modem.listen(adc)
+    stages = await modem.listen(adc)
     await clocks(modem.patience // 2)
     modem.expect_received(stages)
     modem.require("that a payload waits while the transmitter is off", dac.idle() and dac.empty(), True)
