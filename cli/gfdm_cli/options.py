@@ -258,8 +258,7 @@ _CAPTURED = [
     _Option("--codes", bool, None, "Captured: the values are integer codes, taken unchanged."),
 ]
 _RECORDED = [
-    *(option for option in _CAPTURED if option.name in ("samples_format", "interleaved")),
-    _Option("--oversampling", int, "N", "Captured: the recording has N times the sample rate."),
+    *(option for option in _CAPTURED if option.name in ("samples_format", "interleaved", "oversampling")),
     _Option("--gain", float, "X", "Captured: after it, full scale is 1.  [default: a power of two]"),
 ]
 _BURST_BLOCKS = _Option(

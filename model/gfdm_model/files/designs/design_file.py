@@ -72,7 +72,7 @@ def design_text(preset: str = "small") -> str:
     """A design file equal to the preset, with every derived value as a comment."""
     chosen = PRESETS[one_of("preset", preset, PRESETS)]
     tables = design_to_tables(design := Design(**chosen))
-    lines = [_HEADING.format(kind="modem" if preset == "modem" else "receiver", preset=preset)]
+    lines = [_HEADING.format(kind="modem" if design.modem else "receiver", preset=preset)]
     if "version" in chosen:
         lines.append(_LEAN_NOTE.format(step=f"set version = {NEWEST}, and remove any node_budget below"))
     if "formats" in chosen:
